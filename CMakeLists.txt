@@ -1,0 +1,106 @@
+cmake_minimum_required(VERSION 3.25)
+project(driftless VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Verification harness for energy-preserving and conservative ODE integrators")
+
+option(DRIFTLESS_BUILD_TESTS "Build the tests, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(DRIFTLESS_WERROR "Treat warnings as errors" OFF)
+option(DRIFTLESS_QUAD "Instantiate float128 where the compiler has it" ON)
+set(DRIFTLESS_DIGITS 50 100 300 CACHE STRING "The MPFR precisions to instantiate, in rising order")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    unset(CMAKE_CXX_COMPILER_LAUNCHER CACHE)
+  endif()
+endif()
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # Without contraction, every processor gives the same digits.
+  add_compile_options(-Wall -Wextra -Wconversion -Wno-sign-conversion -ffp-contract=off
+                      -fno-math-errno $<$<BOOL:${DRIFTLESS_WERROR}>:-Werror>)
+endif()
+
+include(CheckCXXSourceCompiles)
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_path(DRIFTLESS_GNUPLOT_IOSTREAM gnuplot-iostream.h REQUIRED)
+
+set(CMAKE_REQUIRED_LIBRARIES quadmath)
+check_cxx_source_compiles("#include <quadmath.h>\nint main() { return sqrtq(4) != 2; }"
+                          DRIFTLESS_FOUND_QUADMATH)
+unset(CMAKE_REQUIRED_LIBRARIES)
+set(scalars double)
+if(DRIFTLESS_QUAD AND DRIFTLESS_FOUND_QUADMATH)
+  set(DRIFTLESS_HAS_QUAD ON)
+  list(APPEND scalars Quad)
+endif()
+foreach(digits IN LISTS DRIFTLESS_DIGITS)
+  list(APPEND scalars "Mpfr<${digits}>")
+endforeach()
+list(JOIN scalars ", " scalar_types)
+list(LENGTH scalars scalar_count)
+
+# Headers sit beside their sources; links give them the prefix driftless/.
+set(folders numerics problems methods reference convergence conjugacy studies reports)
+set(include_root "${PROJECT_BINARY_DIR}/include")
+configure_file(cmake/config.hpp.in "${include_root}/driftless/config.hpp")
+set(sources "")
+foreach(folder IN LISTS folders)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${include_root}/driftless/${folder}" SYMBOLIC)
+  file(GLOB_RECURSE found CONFIGURE_DEPENDS "${folder}/*.cpp")
+  list(APPEND sources ${found})
+endforeach()
+
+# The steppers are compiled once for each scalar. They take longest, so they go first.
+set(per_scalar "${PROJECT_SOURCE_DIR}/methods/detail/built_in_orbits.cpp")
+list(REMOVE_ITEM sources "${per_scalar}")
+math(EXPR last_scalar "${scalar_count} - 1")
+foreach(index RANGE ${last_scalar})
+  file(CONFIGURE OUTPUT "generated/scalar_${index}.cpp" CONTENT
+       "#define DRIFTLESS_SCALAR_INDEX ${index}\n#include <driftless/methods/detail/built_in_orbits.cpp>\n")
+  list(PREPEND sources "${PROJECT_BINARY_DIR}/generated/scalar_${index}.cpp")
+endforeach()
+
+file(GLOB_RECURSE data_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+     problems/catalogue/*.toml methods/catalogue/*.toml studies/papers/*.toml)
+driftless_embed("${PROJECT_BINARY_DIR}/generated/embedded.cpp" ${data_files})
+
+add_library(driftless STATIC ${sources} "${PROJECT_BINARY_DIR}/generated/embedded.cpp")
+add_library(driftless::driftless ALIAS driftless)
+target_compile_features(driftless PUBLIC cxx_std_20)
+target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
+                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
+target_link_libraries(driftless
+  PUBLIC Boost::headers PkgConfig::driftless_mpfr
+  PRIVATE Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
+          $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+if(DRIFTLESS_HAS_QUAD)
+  target_link_libraries(driftless PUBLIC quadmath)
+  # Boost's float128 has literals that strict ISO mode rejects.
+  set(strict_mode "$<STREQUAL:$<TARGET_PROPERTY:CXX_EXTENSIONS>,OFF>")
+  target_compile_options(driftless PUBLIC
+    "$<$<AND:$<CXX_COMPILER_ID:GNU>,${strict_mode}>:-fext-numeric-literals>")
+endif()
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(driftless_program ${cli_sources})
+add_executable(driftless::program ALIAS driftless_program)
+set_target_properties(driftless_program PROPERTIES OUTPUT_NAME driftless EXPORT_NAME program)
+target_link_libraries(driftless_program
+  PRIVATE driftless CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+
+include(cmake/driftless_add_study.cmake)
+if(DRIFTLESS_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(examples)
+endif()

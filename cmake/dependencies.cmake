@@ -1,0 +1,7 @@
+# What the library's users need too. The installed package file includes this.
+find_package(Boost 1.74 REQUIRED COMPONENTS iostreams filesystem)
+find_package(fmt REQUIRED)
+find_package(TBB REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(driftless_mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr gmpxx)

@@ -1,0 +1,10 @@
+# Writes `output`, a source file that holds the given files as text, keyed by their paths.
+function(driftless_embed output)
+  set(entries "")
+  foreach(path IN LISTS ARGN)
+    file(READ "${PROJECT_SOURCE_DIR}/${path}" text)
+    string(APPEND entries "      {\"${path}\", R\"embedded(${text})embedded\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
+  endforeach()
+  configure_file("${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in" "${output}" @ONLY)
+endfunction()

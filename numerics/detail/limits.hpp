@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+
+/// Input past one of these is refused. docs/file-formats.md lists them.
+namespace driftless::detail::limits {
+
+inline constexpr std::size_t file_bytes = 16U << 20U;
+inline constexpr std::size_t nesting = 200;
+inline constexpr std::size_t stages = 64;
+inline constexpr std::size_t substeps = 10'000;
+inline constexpr std::size_t dimension = 20'000;
+inline constexpr std::size_t dense_dimension = 10'000;
+inline constexpr std::size_t skew_dimension = 500;
+inline constexpr std::size_t graph_nodes = 20'000'000;
+inline constexpr std::size_t constant_bits = 100'000;
+inline constexpr std::size_t constant_depth = 2'000;
+inline constexpr std::size_t coupled_variables = 12;
+inline constexpr std::size_t quadrature_nodes = 600;
+inline constexpr int reference_digits = 5'000;
+inline constexpr int tree_order = 13;
+inline constexpr long steps = 1'000'000'000'000;
+
+}  // namespace driftless::detail::limits

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+namespace driftless {
+
+enum class StepStatus : std::uint8_t {
+  ok,
+  no_convergence,  ///< the implicit equations were not solved to rounding level
+  not_finite,      ///< overflow, or a formula left its domain
+  singular,        ///< a matrix or denominator of the scheme degenerated
+  quadrature,      ///< an integral did not reach the working precision
+};
+
+/// How a step ended. `{}` is success.
+struct [[nodiscard]] StepResult {
+  StepStatus status = StepStatus::ok;
+  /// After a failure: the smallest residual that was reached.
+  double residual = 0;
+
+  explicit operator bool() const { return status == StepStatus::ok; }
+};
+
+}  // namespace driftless
