@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string_view>
+
+#include <driftless/problems/detail/specification.hpp>
+#include <driftless/problems/problem.hpp>
+
+namespace driftless::detail {
+
+Problem load_problem(std::string_view specification, const Surroundings& surroundings);
+
+/// A problem from a file, read again with those of its parameters that `donor` has too.
+Problem with_parameters_of(const Problem& problem, const Problem& donor);
+
+}  // namespace driftless::detail

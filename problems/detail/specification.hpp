@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <driftless/problems/detail/document.hpp>
+
+namespace driftless::detail {
+
+/// Where a name is looked for, besides the catalogue.
+struct Surroundings {
+  /// Relative paths start here.
+  std::filesystem::path folder = {};
+  /// A table of definitions by name, such as a study file's [methods]. They come first.
+  std::shared_ptr<const Entry> own = nullptr;
+};
+
+/// A catalogue name or a file, with options: "name:key=value,key=value,of=the rest".
+class Specification {
+ public:
+  /// `kind` is "method" or "problem".
+  Specification(std::string_view text, std::string_view kind,
+                const std::vector<std::string>& catalogue, const Surroundings& surroundings);
+
+  /// The name, or the stem of the file.
+  [[nodiscard]] std::string default_name() const {
+    return name_.empty() ? file_.stem().string() : name_;
+  }
+  /// The definition; empty for a catalogue name that has no file in `catalogue_folder`.
+  [[nodiscard]] std::optional<Entry> document(const std::string& catalogue_folder) const;
+  /// Those of the names within the definition.
+  [[nodiscard]] const Surroundings& surroundings() const { return surroundings_; }
+  /// The options as typed, with their colon.
+  [[nodiscard]] const std::string& suffix() const { return suffix_; }
+
+  /// The option `key`, if it was given.
+  std::optional<Entry> take(const std::string& key);
+  /// Throws if an option was given that no take() asked for.
+  void finish() const;
+
+ private:
+  void parse_options(std::string_view options);
+
+  std::string text_;
+  std::string name_;
+  std::filesystem::path file_;
+  Surroundings surroundings_;
+  const Entry* own_ = nullptr;
+  std::string suffix_;
+  std::vector<Entry> options_;
+  std::vector<std::string> asked_;
+};
+
+/// The values of an option such as "weights=1/3,2/3", "[1/3,2/3]" or "1/3;2/3".
+std::vector<Entry> listed_values(const Entry& option);
+
+}  // namespace driftless::detail
