@@ -1,0 +1,223 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <driftless/reference/detail/taylor_expansion.hpp>
+
+namespace driftless::detail {
+namespace {
+
+using Kind = Recurrence::Kind;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr mpfr_rnd_t nearest = MPFR_RNDN;
+
+/// How many of the last coefficients stand for the tail; some may vanish by symmetry.
+std::size_t tail_length(std::size_t order) { return std::clamp<std::size_t>(order / 4, 2, 6); }
+
+}  // namespace
+
+double log_magnitude(const BigFloat& x) {
+  if (x.is_zero()) return -infinity;
+  long exponent = 0;
+  const double head = mpfr_get_d_2exp(&exponent, x.get(), MPFR_RNDZ);
+  return static_cast<double>(exponent) + std::log2(std::abs(head));
+}
+
+TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, std::size_t order,
+                                 long bits, double taper)
+    : program_(std::move(program)), order_(order), work_(0, bits) {
+  coefficients_.reserve(program_->recurrences.size() * (order + 1));
+  for (const Recurrence& recurrence : program_->recurrences) {
+    for (std::size_t k = 0; k <= order; ++k) {
+      const long saved = std::lround(taper * static_cast<double>(k > 2 ? k - 2 : 0));
+      const long limbs = (std::max(bits - saved, 1L) + mp_bits_per_limb - 1) / mp_bits_per_limb;
+      coefficients_.emplace_back(0, limbs * mp_bits_per_limb - 1);
+    }
+    const Rational* r = recurrence.constant.rational();
+    const bool small = r != nullptr && abs(r->get_num()) < 100'000 && r->get_den() < 100'000;
+    constants_.push_back(
+        recurrence.constant.approximate(small && r->get_den() == 1 ? 32 : bits + 64));
+    fractions_.emplace_back();
+    if (small) fractions_.back().emplace(r->get_num().get_si(), r->get_den().get_si());
+  }
+  if (order > 0) mpfr_set_ui(series(program_->field.size())[1].get(), 1, nearest);
+}
+
+bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x) {
+  const std::size_t n = x.size();
+  for (std::size_t i = 0; i < n; ++i) mpfr_set(series(i)->get(), x[i].get(), nearest);
+  mpfr_set(series(n)->get(), t.get(), nearest);
+  for (std::size_t k = 0; k < order_; ++k) {
+    for (std::size_t index = n + 1; index < program_->recurrences.size(); ++index) {
+      advance(index, k);
+      if (!series(index)[k].is_finite()) return false;
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      mpfr_div_ui(series(i)[k + 1].get(), series(program_->field[i])[k].get(), k + 1, nearest);
+    }
+  }
+  return true;
+}
+
+void TaylorExpansion::start(std::size_t index) {
+  const Recurrence& r = program_->recurrences[index];
+  mpfr_ptr w = series(index)->get();
+  mpfr_srcptr u = series(r.u)->get();
+  const auto& ratio = fractions_[index];
+  if (r.kind == Kind::constant) {
+    mpfr_set(w, constants_[index].get(), nearest);
+  } else if (r.kind == Kind::cube_root) {
+    mpfr_cbrt(w, u, nearest);
+  } else if (r.kind == Kind::sech2) {
+    mpfr_sech(w, u, nearest);
+    mpfr_sqr(w, w, nearest);
+  } else if (r.kind != Kind::power) {
+    evaluate(r.function, w, u);
+  } else if (ratio && ratio->second == 2) {
+    mpfr_sqrt(w, u, nearest);
+    mpfr_pow_si(w, w, ratio->first, nearest);
+  } else {
+    mpfr_pow(w, u, constants_[index].get(), nearest);
+  }
+}
+
+void TaylorExpansion::square(BigFloat& result, const BigFloat* u, std::size_t k) {
+  // Each product but the middle one comes twice.
+  if (k % 2 == 1) {
+    convolve_(result.get(), u, u + k, (k + 1) / 2, 2);
+    return;
+  }
+  convolve_(result.get(), u, u + k, k / 2, 2);
+  mpfr_set_prec(work_.get(), result.bits());
+  mpfr_sqr(work_.get(), u[k / 2].get(), nearest);
+  mpfr_add(result.get(), result.get(), work_.get(), nearest);
+}
+
+/// From u w' = r w u':  k u_0 w_k = sum over j >= 1 of (r j - (k - j)) u_j w_(k-j).
+void TaylorExpansion::advance_power(std::size_t index, std::size_t k) {
+  BigFloat* w = series(index);
+  const BigFloat* u = series(program_->recurrences[index].u);
+  mpfr_ptr result = w[k].get();
+  const auto order = static_cast<long>(k);
+  if (const auto& ratio = fractions_[index]) {
+    const auto [p, q] = *ratio;
+    convolve_(result, u + 1, w + k - 1, k, p + q - q * order, p + q);
+    mpfr_div_si(result, result, q * order, nearest);
+  } else {
+    mpfr_set_prec(work_.get(), w[k].bits());
+    convolve_(work_.get(), u + 1, w + k - 1, k, 1, 1);
+    convolve_(result, u + 1, w + k - 1, k, 1 - order, 1);
+    mpfr_fma(result, work_.get(), constants_[index].get(), result, nearest);
+    mpfr_div_si(result, result, order, nearest);
+  }
+  mpfr_div(result, result, u->get(), nearest);
+}
+
+void TaylorExpansion::advance(std::size_t index, std::size_t k) {
+  const Recurrence& r = program_->recurrences[index];
+  BigFloat* w = series(index);
+  const BigFloat* u = series(r.u);
+  const BigFloat* v = series(r.v);
+  mpfr_ptr result = w[k].get();
+  if (r.kind == Kind::add) {
+    mpfr_add(result, u[k].get(), v[k].get(), nearest);
+  } else if (r.kind == Kind::subtract) {
+    mpfr_sub(result, u[k].get(), v[k].get(), nearest);
+  } else if (r.kind == Kind::scale) {
+    mpfr_mul(result, u[k].get(), constants_[index].get(), nearest);
+  } else if (r.kind == Kind::multiply && u == v) {
+    square(w[k], u, k);
+  } else if (r.kind == Kind::multiply) {
+    convolve_(result, u, v + k, k + 1);
+  } else if (k == 0) {
+    start(index);
+  } else if (r.kind == Kind::power || r.kind == Kind::cube_root) {
+    advance_power(index, k);
+  } else if (r.kind == Kind::chain) {
+    convolve_(result, u + 1, v + k - 1, k, r.sign, r.sign);
+    mpfr_div_ui(result, result, k, nearest);
+  } else if (r.kind == Kind::inverse) {
+    convolve_(result, w + 1, v + k - 1, k - 1, 1, 1);
+    mpfr_div_ui(result, result, k, nearest);
+    mpfr_sub(result, u[k].get(), result, nearest);
+    mpfr_div(result, result, v->get(), nearest);
+  } else if (r.kind == Kind::sech2) {
+    square(w[k], v, k);
+    mpfr_neg(result, result, nearest);
+  }
+}
+
+void TaylorExpansion::increment(const BigFloat& h, std::vector<BigFloat>& result) const {
+  result.resize(program_->field.size());
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    mpfr_ptr sum = result[i].get();
+    mpfr_set_prec(sum, coefficient(i, 0).bits());
+    mpfr_set_zero(sum, 1);
+    for (std::size_t k = order_; k > 0; --k) {
+      mpfr_add(sum, sum, coefficient(i, k).get(), nearest);
+      mpfr_mul(sum, sum, h.get(), nearest);
+    }
+  }
+}
+
+void TaylorExpansion::derivative(const BigFloat& h, std::vector<BigFloat>& result) const {
+  result.resize(program_->field.size());
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    mpfr_ptr sum = result[i].get();
+    mpfr_set_prec(sum, coefficient(i, 0).bits());
+    mpfr_set_zero(sum, 1);
+    for (std::size_t k = order_; k-- > 0;) {
+      mpfr_mul(sum, sum, h.get(), nearest);
+      mpfr_add(sum, sum, coefficient(program_->field[i], k).get(), nearest);
+    }
+  }
+}
+
+double TaylorExpansion::log_step_of(std::size_t index, std::size_t first, std::size_t last,
+                                    double accuracy) const {
+  // Against the first two terms that do not vanish, so that a zero crossing does not stall it.
+  const auto next_nonzero = [&](std::size_t j) {
+    while (j <= last / 2 && coefficient(index, j).is_zero()) ++j;
+    return j;
+  };
+  const std::size_t leading = next_nonzero(first);
+  double step = infinity;
+  for (std::size_t k = last + 1 - tail_length(last); k <= last && leading <= last / 2; ++k) {
+    const double tail = log_magnitude(coefficient(index, k));
+    double allowed = -infinity;
+    for (const std::size_t j : {leading, next_nonzero(leading + 1)}) {
+      if (j > last / 2) continue;
+      allowed = std::max(allowed, (log_magnitude(coefficient(index, j)) - accuracy - tail) /
+                                      static_cast<double>(k - j));
+    }
+    step = std::min(step, allowed);
+  }
+  return step;
+}
+
+double TaylorExpansion::log_step(double accuracy) const {
+  double step = infinity;
+  for (std::size_t index = 0; index < program_->recurrences.size(); ++index) {
+    const Kind kind = program_->recurrences[index].kind;
+    if (index < program_->field.size()) {
+      step = std::min(step, log_step_of(index, 0, order_, accuracy));
+    } else if (kind == Kind::chain || kind == Kind::power || kind == Kind::inverse) {
+      // A function that is negligible here may peak within the step, as a narrow pulse does.
+      step = std::min(step, log_step_of(index, 1, order_ - 1, 0));
+    }
+  }
+  return step;
+}
+
+double TaylorExpansion::log_truncation(double log_h) const {
+  double largest = -infinity;
+  for (std::size_t i = 0; i < program_->field.size(); ++i) {
+    for (std::size_t k = order_ + 1 - tail_length(order_); k <= order_; ++k) {
+      largest =
+          std::max(largest, log_magnitude(coefficient(i, k)) + static_cast<double>(k) * log_h);
+    }
+  }
+  return largest;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,148 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include <fmt/core.h>
+
+#include <driftless/numerics/error.hpp>
+#include <driftless/reference/detail/taylor_expansion.hpp>
+#include <driftless/reference/detail/taylor_pass.hpp>
+
+namespace driftless::detail {
+namespace {
+
+constexpr long guard_bits = 16;
+constexpr long most_steps = 10'000'000;
+/// Steps are e^-2 of the radius of convergence, the cheapest choice (Jorba and Zou 2005).
+constexpr double bits_per_order = 2 / std::numbers::ln2;
+
+class Integrator {
+ public:
+  Integrator(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+             long accuracy)
+      : accuracy_(static_cast<double>(accuracy)),
+        bits_(accuracy + guard_bits),
+        expansion_(program,
+                   std::max(12UL, static_cast<std::size_t>(accuracy_ / bits_per_order) + 6), bits_,
+                   0.9 * bits_per_order),
+        field_(program, 1, bits_),
+        t_(problem.t_start().approximate(time_bits())) {
+    for (const Constant& value : problem.start()) {
+      BigFloat x = value.approximate(bits_);
+      // Passes that round the start alike, as they do 1 + 1e-100, would hide its sensitivity.
+      if (value.rational() == nullptr || mpfr_cmp_q(x.get(), value.rational()->get_mpq_t()) != 0) {
+        x += ldexp(x, -accuracy - 8);
+      }
+      x_.push_back(std::move(x));
+    }
+  }
+
+  [[nodiscard]] long time_bits() const { return bits_ + 128; }
+  [[nodiscard]] const BigFloat& time() const { return t_; }
+  [[nodiscard]] const std::vector<BigFloat>& state() const { return x_; }
+
+  /// Expands about the current point and returns a step towards `end` that passes the test.
+  BigFloat prepare_step(const BigFloat& end) {
+    if (!expansion_.expand(t_, x_)) give_up("the field is not analytic or not finite");
+    const BigFloat remaining = end - t_;
+    const double log_remaining = log_magnitude(remaining);
+    const double shortest = std::max(log_remaining - 70, log_magnitude(t_) - accuracy_);
+    double log_h = expansion_.log_step(accuracy_);
+    while (true) {
+      const bool last = log_h >= log_remaining;
+      if (!last && log_h < shortest) give_up("the step size collapses: there is a singularity");
+      BigFloat h = last ? remaining : short_number(log_h, mpfr_sgn(remaining.get()));
+      // Vanishing coefficients promise nothing, so such a step is also tested on the way.
+      const bool blind = log_h > log_remaining + 8;
+      if ((!blind || satisfies_equation(h * fraction(5, 13))) && satisfies_equation(h)) return h;
+      log_h = std::min(log_h, log_remaining) - 0.5;
+    }
+  }
+
+  [[nodiscard]] std::vector<BigFloat> state_at(const BigFloat& time) const {
+    std::vector<BigFloat> state;
+    evaluate(time - t_, state);
+    return state;
+  }
+
+  /// Takes the step that prepare_step returned.
+  void take(const BigFloat& h) {
+    std::swap(x_, next_);
+    t_ += h;
+  }
+
+  [[noreturn]] void give_up(std::string_view cause) const {
+    throw NumericalError(
+        fmt::format("the reference solution stops at t = {}, where {}", t_.text(15), cause));
+  }
+
+ private:
+  /// A step with few bits keeps the time exact and Horner's rule cheap.
+  static BigFloat short_number(double log_h, int sign) {
+    const double whole = std::floor(log_h);
+    return {ldexp(BigFloat::exactly(sign * std::exp2(log_h - whole)), std::lround(whole)), 24};
+  }
+
+  void evaluate(const BigFloat& h, std::vector<BigFloat>& state) const {
+    expansion_.increment(h, state);
+    for (std::size_t i = 0; i < state.size(); ++i) state[i] += x_[i];
+  }
+
+  /// Whether the polynomial's defect at t + h is as small as its last terms suggest.
+  bool satisfies_equation(const BigFloat& h) {
+    evaluate(h, next_);
+    if (!field_.expand(t_ + h, next_)) return false;
+    expansion_.derivative(h, slope_);
+    double defect = -std::numeric_limits<double>::infinity();
+    double scale = defect;
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      slope_[i] -= field_.coefficient(i, 1);
+      defect = std::max(defect, log_magnitude(slope_[i]));
+      scale = std::max({scale, log_magnitude(x_[i]), log_magnitude(next_[i])});
+    }
+    const double slack = std::log2(static_cast<double>(expansion_.order())) + 4;
+    return defect + log_magnitude(h) <= std::max(scale, floor_) - accuracy_ + slack;
+  }
+
+  double accuracy_;
+  long bits_;
+  /// Lets a solution leave zero however flatly, as t^100 does.
+  double floor_ = -8 * accuracy_;
+  TaylorExpansion expansion_;
+  TaylorExpansion field_;
+  BigFloat t_;
+  std::vector<BigFloat> x_, next_, slope_;
+};
+
+}  // namespace
+
+TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+                       const std::vector<Constant>& times, long accuracy,
+                       const std::function<void(double)>& progress) {
+  Integrator integrator(problem, program, accuracy);
+  std::vector<BigFloat> targets;
+  targets.reserve(times.size());
+  for (const Constant& time : times) targets.push_back(time.approximate(integrator.time_bits()));
+  TaylorPass pass{.states = {}, .log_scale = -std::numeric_limits<double>::infinity()};
+  const BigFloat start = integrator.time();
+  const auto waiting = [&] { return pass.states.size() < targets.size(); };
+  while (waiting() && targets[pass.states.size()] == start) {
+    pass.states.push_back(integrator.state());
+  }
+  while (waiting()) {
+    if (++pass.steps > most_steps) integrator.give_up("it has taken ten million steps");
+    const BigFloat h = integrator.prepare_step(targets.back());
+    while (waiting() && abs(targets[pass.states.size()] - integrator.time()) <= abs(h)) {
+      pass.states.push_back(integrator.state_at(targets[pass.states.size()]));
+    }
+    for (const BigFloat& x : integrator.state()) {
+      pass.log_scale = std::max(pass.log_scale, log_magnitude(x));
+    }
+    integrator.take(h);
+    if (progress) progress(((integrator.time() - start) / (targets.back() - start)).to_double());
+  }
+  return pass;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,111 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/reference/detail/taylor_expansion.hpp>
+#include <driftless/reference/detail/taylor_pass.hpp>
+#include <driftless/reference/reference.hpp>
+
+namespace driftless {
+namespace {
+
+using detail::log_magnitude;
+using detail::TaylorPass;
+
+/// How much more accurate the checking pass is.
+constexpr long separation = 32;
+
+/// The bits by which `coarse` misses `wanted` bits, taking `fine` as the truth; infinite if they
+/// have nothing in common. Components of `fine` that are noise about zero are set to zero.
+double shortfall(const TaylorPass& coarse, TaylorPass& fine, double wanted) {
+  double worst = 0;
+  for (std::size_t j = 0; j < fine.states.size(); ++j) {
+    for (std::size_t i = 0; i < fine.states[j].size(); ++i) {
+      BigFloat& value = fine.states[j][i];
+      const double error = log_magnitude(value - coarse.states[j][i]);
+      const double size = log_magnitude(value);
+      if (error <= size - wanted) continue;
+      if (error < size - 8) {
+        worst = std::max(worst, error - size + wanted);
+      } else if (error <= fine.log_scale - wanted) {
+        if (size < error) value = BigFloat(0, value.bits());
+        if (size >= error) worst = std::max(worst, wanted);
+      } else if (error > fine.log_scale - 12) {
+        return std::numeric_limits<double>::infinity();
+      } else {
+        worst = std::max(worst, error - fine.log_scale + wanted);
+      }
+    }
+  }
+  return worst;
+}
+
+/// `times` lead away from the start.
+ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Constant>& times,
+                                int digits, const Progress& progress) {
+  const auto program = std::make_shared<const detail::TaylorProgram>(problem);
+  const long wanted = bits_for_digits(digits + 2) + 2;
+  const long highest = 2 * wanted + bits_for_digits(1000);
+  long accuracy = std::max(wanted, 48L) + 16;
+  TaylorPass coarse = detail::taylor_pass(problem, program, times, accuracy, progress);
+  for (long raise = separation; accuracy + raise <= highest;) {
+    accuracy += raise;
+    TaylorPass fine = detail::taylor_pass(problem, program, times, accuracy, progress);
+    TaylorPass judged = fine;
+    const double missing = shortfall(coarse, judged, static_cast<double>(wanted));
+    if (missing == 0) {
+      return {std::move(judged.states),
+              static_cast<int>(static_cast<double>(accuracy) * std::log10(2.0)), fine.steps};
+    }
+    // The finer pass has `raise` bits more than the one judged, and may be good enough already.
+    raise =
+        std::isfinite(missing) ? std::max(separation, std::lround(missing) + 8 - raise) : accuracy;
+    coarse = std::move(fine);
+  }
+  throw NumericalError(fmt::format(
+      "the reference solution cannot reach {} digits: passes still differ at {} working digits, "
+      "so the orbit is too sensitive over this time",
+      digits, accuracy * 3 / 10));
+}
+
+}  // namespace
+
+ReferenceSolution solve_reference(const Problem& problem, const std::vector<Constant>& times,
+                                  int digits, const Progress& progress) {
+  if (digits < 1 || digits > detail::limits::reference_digits) {
+    throw InputError(fmt::format("the reference solver gives 1 to {} digits, not {}",
+                                 detail::limits::reference_digits, digits));
+  }
+  std::vector<BigFloat> offsets;
+  offsets.reserve(times.size());
+  for (const Constant& time : times) {
+    offsets.push_back((time - problem.t_start()).approximate(bits_for_digits(digits) + 64));
+  }
+  ReferenceSolution solution;
+  solution.states.resize(times.size());
+  for (const bool backward : {false, true}) {
+    std::vector<std::size_t> order;
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if ((offsets[i] < BigFloat()) == backward) order.push_back(i);
+    }
+    if (order.empty()) continue;
+    std::ranges::sort(
+        order, [&](std::size_t i, std::size_t j) { return abs(offsets[i]) < abs(offsets[j]); });
+    std::vector<Constant> sorted;
+    sorted.reserve(order.size());
+    for (const std::size_t i : order) sorted.push_back(times[i]);
+    ReferenceSolution part = solve_one_way(problem, sorted, digits, progress);
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      solution.states[order[i]] = std::move(part.states[i]);
+    }
+    solution.working_digits = std::max(solution.working_digits, part.working_digits);
+    solution.steps += part.steps;
+  }
+  return solution;
+}
+
+}  // namespace driftless
