@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+namespace driftless {
+
+enum class Conservation : std::uint8_t {
+  energy,      ///< H, or else the first invariant
+  quadratic,   ///< that function, where it is quadratic
+  invariants,  ///< every declared invariant
+};
+
+/// What is said of a method. Measurements never read it; `verify` compares it with them.
+struct Claims {
+  static constexpr int every_order = std::numeric_limits<int>::max();
+
+  std::optional<int> order = std::nullopt;
+  std::optional<bool> symmetric = std::nullopt;
+  std::optional<bool> symplectic = std::nullopt;
+  std::optional<Conservation> conserves = std::nullopt;
+  std::optional<int> conjugate_symplectic_order = std::nullopt;
+};
+
+}  // namespace driftless

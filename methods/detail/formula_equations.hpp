@@ -1,0 +1,48 @@
+#pragma once
+
+#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/step_equations.hpp>
+#include <driftless/problems/detail/evaluator.hpp>
+#include <driftless/problems/detail/problem_tapes.hpp>
+
+namespace driftless::detail {
+
+/// x' - x = h F(x, t, x', h), with F from a file of the family `equations`.
+template <class Real>
+class FormulaEquations final : public StepEquations<Real> {
+ public:
+  FormulaEquations(const Equations& method, const Problem& problem)
+      : slope_(std::make_shared<const Tape>(method.slope(matching_problem(method, problem)))),
+        field_(field_tape(problem)) {}
+
+  /// Euler's step: at x' = x, a divided difference that is typed as a quotient is 0/0.
+  void guess(std::span<Real> z) override {
+    field_.set(this->x_);
+    field_.input(z.size()) = this->t_;
+    scaled_by_h(field_, z);
+  }
+
+  void apply(std::span<const Real> z, std::span<Real> image) override {
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      set_sum(slope_.input(z.size() + 1 + i), this->x_[i], z[i]);
+    }
+    scaled_by_h(slope_, image);
+  }
+
+ private:
+  StepResult prepare() override {
+    slope_.set(this->x_);
+    slope_.input(this->x_.size()) = this->t_;
+    slope_.input(2 * this->x_.size() + 1) = this->h_;
+    return {};
+  }
+
+  void scaled_by_h(Evaluator<Real>& evaluator, std::span<Real> values) {
+    evaluator.evaluate(values);
+    for (Real& entry : values) set_product(entry, entry, this->h_);
+  }
+
+  Evaluator<Real> slope_, field_;
+};
+
+}  // namespace driftless::detail

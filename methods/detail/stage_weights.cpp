@@ -1,0 +1,39 @@
+#include <driftless/methods/detail/stage_weights.hpp>
+#include <driftless/numerics/detail/legendre.hpp>
+
+namespace driftless::detail {
+
+StageWeights stage_weights(const RungeKutta& tableau, long bits) {
+  const std::size_t s = tableau.b.size();
+  StageWeights weights{{s, s}, {s, s}, {}};
+  for (std::size_t q = 0; q < s; ++q) {
+    for (std::size_t k = 0; k < s; ++k) weights.stage(k, q) = tableau.a(q, k).approximate(bits);
+    weights.slope(q, q) = BigFloat(1, bits);
+    weights.time.push_back(tableau.c[q].approximate(bits));
+  }
+  return weights;
+}
+
+StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bits) {
+  const long working = bits + 64;
+  const std::size_t s = w.rows();
+  const Quadrature& rule = gauss_quadrature(nodes, working);
+  Matrix<BigFloat> matrix(s, s);
+  for (std::size_t i = 0; i < s * s; ++i) matrix.entries()[i] = w.entries()[i].approximate(working);
+  StageWeights weights{{s, nodes}, {s, nodes}, std::vector<BigFloat>(nodes)};
+  for (std::size_t q = 0; q < nodes; ++q) {
+    const std::vector<BigFloat> values = legendre_values(rule.nodes[q], s - 1);
+    const std::vector<BigFloat> integrals = legendre_integrals(rule.nodes[q], s);
+    for (std::size_t k = 0; k < s; ++k) {
+      weights.stage(k, q) = integrals[k];
+      weights.time[q] += integrals[k] * matrix(k, 0);
+      for (std::size_t l = 0; l < s; ++l) {
+        if (!matrix(k, l).is_zero()) weights.slope(k, q) += matrix(k, l) * values[l];
+      }
+      weights.slope(k, q) *= rule.weights[q];
+    }
+  }
+  return weights;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <driftless/methods/claims.hpp>
+#include <driftless/problems/problem.hpp>
+
+namespace driftless {
+
+namespace detail {
+struct MethodData;
+}
+
+/// A scheme of a known family: exact coefficients and claims. Immutable and cheap to copy.
+class Method {
+ public:
+  explicit Method(std::shared_ptr<const detail::MethodData> data) : data_(std::move(data)) {}
+
+  [[nodiscard]] const std::string& name() const;
+  [[nodiscard]] const std::string& description() const;
+  [[nodiscard]] const Claims& claims() const;
+  /// What looks wrong in the method, which still runs as written.
+  [[nodiscard]] const std::vector<std::string>& warnings() const;
+  /// The fewest significant digits among its coefficients that may be rounded, if there are any.
+  [[nodiscard]] std::optional<int> digits_given() const;
+  /// Why the method cannot run on `problem`, if it cannot.
+  [[nodiscard]] std::optional<std::string> misfit(const Problem& problem) const;
+
+  [[nodiscard]] const detail::MethodData& data() const { return *data_; }
+
+ private:
+  std::shared_ptr<const detail::MethodData> data_;
+};
+
+/// A file or a catalogue name, with options: "triple-jump:of=ep-collocation:s=2". Throws
+/// InputError.
+Method load_method(std::string_view specification);
+
+/// From the text of a method file; `file` is for messages and the default name.
+Method parse_method(std::string_view text, const std::string& file = "method");
+
+std::vector<std::string> catalogue_methods();
+
+}  // namespace driftless

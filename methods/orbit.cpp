@@ -1,0 +1,37 @@
+#include <algorithm>
+#include <array>
+
+#include <fmt/core.h>
+
+#include <driftless/methods/orbit.hpp>
+#include <driftless/numerics/detail/text.hpp>
+
+namespace driftless {
+
+void Orbit::start(const Problem& problem, const Constant& h) {
+  const long bits = precision().bits;
+  std::vector<BigFloat> x;
+  x.reserve(problem.dimension());
+  for (const Constant& value : problem.start()) x.push_back(value.approximate(bits));
+  start(problem.t_start().approximate(bits), x, h.approximate(bits));
+}
+
+std::string Orbit::describe(const StepResult& failure) const {
+  constexpr std::array causes{"", "the implicit equations have no solution that could be found",
+                              "a value is not finite",
+                              "the scheme's matrix or denominator is singular",
+                              "an integral does not reach the working precision"};
+  return fmt::format("step {} from t = {:g} failed: {} (residual {})", steps_taken() + 1,
+                     time().to_double(), causes.at(static_cast<std::size_t>(failure.status)),
+                     detail::scientific(failure.residual));
+}
+
+long double distance(std::span<const BigFloat> a, std::span<const BigFloat> b) {
+  long double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    largest = std::max(largest, abs(a[i] - b[i]).to_long_double());
+  }
+  return largest;
+}
+
+}  // namespace driftless

@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+
+#include <driftless/config.hpp>
+#include <driftless/methods/detail/built_in_orbits.hpp>
+#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/scheme.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/probes.hpp>
+
+namespace driftless {
+
+Scheme::Scheme(const Method& method)
+    : name_(method.name()), claims_(method.claims()), method_(method) {
+  [&]<std::size_t... Index>(std::index_sequence<Index...>) {
+    (factories_.emplace(Precision::built_in()[Index],
+                        [method](const Problem& problem) {
+                          return detail::built_in_orbit<Index>(method, problem);
+                        }),
+     ...);
+  }(std::make_index_sequence<DRIFTLESS_SCALAR_COUNT>{});
+  if (const auto* own = std::get_if<detail::Equations>(&detail::innermost(method).data().family)) {
+    probes_ = {own->problem};
+  }
+}
+
+Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
+    : name_(std::move(name)), claims_(claims), factories_(std::move(factories)) {
+  if (factories_.empty()) throw InputError(name_ + " has no scalar type");
+}
+
+std::vector<Precision> Scheme::precisions() const {
+  std::vector<Precision> all;
+  all.reserve(factories_.size());
+  for (const auto& [precision, factory] : factories_) all.push_back(precision);
+  return all;
+}
+
+bool Scheme::fits(const Problem& problem) const {
+  if (method_) return !method_->misfit(problem);
+  try {
+    return factories_.begin()->second(problem) != nullptr;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+std::unique_ptr<Orbit> Scheme::orbit(const Problem& problem, Precision precision) const {
+  const auto found = factories_.find(precision);
+  if (found == factories_.end()) {
+    throw InputError(fmt::format("{} was not instantiated in {}", name_, precision.name()));
+  }
+  return found->second(problem);
+}
+
+std::vector<Problem> Scheme::probes() const {
+  if (!probes_.empty()) return probes_;
+  std::vector<Problem> fitting;
+  for (const Problem& probe : detail::generic_probes()) {
+    if (fits(probe)) fitting.push_back(probe);
+  }
+  if (fitting.empty()) {
+    throw InputError(name_ + " fits none of the generic probes; name a problem to measure it on");
+  }
+  return fitting;
+}
+
+Scheme Scheme::with_probes(std::vector<Problem> problems) const {
+  Scheme scheme = *this;
+  scheme.probes_ = std::move(problems);
+  return scheme;
+}
+
+}  // namespace driftless

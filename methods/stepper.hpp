@@ -1,0 +1,39 @@
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <span>
+
+#include <driftless/methods/method.hpp>
+#include <driftless/numerics/step_result.hpp>
+#include <driftless/problems/problem.hpp>
+
+namespace driftless {
+
+/// One step of size h from (t, x). It writes the increment, not the new state, so that the caller
+/// can sum with compensation. h may be negative, and calls need not follow one orbit.
+template <class S, class Real>
+concept Stepper =
+    requires(S stepper, const Real& t, std::span<const Real> x, const Real& h, std::span<Real> dx) {
+      { stepper.step(t, x, h, dx) } -> std::same_as<StepResult>;
+    };
+
+/// A stepper whose family is known only at run time.
+template <class Real>
+class AnyStepper {
+ public:
+  AnyStepper() = default;
+  AnyStepper(const AnyStepper&) = delete;
+  AnyStepper& operator=(const AnyStepper&) = delete;
+  virtual ~AnyStepper() = default;
+
+  virtual StepResult step(const Real& t, std::span<const Real> x, const Real& h,
+                          std::span<Real> increment) = 0;
+};
+
+/// Throws InputError if the method does not fit. The library holds this for the built-in scalars;
+/// for another, include <driftless/methods/make_stepper.hpp>.
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> make_stepper(const Method& method, const Problem& problem);
+
+}  // namespace driftless
