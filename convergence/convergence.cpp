@@ -1,0 +1,29 @@
+#include <algorithm>
+#include <limits>
+
+#include <fmt/core.h>
+
+#include <driftless/convergence/convergence.hpp>
+#include <driftless/numerics/detail/text.hpp>
+
+namespace driftless {
+
+std::string Convergence::table() const {
+  std::string text = fmt::format("{:>10}  {:>11}  {:>8}  {}\n", "h", t_end ? "error" : "error/h",
+                                 "slope", "precision");
+  for (const Sample& sample : samples) {
+    text += fmt::format(
+        "{:>10.3e}  {:>11}  {:>8}  {}{}\n", sample.h, detail::scientific(sample.error),
+        sample.slope ? fmt::format("{:.4f}", *sample.slope) : "", sample.precision.name(),
+        sample.left_out.empty() ? "" : "; left out: " + sample.left_out);
+  }
+  return text;
+}
+
+const Convergence& Measurement::decisive() const {
+  return *std::ranges::min_element(problems, {}, [](const Convergence& c) {
+    return c.vanishes ? std::numeric_limits<int>::max() : c.order.value_or(-1);
+  });
+}
+
+}  // namespace driftless

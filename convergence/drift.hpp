@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <driftless/convergence/integrate.hpp>
+#include <driftless/methods/scheme.hpp>
+
+namespace driftless {
+
+enum class Growth : std::uint8_t {
+  rounding_level,
+  bounded,
+  random_walk,
+  linear,
+  superlinear,
+  inconclusive
+};
+
+/// "rounding-level", "bounded", ...
+std::string to_string(Growth growth);
+
+struct InvariantDrift {
+  std::string name;
+  long double max_error = 0;
+  /// What rounding errors alone can add up to over the run.
+  long double rounding_bound = 0;
+  Growth growth = Growth::inconclusive;
+  /// The largest error in each of the windows that end at Drift::times.
+  std::vector<long double> envelope;
+
+  [[nodiscard]] bool conserved() const { return max_error <= rounding_bound; }
+};
+
+struct Drift {
+  std::vector<InvariantDrift> invariants;
+  std::vector<double> times;
+  long steps = 0;
+  /// If a step failed: which, and why. The rest then covers the steps before it.
+  std::string failure;
+};
+
+/// Follows every invariant along one orbit, in memory that does not depend on its length.
+Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid& grid,
+                    Precision precision, const Progress& progress = {});
+
+}  // namespace driftless
