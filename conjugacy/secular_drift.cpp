@@ -1,0 +1,186 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <driftless/conjugacy/conjugacy.hpp>
+#include <driftless/conjugacy/detail/drift_rate.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/problems/detail/probes.hpp>
+
+namespace driftless {
+namespace {
+
+constexpr std::array durations{48.0, 112.0, 240.0};
+/// A part counts from this many times the noise, which leaves its slope good to 0.05.
+constexpr long double detection = 50;
+/// Effort is raised until the larger part is this clear, so that it cannot hide the smaller.
+constexpr long double resolution = 5e3;
+
+long double signal(const DriftRate& rate) {
+  return std::max(std::abs(rate.even), std::abs(rate.odd));
+}
+
+/// Reads the rate at one step size after another, with the least effort that resolves it.
+class RateSampler {
+ public:
+  RateSampler(const Scheme& scheme, std::optional<Precision> fixed, Progress heartbeat)
+      : scheme_(scheme),
+        precisions_(fixed ? std::vector{*fixed} : scheme.precisions()),
+        heartbeat_(std::move(heartbeat)) {
+    while (precisions_.size() > 1 && precisions_.back().digits() > 100) precisions_.pop_back();
+    const std::optional<Method>& method = scheme.method();
+    if (const auto digits = method ? method->digits_given() : std::nullopt) {
+      coefficient_noise_ = std::pow(10.0L, -*digits);
+    }
+  }
+
+  /// Steps so far, with one in a wide scalar counted as ten in double.
+  [[nodiscard]] double work() const { return work_; }
+
+  std::optional<DriftRate> operator()(int exponent) {
+    std::optional<detail::RateReading> reading = read(exponent);
+    while (reading &&
+           signal(reading->rate) < resolution * (reading->rate.noise + coefficient_noise_)) {
+      const DriftRate& rate = reading->rate;
+      if (rate.noise < coefficient_noise_) break;
+      const bool rounding = rate.noise < 30 * reading->rounding;
+      const bool longer = !rounding && duration_ + 1 < durations.size() && !duration_frozen_;
+      const bool leakage = rate.noise > 1e6L * reading->rounding;
+      if (!longer && (leakage || precision_ + 1 == precisions_.size())) break;
+      ++(longer ? duration_ : precision_);
+      const std::optional<detail::RateReading> better = read(exponent);
+      if (longer && (!better || better->rate.noise > rate.noise / 10)) {
+        // The orbit itself drifts, or the noise is rounding after all.
+        --duration_;
+        duration_frozen_ = true;
+      } else {
+        reading = better;
+        duration_frozen_ = false;
+      }
+    }
+    if (!reading) return std::nullopt;
+    reading->rate.noise += coefficient_noise_;
+    return reading->rate;
+  }
+
+ private:
+  std::optional<detail::RateReading> read(int exponent) {
+    const auto orbit = scheme_.orbit(detail::conjugacy_probe(), precisions_[precision_]);
+    auto reading = detail::read_drift_rate(*orbit, exponent, durations.at(duration_), heartbeat_);
+    if (reading)
+      work_ += std::ldexp(durations.at(duration_), 1 - exponent) * (precision_ > 0 ? 10 : 1);
+    return reading;
+  }
+
+  const Scheme& scheme_;
+  std::vector<Precision> precisions_;
+  Progress heartbeat_;
+  std::size_t precision_ = 0;
+  std::size_t duration_ = 0;
+  bool duration_frozen_ = false;
+  long double coefficient_noise_ = 0;
+  double work_ = 0;
+};
+
+struct Slopes {
+  double earlier;
+  double later;
+};
+
+/// Over the last three rates, if the part is detected in each and keeps its sign.
+std::optional<Slopes> slopes_of(std::span<const DriftRate> last, long double DriftRate::* part) {
+  for (const DriftRate& rate : last) {
+    if (std::abs(rate.*part) < detection * rate.noise || rate.*part * last[0].*part < 0) return {};
+  }
+  const auto slope = [&](std::size_t i) {
+    return static_cast<double>(std::log(last[i].*part / last[i + 1].*part)) /
+           std::log(last[i].h / last[i + 1].h);
+  };
+  return Slopes{slope(0), slope(1)};
+}
+
+/// A part has only every other power of h, so its slope must close in on an integer like h^2.
+bool has_settled(const Slopes& slopes, int parity) {
+  const double nearest = std::round(slopes.later);
+  const double earlier = slopes.earlier - nearest;
+  const double later = slopes.later - nearest;
+  if (nearest < 0 || std::lround(nearest) % 2 != parity || std::abs(later) > 0.06) return false;
+  return std::abs(earlier) <= 0.03 ||
+         (earlier * later > 0 && std::abs(earlier) >= 2 * std::abs(later) &&
+          std::abs(earlier) <= 8 * std::abs(later) + 0.03);
+}
+
+void judge(SecularDrift& drift) {
+  if (drift.rates.size() < 3) return;
+  const auto last = std::span<const DriftRate>(drift.rates).last(3);
+  drift.none_detected = std::ranges::all_of(last, [](const DriftRate& rate) {
+    return signal(rate) < 5 * rate.noise && rate.noise < 1e-16L * rate.oscillation;
+  });
+  const std::array parts{&DriftRate::even, &DriftRate::odd};
+  const std::array slopes{slopes_of(last, parts[0]), slopes_of(last, parts[1])};
+  const auto later = [&](std::size_t i) { return slopes.at(i).value_or(Slopes{0, 1e9}).later; };
+  const std::size_t lower = later(1) < later(0) ? 1 : 0;
+  const std::optional<Slopes>& leading = slopes.at(lower);
+  if (!leading) return;
+  drift.slope = leading->later;
+  const DriftRate& rate = last.back();
+  // The other part must fall faster, or be far too small to matter.
+  const long double other = std::abs(rate.*parts.at(1 - lower)) + rate.noise;
+  const bool other_is_higher = slopes.at(1 - lower)
+                                   ? later(1 - lower) > leading->later + 0.5
+                                   : other < 0.02L * std::abs(rate.*parts.at(lower));
+  if (other_is_higher && has_settled(*leading, static_cast<int>(lower))) {
+    drift.order = static_cast<int>(std::lround(leading->later));
+  }
+}
+
+}  // namespace
+
+bool fits_conjugacy_probe(const Scheme& scheme) {
+  return scheme.fits(detail::generic_probes().front()) && scheme.fits(detail::conjugacy_probe());
+}
+
+std::string SecularDrift::table() const {
+  std::string text = fmt::format("{:>7}  {:>10}  {:>10}  {:>9}  {:>8}  {}\n", "h", "even part",
+                                 "odd part", "noise", "duration", "precision");
+  for (const DriftRate& rate : rates) {
+    text +=
+        fmt::format("{:>7}  {:>10}  {:>10}  {:>9}  {:>8}  {}\n", fmt::format("1/{}", 1 / rate.h),
+                    detail::scientific(rate.even, 4), detail::scientific(rate.odd, 4),
+                    detail::scientific(rate.noise, 2), rate.duration, rate.precision.name());
+  }
+  return text;
+}
+
+SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
+                                   const Progress& progress) {
+  constexpr double most_work = 4e5;
+  SecularDrift drift;
+  RateSampler sampler(scheme, precision, progress);
+  for (int exponent = -3; exponent >= -9 && sampler.work() < most_work && !drift.conclusive();
+       --exponent) {
+    if (const std::optional<DriftRate> rate = sampler(exponent)) {
+      drift.rates.push_back(*rate);
+      judge(drift);
+      // What is lost in the noise at three steps is not found at smaller ones.
+      const auto lost = [](const DriftRate& r) { return signal(r) < detection * r.noise; };
+      if (drift.rates.size() >= 3 && std::ranges::all_of(std::span(drift.rates).last(3), lost))
+        break;
+    }
+  }
+  if (drift.conclusive()) return drift;
+  if (drift.rates.size() < 3) {
+    drift.note = "the method needs steps too small for three of them to be run";
+  } else if (drift.slope) {
+    drift.note = fmt::format("the slope has not settled by h = 1/{}: it is {:.2f}",
+                             1 / drift.rates.back().h, *drift.slope);
+  } else {
+    drift.note =
+        "the rate is neither clear of the noise nor is the noise low enough to rule one out";
+  }
+  return drift;
+}
+
+}  // namespace driftless
