@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <driftless/methods/method.hpp>
+#include <driftless/numerics/precision.hpp>
+#include <driftless/problems/problem.hpp>
+
+namespace driftless::cli {
+
+enum ExitCode : unsigned char { all_holds, check_failed, bad_input, numerical_failure };
+
+/// The command line, as typed. Each command reads the part that it declares.
+struct Arguments {
+  std::string command;
+  std::string topic;
+  std::string method;
+  std::vector<std::string> methods;
+  std::string problem;
+  std::vector<std::string> folders;
+
+  std::optional<std::string> h;
+  std::optional<std::string> t_end;
+  std::optional<long> steps;
+  std::vector<std::string> step_sizes;
+  std::optional<std::string> precision;
+  int digits = 50;
+  int max_order = 10;
+  std::string trajectory;
+  long points = 100;
+  std::string coefficients;
+  bool error_growth = false;
+  bool json = false;
+  bool quick = false;
+
+  std::string out = "report";
+  int jobs = 0;
+  std::string shard;
+  std::string baseline;
+  double baseline_factor = 2;
+  double time_limit = 0;
+  bool fresh = false;
+
+  /// Loads a method, and shows its warnings.
+  static Method load(const std::string& specification);
+  /// The value of the flag `name`, which must have been given.
+  static Constant constant(const char* name, const std::optional<std::string>& text);
+  [[nodiscard]] std::optional<Precision> chosen_precision() const;
+  /// --t-end, or else the problem's own.
+  [[nodiscard]] Constant end_time(const Problem& of) const;
+};
+
+int list_command(const Arguments& arguments);
+int run_command(const Arguments& arguments);
+int reference_command(const Arguments& arguments);
+int order_command(const Arguments& arguments);
+int drift_command(const Arguments& arguments);
+int series_command(const Arguments& arguments);
+int conjugacy_command(const Arguments& arguments);
+/// verify, compare, study, reproduce and merge
+int study_command(const Arguments& arguments);
+
+/// Parses and runs a command line.
+int main_program(int argc, const char* const* argv);
+
+}  // namespace driftless::cli

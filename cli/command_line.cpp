@@ -1,0 +1,225 @@
+#include <functional>
+#include <map>
+
+#include <CLI/CLI.hpp>
+
+#include <driftless/config.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/numerics/error.hpp>
+
+#include "arguments.hpp"
+#include "console.hpp"
+
+namespace driftless::cli {
+namespace {
+
+constexpr const char* overview = R"(
+METHOD and PROBLEM are a TOML file, or a name from `driftless list` with options:
+  ep-collocation:s=3   dg4:gradient=itoh-abe   kepler:e=0.9   triple-jump:of=gauss:s=2
+Step sizes and times are formulas, such as 1/10 or 2*pi.
+Exit codes: 0 all holds, 1 a check failed or was inconclusive, 2 bad input, 3 a numerical failure.)";
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "driftless " DRIFTLESS_VERSION);
+    app_.require_subcommand(0, 1);
+    declare_studies();
+    declare_measurements();
+    declare_solvers();
+    command("list", "The catalogue", "list methods", list_command)
+        .add_option("WHAT", a_.topic, "methods, problems or papers; all three if left out");
+    app_.footer(overview);
+  }
+
+  int run(int argc, const char* const* argv) {
+    if (argc > 1 && argv[1][0] != '-' && !handlers_.contains(argv[1])) {
+      std::vector<std::string> names;
+      names.reserve(handlers_.size());
+      for (const auto& [name, handler] : handlers_) names.push_back(name);
+      throw InputError(detail::unknown_name("command", argv[1], names));
+    }
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? all_holds : bad_input;
+    }
+    if (app_.get_subcommands().empty()) {
+      message(app_.help());
+      return bad_input;
+    }
+    a_.command = app_.get_subcommands().front()->get_name();
+    return handlers_.at(a_.command)(a_);
+  }
+
+ private:
+  CLI::App& command(const std::string& name, const std::string& purpose, const std::string& example,
+                    int (*handler)(const Arguments&)) {
+    handlers_[name] = handler;
+    CLI::App& sub = *app_.add_subcommand(name, purpose);
+    sub.footer("Example: driftless " + example + "\n" + overview);
+    sub.add_flag("--json", a_.json, "Print one JSON object");
+    return sub;
+  }
+
+  static CLI::Option* text(CLI::App& sub, const std::string& flag,
+                           std::optional<std::string>& value, const std::string& help,
+                           const std::string& type = "FORMULA") {
+    return sub
+        .add_option_function<std::string>(
+            flag, [&value](const std::string& given) { value = given; }, help)
+        ->type_name(type);
+  }
+
+  void precision(CLI::App& sub, const std::string& otherwise) {
+    text(sub, "--precision", a_.precision, "double, quad, or digits up to 300; " + otherwise, "P");
+  }
+
+  void method(CLI::App& sub) {
+    sub.add_option("METHOD", a_.method, "A name or a file")->required();
+  }
+  CLI::Option* problem(CLI::App& sub) {
+    return sub.add_option("PROBLEM", a_.problem, "A name or a file");
+  }
+
+  void time_grid(CLI::App& sub) {
+    method(sub);
+    problem(sub)->required();
+    text(sub, "--h", a_.h, "The step size; negative goes backward")->required();
+    CLI::Option* end =
+        text(sub, "--t-end", a_.t_end,
+             "The end time, reached by a shorter last step; the problem's if left out");
+    sub.add_option_function<long>(
+           "--steps", [this](long steps) { a_.steps = steps; }, "The number of steps")
+        ->excludes(end);
+    precision(sub, "double if left out");
+  }
+
+  void declare_solvers() {
+    CLI::App& run = command("run", "Integrate, and print the final state",
+                            "run avf kepler --h 1/100 --t-end 2*pi", run_command);
+    time_grid(run);
+    run.add_option("--trajectory", a_.trajectory, "Write every step to this CSV file")
+        ->type_name("FILE");
+
+    CLI::App& reference = command("reference", "The solution to any number of digits",
+                                  "reference kepler --t-end 2*pi --digits 100", reference_command);
+    problem(reference)->required();
+    text(reference, "--t-end", a_.t_end, "The end time; the problem's if left out");
+    reference.add_option("--digits", a_.digits, "Correct digits")->capture_default_str();
+    reference.add_option("--trajectory", a_.trajectory, "Write dense output to this CSV file")
+        ->type_name("FILE");
+    reference.add_option("--points", a_.points, "Intervals of the dense output")
+        ->check(CLI::Range(1, 100'000))
+        ->capture_default_str();
+  }
+
+  void declare_measurements() {
+    CLI::App& order =
+        command("order", "Measure the order; without a problem, the lowest on the generic probes",
+                "order my-scheme.toml", order_command);
+    method(order);
+    problem(order);
+    precision(order, "chosen for each step if left out");
+    text(order, "--t-end", a_.t_end, "Measure the global error at this time, not that of one step");
+    order.add_option("--h", a_.step_sizes, "Step sizes for the global error, with commas between")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->type_name("H,H,...");
+
+    time_grid(command("drift", "The largest error of each invariant, and how it grows",
+                      "drift rk4 kepler --h 1/100 --t-end 200*pi", drift_command));
+
+    CLI::App& series =
+        command("series", "Exact verdicts from trees", "series ep-collocation:s=2", series_command);
+    method(series);
+    series.add_option("--max-order", a_.max_order, "The largest trees")->capture_default_str();
+    series.add_option(
+        "--coefficients", a_.coefficients,
+        "List a B-series too: method, inverse, adjoint, modified-equation or modifying-integrator");
+
+    CLI::App& conjugacy =
+        command("conjugacy", "Measure the pseudo-symplectic and conjugate-symplectic orders",
+                "conjugacy avf", conjugacy_command);
+    method(conjugacy);
+    precision(conjugacy, "chosen as needed if left out");
+    CLI::Option* growth =
+        conjugacy.add_flag("--error-growth", a_.error_growth,
+                           "Also follow the error on an integrable problem over a long time");
+    text(conjugacy, "--h", a_.h, "The step of that run; 1/8 if left out")->needs(growth);
+    text(conjugacy, "--t-end", a_.t_end, "The end of that run")->needs(growth);
+  }
+
+  CLI::App& study(const std::string& name, const std::string& purpose, const std::string& example) {
+    CLI::App& sub = command(name, purpose, example, study_command);
+    sub.add_option("--out", a_.out, "The folder of the report")
+        ->type_name("DIR")
+        ->capture_default_str();
+    sub.add_option("--baseline", a_.baseline, "Fail on a regression from this results.json")
+        ->type_name("FILE");
+    sub.add_option("--baseline-factor", a_.baseline_factor, "How much an error constant may grow")
+        ->check(CLI::Range(1.0, 1e100).description(""))
+        ->capture_default_str();
+    if (name == "merge") return sub;
+    precision(sub, "chosen as needed if left out");
+    sub.add_option("--jobs", a_.jobs, "Threads; all cores if left out")
+        ->check(CLI::Range(1, 4096).description(""));
+    sub.add_option("--shard", a_.shard, "Run part K of N; auto takes the rank from Slurm or MPI")
+        ->type_name("K/N");
+    sub.add_option("--time-limit", a_.time_limit, "Seconds for each job")
+        ->check(CLI::PositiveNumber.description(""));
+    sub.add_flag("--fresh", a_.fresh, "Do not resume from the jobs saved in DIR/jobs");
+    return sub;
+  }
+
+  void declare_studies() {
+    CLI::App& verify = study("verify", "Claimed, exact and measured side by side, with a report",
+                             "verify my-scheme.toml");
+    verify.add_option("METHOD", a_.methods, "Names or files; the whole catalogue if left out");
+    verify.add_flag("--quick", a_.quick,
+                    "Leave out the drift over time and the measured conjugacy");
+
+    CLI::App& compare = study("compare", "Several methods on one problem",
+                              "compare my-scheme.toml rk4 avf --problem kepler");
+    compare.add_option("METHOD", a_.methods, "Names or files")->required();
+    compare.add_option("--problem", a_.problem, "A name or a file")->required();
+    text(compare, "--h", a_.h, "The step of the runs over time");
+    text(compare, "--t-end", a_.t_end, "The end of all runs");
+    compare.add_flag("--quick", a_.quick, "Leave out the measured conjugacy");
+
+    study("study", "Run a study file", "study orders.toml")
+        .add_option("FILE", a_.topic, "A TOML file")
+        ->required();
+    study("reproduce", "Recompute the claims of the papers", "reproduce hairer")
+        .add_option("PAPER", a_.topic,
+                    "One of `driftless list papers`; all but eidnes-learned if left out");
+    study("merge", "Join shards, or rebuild a report from its results.json",
+          "merge shard1 shard2 --out report")
+        .add_option("DIR", a_.folders, "Folders with a results.json")
+        ->required();
+  }
+
+  CLI::App app_{"Verifies energy-preserving and conservative ODE integrators in multiprecision.",
+                "driftless"};
+  Arguments a_;
+  std::map<std::string, int (*)(const Arguments&)> handlers_;
+};
+
+}  // namespace
+
+int main_program(int argc, const char* const* argv) {
+  try {
+    return CommandLine().run(argc, argv);
+  } catch (const InputError& error) {
+    message(std::string("error: ") + error.what());
+    return bad_input;
+  } catch (const std::bad_alloc&) {
+    message("error: the input needs more memory than there is");
+    return bad_input;
+  } catch (const std::exception& error) {
+    message(std::string("error: ") + error.what());
+    return numerical_failure;
+  }
+}
+
+}  // namespace driftless::cli

@@ -1,0 +1,153 @@
+#include <fmt/core.h>
+
+#include <driftless/conjugacy/series.hpp>
+#include <driftless/convergence/error_growth.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/properties.hpp>
+
+#include "arguments.hpp"
+#include "json.hpp"
+
+// order and conjugacy: the commands that measure a slope.
+namespace driftless::cli {
+namespace {
+
+Json samples_json(const Convergence& convergence, bool left_out) {
+  Json list = Json::array();
+  for (const Sample& sample : convergence.samples) {
+    if (sample.left_out.empty() == left_out) continue;
+    list.push_back({{"h", sample.h},
+                    {"error", static_cast<double>(sample.error)},
+                    {"precision", sample.precision.name()}});
+    if (left_out) list.back()["reason"] = sample.left_out;
+  }
+  return list;
+}
+
+std::string verdict_of(const Convergence& c, const char* if_vanishes = "") {
+  std::string text =
+      c.vanishes ? if_vanishes : (c.order ? std::to_string(*c.order) : "inconclusive");
+  if (c.digits_given && c.conclusive()) text += " to the digits given";
+  if (c.order) text += fmt::format(" (slope {:.4f})", c.slope.value_or(0));
+  return c.note.empty() ? text : text + ": " + c.note;
+}
+
+Measurement order_of(const Scheme& scheme, const Arguments& arguments, const Progress& progress) {
+  MeasureOptions options{std::nullopt, arguments.chosen_precision(), progress};
+  if (!arguments.problem.empty()) options.problem = load_problem(arguments.problem);
+  if (!arguments.t_end && arguments.step_sizes.empty()) return measure_order(scheme, options);
+  if (!options.problem) throw InputError("--t-end and --h need a problem");
+  std::vector<Constant> steps;
+  steps.reserve(arguments.step_sizes.size());
+  for (const std::string& h : arguments.step_sizes) steps.push_back(Arguments::constant("--h", h));
+  const Constant end =
+      arguments.t_end ? arguments.end_time(*options.problem) : options.problem->t_start() + 1;
+  return {{measure_global_order(scheme, *options.problem, end, steps,
+                                options.precision.value_or(Precision::parse("50")), progress)}};
+}
+
+/// The largest defect of an order condition that is put down to the rounding of the coefficients.
+std::optional<double> order_residual(const Method& method, const Convergence& order) {
+  if (!order.digits_given || !order.order || *order.order < 1 || !has_series(method)) return {};
+  try {
+    return static_cast<double>(analyse_series(method, std::min(*order.order, 10)).order.residual);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+void add_error_growth(const Scheme& scheme, const Arguments& arguments, const Progress& progress,
+                      Json& json, std::string& text) {
+  const Problem problem = load_problem("probe-integrable");
+  const TimeGrid grid = TimeGrid::until(0, arguments.end_time(problem),
+                                        Arguments::constant("--h", arguments.h.value_or("1/8")));
+  const ErrorGrowth growth =
+      measure_error_growth(scheme, problem, grid,
+                           arguments.chosen_precision().value_or(Precision{}), 600, true, progress);
+  json["error_growth"] = {{"early_exponent", or_null(growth.early_exponent)},
+                          {"late_exponent", or_null(growth.late_exponent)},
+                          {"note", growth.note}};
+  json["error_growth"]["times"] = growth.times;
+  json["error_growth"]["errors"] = std::vector<double>(growth.errors.begin(), growth.errors.end());
+  const auto power = [](std::optional<double> exponent) {
+    return exponent ? fmt::format("t^{:.2f}", *exponent) : "?";
+  };
+  text += fmt::format("\nerror growth on {} with h = {}: {} early, {} late{}{}\n", problem.name(),
+                      grid.h.text(), power(growth.early_exponent), power(growth.late_exponent),
+                      growth.note.empty() ? "" : "; ", growth.note);
+}
+
+}  // namespace
+
+int order_command(const Arguments& arguments) {
+  const Method method = Arguments::load(arguments.method);
+  ProgressLine line;
+  const Measurement measurement = order_of(method, arguments, line.fraction_of("order"));
+  line.clear();
+  const Convergence& decisive = measurement.decisive();
+  Json json{{"order", or_null(decisive.order)},
+            {"slope", or_null(decisive.slope)},
+            {"problem", decisive.problem}};
+  std::string text = fmt::format("order {}\n", verdict_of(decisive));
+  if (decisive.order) json["error_constant"] = static_cast<double>(decisive.constant);
+  if (decisive.digits_given) json["digits_given"] = *decisive.digits_given;
+  if (const auto residual = order_residual(method, decisive)) {
+    json["residual"] = *residual;
+    text += fmt::format("largest residual of its order conditions: {}\n",
+                        detail::scientific(*residual, 2));
+  }
+  if (!decisive.samples.empty()) json["precision"] = decisive.samples.back().precision.name();
+  if (!decisive.note.empty()) json["note"] = decisive.note;
+  json["points"] = samples_json(decisive, false);
+  json["excluded"] = samples_json(decisive, true);
+  for (const Convergence& each : measurement.problems) {
+    json["problems"][each.problem] = or_null(each.order);
+    if (measurement.problems.size() > 1)
+      text += fmt::format("  {:<17}{}\n", each.problem, verdict_of(each));
+  }
+  text += decisive.t_end
+              ? fmt::format("\nerror at t = {:g} on {}:\n", *decisive.t_end, decisive.problem)
+              : fmt::format("\nerror of one step on {}:\n", decisive.problem);
+  arguments.json ? print_json(json) : print(text + decisive.table());
+  return decisive.order ? all_holds : check_failed;
+}
+
+int conjugacy_command(const Arguments& arguments) {
+  const Scheme scheme(Arguments::load(arguments.method));
+  ProgressLine line;
+  const MeasureOptions options{std::nullopt, arguments.chosen_precision(),
+                               line.fraction_of("conjugacy")};
+  const Measurement symplecticity = measure_symplecticity(scheme, options);
+  const Convergence& defect = symplecticity.decisive();
+  const SecularDrift drift = detail::secular_drift_of(scheme, symplecticity, options);
+  const bool conclusive = defect.conclusive() && drift.conclusive();
+  Json json{{"pseudo_symplectic_order", or_null(defect.order)},
+            {"conjugate_symplectic_order", or_null(drift.order)},
+            {"slope", or_null(drift.slope)},
+            {"conclusive", conclusive},
+            {"note", drift.note.empty() ? defect.note : drift.note},
+            {"rates", Json::array()}};
+  if (defect.digits_given) json["digits_given"] = *defect.digits_given;
+  for (const DriftRate& rate : drift.rates) {
+    json["rates"].push_back({{"h", rate.h},
+                             {"even", static_cast<double>(rate.even)},
+                             {"odd", static_cast<double>(rate.odd)},
+                             {"noise", static_cast<double>(rate.noise)},
+                             {"precision", rate.precision.name()}});
+  }
+  std::string verdict = drift.none_detected ? "no drift detected" : "inconclusive";
+  if (drift.order)
+    verdict = fmt::format("{} (slope {:.3f})", *drift.order, drift.slope.value_or(0));
+  std::string text =
+      fmt::format("pseudo-symplectic order     {}\nconjugate-symplectic order  {}{}{}\n",
+                  verdict_of(defect, "no defect detected"), verdict, drift.note.empty() ? "" : ": ",
+                  drift.note);
+  if (!drift.rates.empty()) text += "\nrate of the secular drift:\n" + drift.table();
+  if (arguments.error_growth) add_error_growth(scheme, arguments, options.progress, json, text);
+  line.clear();
+  arguments.json ? print_json(json) : print(text);
+  return conclusive ? all_holds : check_failed;
+}
+
+}  // namespace driftless::cli

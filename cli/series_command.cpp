@@ -1,0 +1,193 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <driftless/conjugacy/series.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/studies/detail/verdict_rows.hpp>
+
+#include "arguments.hpp"
+#include "json.hpp"
+
+namespace driftless::cli {
+namespace {
+
+/// Builds the JSON object and the text together, fact by fact.
+class SeriesOutput {
+ public:
+  SeriesOutput(const Method& method, const SeriesVerdicts& verdicts) : v_(verdicts) {
+    json["method"] = method.name();
+    verdict("order", "order", v_.order, v_.order_checked_to,
+            v_.order_scope.empty() ? "" : " for " + v_.order_scope);
+    if (v_.symmetry) {
+      json["symmetric"] = !v_.symmetry->order;
+      verdict("symmetry_order", "symmetric to order", *v_.symmetry,
+              v_.classes.size() > 3 ? std::min(6, v_.checked_to) : v_.checked_to);
+    }
+    const std::string scope = v_.classes.size() > 3 ? " for constant S" : "";
+    if (v_.energy)
+      verdict("energy_order", "energy-preserving to order", *v_.energy, v_.checked_to, scope);
+    if (v_.pseudo_symplectic)
+      verdict("pseudo_symplectic_order", "pseudo-symplectic order", *v_.pseudo_symplectic,
+              v_.checked_to, scope);
+    if (v_.conjugate_symplectic) {
+      verdict("conjugate_symplectic_order", "conjugate-symplectic order", *v_.conjugate_symplectic,
+              v_.checked_to, scope);
+    }
+    arithmetic();
+    classes();
+    if (v_.stages) stages(*v_.stages);
+    if (v_.stability) stability(*v_.stability);
+    if (v_.error_norm) {
+      json["error_norm"] = *v_.error_norm;
+      line("norm of the leading error", fmt::format("{:.6g}", *v_.error_norm));
+    }
+    coefficients("leading_error", "leading error a(t) - 1/gamma(t)", v_.leading_error, 20);
+    coefficients("conjugating_series", "conjugating series", v_.conjugating_series, 20);
+  }
+
+  void coefficients(const std::string& key, const std::string& title,
+                    const std::vector<TreeCoefficient>& list, std::size_t most_shown) {
+    if (list.empty()) return;
+    text += fmt::format("\n{}:\n", title);
+    // An ordered object would search all its keys at each of thousands of trees.
+    Json entries = Json::array();
+    for (const TreeCoefficient& entry : list) {
+      entries.push_back({{"tree", entry.tree}, {"value", entry.text}});
+      if (entries.size() <= most_shown) text += fmt::format("  {:<28}{}\n", entry.tree, entry.text);
+    }
+    json[key] = entries;
+    if (list.size() > most_shown)
+      text += fmt::format("  and {} more; --json has all\n", list.size() - most_shown);
+  }
+
+  Json json;
+  std::string text;
+  bool uncertain = false;
+
+ private:
+  void line(std::string_view label, std::string_view value) {
+    text += fmt::format("{:<30}{}\n", label, value);
+  }
+
+  static std::string order_text(const std::optional<int>& order, int checked_to) {
+    return order ? std::to_string(*order) : fmt::format("at least {}", checked_to);
+  }
+
+  void verdict(const std::string& key, std::string_view label, const ExactVerdict& verdict,
+               int checked_to, const std::string& scope = "") {
+    json[key] = verdict.uncertain ? Json() : or_null(verdict.order);
+    std::string value = order_text(verdict.order, checked_to) + scope;
+    if (v_.digits_given)
+      value += fmt::format(" to the digits given (residual {})",
+                           detail::scientific(verdict.residual, 2));
+    if (verdict.uncertain)
+      value =
+          "inconclusive: a condition fails by little more than the rounding of the coefficients";
+    uncertain = uncertain || verdict.uncertain;
+    line(label, value);
+    if (!verdict.failure) return;
+    text += "    fails: " + detail::describe(*verdict.failure) + "\n";
+    Json& failure = failures_[key];
+    failure["trees"] = verdict.failure->trees;
+    failure["needed"] = verdict.failure->needed;
+    failure["found"] = verdict.failure->found;
+  }
+
+  void arithmetic() {
+    json["checked_to"] = v_.checked_to;
+    json["order_checked_to"] = v_.order_checked_to;
+    json["conclusive"] = !uncertain;
+    json["exact"] = !v_.working_digits;
+    const std::string kind = v_.working_digits
+                                 ? fmt::format("high precision, {} digits", *v_.working_digits)
+                                 : "exact rationals";
+    json["arithmetic"] = kind;
+    line("decided in", fmt::format("{}, on trees with up to {} vertices", kind, v_.checked_to));
+    if (v_.digits_given) {
+      json["digits_given"] = *v_.digits_given;
+      json["residual"] = static_cast<double>(v_.order.residual);
+    }
+    if (!v_.order_scope.empty()) json["order_scope"] = v_.order_scope;
+    json["failed_conditions"] = failures_;
+  }
+
+  void classes() {
+    for (const ClassOrder& each : v_.classes) {
+      const char* structure = each.varying_structure ? "varying" : "constant";
+      json["orders"][structure][each.gradients] = or_null(each.verdict.order);
+      line(fmt::format("{} S, {} gradient", structure, each.gradients),
+           "order " + order_text(each.verdict.order, std::min(v_.checked_to, 7)));
+    }
+  }
+
+  void stages(const StageFacts& facts) {
+    json["simplifying_assumptions"] = {
+        {"B", or_null(facts.b)}, {"C", or_null(facts.c)}, {"D", or_null(facts.d)}};
+    const auto up_to = [](const std::optional<int>& k) {
+      return k ? std::to_string(*k) : "all checked";
+    };
+    line("simplifying assumptions",
+         fmt::format("B({}), C({}), D({})", up_to(facts.b), up_to(facts.c), up_to(facts.d)));
+    if (!facts.symmetric_matrix) return;
+    json["symmetric_matrix"] = *facts.symmetric_matrix;
+    line("M is symmetric", *facts.symmetric_matrix ? "yes" : "no");
+    std::vector<std::string> values;
+    for (const auto& [re, im] : facts.eigenvalues) {
+      json["eigenvalues"].push_back({{"re", re.to_double()}, {"im", im.to_double()}});
+      values.push_back(
+          re.text(12) +
+          (im.is_zero() ? ""
+                        : fmt::format(" {} {}i", im > BigFloat() ? '+' : '-', abs(im).text(12))));
+    }
+    json["real_distinct_eigenvalues"] = facts.real_distinct_eigenvalues;
+    line("eigenvalues of E",
+         detail::joined(values) + (facts.real_distinct_eigenvalues ? " (real and distinct)" : ""));
+  }
+
+  static std::string polynomial(const std::vector<std::string>& coefficients) {
+    std::string result = coefficients.front();
+    for (std::size_t k = 1; k < coefficients.size(); ++k) {
+      const std::string& c = coefficients[k];
+      if (c == "0") continue;
+      const std::string size = c.substr(c.starts_with('-') ? 1 : 0);
+      result += fmt::format(" {} {}z{}", c.starts_with('-') ? '-' : '+',
+                            size == "1" ? "" : size + " ", k > 1 ? fmt::format("^{}", k) : "");
+    }
+    return result;
+  }
+
+  void stability(const StabilityFunction& r) {
+    json["stability_function"]["numerator"] = r.numerator;
+    json["stability_function"]["denominator"] = r.denominator;
+    json["a_stable"] = r.a_stable;
+    line("stability function",
+         r.denominator.size() == 1
+             ? polynomial(r.numerator)
+             : fmt::format("({})/({})", polynomial(r.numerator), polynomial(r.denominator)));
+    line("A-stable", r.a_stable ? "yes" : "no");
+  }
+
+  const SeriesVerdicts& v_;
+  Json failures_ = Json::object();
+};
+
+}  // namespace
+
+int series_command(const Arguments& arguments) {
+  const Method method = Arguments::load(arguments.method);
+  std::vector<TreeCoefficient> listed;
+  if (!arguments.coefficients.empty()) {
+    const std::size_t kind = detail::choose(
+        "series", arguments.coefficients,
+        {"method", "inverse", "adjoint", "modified-equation", "modifying-integrator"});
+    listed = b_series(method, static_cast<SeriesKind>(kind), arguments.max_order);
+  }
+  const SeriesVerdicts verdicts = analyse_series(method, arguments.max_order);
+  SeriesOutput output(method, verdicts);
+  output.coefficients("coefficients", arguments.coefficients, listed, listed.size());
+  arguments.json ? print_json(output.json) : print(output.text);
+  return output.uncertain ? check_failed : all_holds;
+}
+
+}  // namespace driftless::cli

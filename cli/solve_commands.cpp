@@ -1,0 +1,173 @@
+#include <cerrno>
+#include <fstream>
+
+#include <fmt/core.h>
+
+#include <driftless/convergence/drift.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/reference/reference.hpp>
+#include <driftless/reports/detail/escape.hpp>
+#include <driftless/reports/detail/formats.hpp>
+
+#include "arguments.hpp"
+#include "json.hpp"
+
+// run, reference and drift: the commands that follow one orbit.
+namespace driftless::cli {
+namespace {
+
+/// Written as the run goes, so that a failure or a kill keeps the steps before it.
+class Trajectory {
+ public:
+  Trajectory(std::string path, const Problem& problem) : path_(std::move(path)), file_(path_) {
+    file_ << 't';
+    for (const std::string& name : problem.variables()) file_ << ',' << detail::csv_field(name);
+    file_ << '\n';
+    flush();
+  }
+
+  void add(const BigFloat& t, const std::vector<BigFloat>& state, int digits = 0) {
+    file_ << t.text(digits);
+    for (const BigFloat& x : state) file_ << ',' << x.text(digits);
+    file_ << '\n';
+    if (!file_) flush();
+  }
+
+  void flush() {
+    if (file_.flush()) return;
+    throw InputError(
+        fmt::format("{}: cannot be written: {}", path_, std::generic_category().message(errno)));
+  }
+
+ private:
+  std::string path_;
+  std::ofstream file_;
+};
+
+TimeGrid grid_of(const Arguments& arguments, const Problem& problem) {
+  const Constant h = Arguments::constant("--h", arguments.h);
+  if (arguments.steps) return TimeGrid::of_steps(h, *arguments.steps);
+  if (!arguments.t_end && !problem.t_end()) throw InputError("give --steps or --t-end");
+  return TimeGrid::until(problem.t_start(), arguments.end_time(problem), h);
+}
+
+void show_state(const Arguments& arguments, const Problem& problem, const BigFloat& t,
+                const std::vector<BigFloat>& state, int digits, const Json& facts) {
+  std::vector<std::string> values;
+  values.reserve(state.size());
+  for (const BigFloat& x : state) values.push_back(x.text(digits));
+  if (arguments.json) {
+    Json json{{"t", t.text(digits)}};
+    json["state"] = values;
+    json["variables"] = problem.variables();
+    json.update(facts);
+    return print_json(json);
+  }
+  std::string text = fmt::format("t = {}\n", t.text(digits));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    text += fmt::format("{} = {}\n", problem.variables()[i], values[i]);
+  for (const auto& [key, value] : facts.items()) {
+    if (key != "error")
+      text +=
+          fmt::format("{}: {}\n", key, value.is_string() ? value.get<std::string>() : value.dump());
+  }
+  print(text);
+}
+
+}  // namespace
+
+int run_command(const Arguments& arguments) {
+  const Scheme scheme(Arguments::load(arguments.method));
+  const Problem problem = load_problem(arguments.problem);
+  const TimeGrid grid = grid_of(arguments, problem);
+  const auto orbit = scheme.orbit(problem, arguments.chosen_precision().value_or(Precision{}));
+  std::optional<Trajectory> trajectory;
+  std::function<void()> observe;
+  if (!arguments.trajectory.empty()) {
+    Trajectory& file = trajectory.emplace(arguments.trajectory, problem);
+    observe = [&] { file.add(orbit->time(), orbit->state()); };
+    orbit->start(problem, grid.h);
+    observe();
+  }
+  ProgressLine line;
+  const StepResult result = integrate(*orbit, problem, grid, observe, line.fraction_of("run"));
+  line.clear();
+  if (trajectory) trajectory->flush();
+  Json facts{{"steps", orbit->steps_taken()}, {"precision", orbit->precision().name()}};
+  if (grid.last_step && result) facts["last_step"] = grid.last_step->text();
+  BigFloat t = orbit->time();
+  if (!result) {
+    facts["error"] = orbit->describe(result);
+    message("error: " + orbit->describe(result) + "; the last good state follows");
+  } else {
+    const Constant end =
+        problem.t_start() + (grid.steps - 1) * grid.h + grid.last_step.value_or(grid.h);
+    t = end.approximate(orbit->precision().bits);
+  }
+  show_state(arguments, problem, t, orbit->state(), 0, facts);
+  return result ? all_holds : numerical_failure;
+}
+
+int reference_command(const Arguments& arguments) {
+  const Problem problem = load_problem(arguments.problem);
+  const Constant end = arguments.end_time(problem);
+  std::vector<Constant> times;
+  for (long i = 0; !arguments.trajectory.empty() && i < arguments.points; ++i) {
+    times.push_back(problem.t_start() + (end - problem.t_start()) * fraction(i, arguments.points));
+  }
+  times.push_back(end);
+  ProgressLine line;
+  const ReferenceSolution solution =
+      solve_reference(problem, times, arguments.digits, line.fraction_of("reference pass"));
+  line.clear();
+  // Two more digits are right too, and keep the rounding of the text below 10^-digits.
+  const int shown = arguments.digits + 2;
+  const long bits = bits_for_digits(shown) + 16;
+  if (!arguments.trajectory.empty()) {
+    Trajectory trajectory(arguments.trajectory, problem);
+    for (std::size_t i = 0; i < times.size(); ++i)
+      trajectory.add(times[i].approximate(bits), solution.states[i], shown);
+    trajectory.flush();
+  }
+  show_state(arguments, problem, end.approximate(bits), solution.states.back(), shown,
+             {{"digits", arguments.digits},
+              {"working_digits", solution.working_digits},
+              {"steps", solution.steps}});
+  return all_holds;
+}
+
+int drift_command(const Arguments& arguments) {
+  const Scheme scheme(Arguments::load(arguments.method));
+  const Problem problem = load_problem(arguments.problem);
+  const Precision precision = arguments.chosen_precision().value_or(Precision{});
+  ProgressLine line;
+  const Drift drift = measure_drift(scheme, problem, grid_of(arguments, problem), precision,
+                                    line.fraction_of("drift"));
+  line.clear();
+  Json json{
+      {"invariants", Json::object()}, {"steps", drift.steps}, {"precision", precision.name()}};
+  Table table{"", "", {"invariant", "largest error", "rounding bound", "growth"}, {}};
+  for (const InvariantDrift& each : drift.invariants) {
+    const long double largest =
+        std::min<long double>(each.max_error, std::numeric_limits<double>::max());
+    json["invariants"][each.name] = {{"max_error", static_cast<double>(largest)},
+                                     {"growth", to_string(each.growth)},
+                                     {"rounding_bound", static_cast<double>(each.rounding_bound)}};
+    table.rows.push_back({each.name, detail::scientific(each.max_error, 4),
+                          detail::scientific(each.rounding_bound, 2), to_string(each.growth)});
+  }
+  if (!drift.failure.empty()) {
+    json["error"] = drift.failure;
+    message("error: " + drift.failure + "; the drift up to there follows");
+  }
+  if (arguments.json) {
+    print_json(json);
+  } else {
+    print(detail::text_table(table) +
+          fmt::format("{} steps in {}\n", drift.steps, precision.name()));
+  }
+  return drift.failure.empty() ? all_holds : numerical_failure;
+}
+
+}  // namespace driftless::cli

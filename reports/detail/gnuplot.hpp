@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <driftless/studies/results.hpp>
+
+namespace driftless::detail {
+
+/// Without the points that its axes cannot show, and the curves that this leaves empty.
+Plot drawable(Plot plot);
+
+/// The contents of ID.dat: a block for each curve.
+std::string plot_data(const Plot& plot);
+
+/// The contents of ID.gp, which draws ID.svg and ID.pdf from ID.dat.
+std::string plot_script(const Plot& plot);
+
+/// Runs the scripts, which are in `folder`. Returns what went wrong, or nothing.
+std::string run_gnuplot(const std::filesystem::path& folder, const std::vector<std::string>& ids);
+
+}  // namespace driftless::detail

@@ -1,0 +1,74 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <driftless/numerics/error.hpp>
+#include <driftless/studies/results.hpp>
+
+namespace driftless {
+namespace {
+
+constexpr std::string_view baseline_label = "baseline";
+
+std::optional<std::string> regression(const Check& before, const Check* now, double factor) {
+  if (now == nullptr) return "the check has vanished";
+  if (before.level && now->level.value_or(-1) < *before.level) {
+    return *before.level == Check::unbounded ? "the property is lost" : "the order is lost";
+  }
+  if (before.status == Status::pass && now->status == Status::not_applicable && !before.level) {
+    return "the check no longer applies";
+  }
+  if (before.level == now->level && before.error_constant && now->error_constant &&
+      *now->error_constant > factor * *before.error_constant) {
+    return fmt::format(
+        "the error constant has grown from {:.3g} to {:.3g}, by more than the factor {:g}",
+        *before.error_constant, *now->error_constant, factor);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void compare_with_baseline(Results& results, const Results& baseline, double factor) {
+  if (results.shard_count > 1 || baseline.shard_count > 1) {
+    throw InputError("a baseline compares whole studies: merge the shards, with --baseline there");
+  }
+  std::erase_if(results.jobs,
+                [&](const FinishedJob& job) { return job.index >= results.job_count; });
+  std::map<std::string, Check> current;
+  for (const Check& check : results.checks()) current[check.name] = check;
+  FinishedJob job{results.job_count, results.sections.size(), std::string(baseline_label), {}};
+  std::size_t compared = 0;
+  for (const FinishedJob& earlier : baseline.jobs) {
+    if (earlier.index >= baseline.job_count) continue;
+    for (const Check& before : earlier.findings.checks) {
+      if (before.timing) continue;
+      ++compared;
+      const auto found = current.find(before.name);
+      const Check* now = found == current.end() ? nullptr : &found->second;
+      const auto cause = regression(before, now, factor);
+      if (!cause) continue;
+      Check& check = job.findings.checks.emplace_back();
+      check.subject = baseline_label;
+      check.property = before.name;
+      check.expected = before.obtained;
+      check.obtained = now == nullptr ? "missing" : now->obtained;
+      check.status = Status::fail;
+      check.note = *cause;
+    }
+  }
+  const std::size_t regressions = job.findings.checks.size();
+  Check& summary = job.findings.checks.emplace_back();
+  summary.subject = baseline_label;
+  summary.property = "regressions";
+  summary.expected = "0";
+  summary.obtained = fmt::format("{} in {} checks", regressions, compared);
+  summary.status = regressions == 0 ? Status::pass : Status::fail;
+  for (Check& check : job.findings.checks) check.name = check.subject + ": " + check.property;
+  results.sections.push_back({"Against the baseline",
+                              fmt::format("An error constant may grow by the factor {:g}.", factor),
+                              ""});
+  results.jobs.push_back(std::move(job));
+}
+
+}  // namespace driftless

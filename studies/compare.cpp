@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <driftless/convergence/detail/sites.hpp>
+#include <driftless/convergence/drift.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/figures.hpp>
+#include <driftless/studies/detail/properties.hpp>
+
+namespace driftless {
+namespace detail {
+namespace {
+
+/// On one problem a method may exceed its claimed order, but must not fall short of it.
+Check order_on(const Scheme& scheme, const std::string& subject, const MeasureOptions& options) {
+  const Measurement order = measure_order(scheme, options);
+  Evidence evidence{.always = "", .up_to = ""};
+  evidence.add(order);
+  Check check = decide(subject, "order", evidence);
+  if (const std::optional<int> claimed = scheme.claims().order) {
+    check.expected = fmt::format("at least {}", *claimed);
+    check.status = order.order() >= claimed ? Status::pass : Status::fail;
+  }
+  if (order.order()) {
+    check.error_constant = static_cast<double>(order.decisive().constant);
+  } else {
+    check.status = Status::inconclusive;
+  }
+  return check;
+}
+
+Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure& run, bool quick,
+                  const Progress& progress) {
+  const Problem& problem = run.problem;
+  const MeasureOptions on_problem{problem, std::nullopt, progress};
+  const Check order = order_on(scheme, subject, on_problem);
+  Findings findings{{order}, {}, {}};
+  Table table{
+      "comparison",
+      "Side by side",
+      {"method", "order", "error constant"},
+      {{subject, order.obtained, order.error_constant ? scientific(*order.error_constant) : ""}}};
+  std::vector<std::string>& row = table.rows.front();
+  if (!problem.invariants().empty()) {
+    Evidence evidence{.always = "yes", .up_to = "only to order "};
+    evidence.add(measure_conservation(scheme, Conservation::energy, on_problem));
+    findings.checks.push_back(
+        decide(subject, "conserves " + problem.invariants().front(), evidence));
+    table.columns.push_back(findings.checks.back().property);
+    row.push_back(findings.checks.back().obtained);
+    const TimeGrid grid = TimeGrid::until(problem.t_start(), run.t_end, run.steps.front());
+    const Drift drift = measure_drift(scheme, problem, grid, run.precision, progress);
+    for (const InvariantDrift& each : drift.invariants) {
+      table.columns.push_back("drift of " + each.name);
+      row.push_back(!drift.failure.empty() ? drift.failure
+                                           : fmt::format("{}, {}", scientific(each.max_error, 2),
+                                                         to_string(each.growth)));
+    }
+  }
+  table.columns.emplace_back("conjugate-symplectic order");
+  row.emplace_back("does not apply");
+  if (fits_conjugacy_probe(scheme)) {
+    const MeasureOptions on_probes{std::nullopt, std::nullopt, progress};
+    std::optional<SecularDrift> drift;
+    if (!quick)
+      drift = secular_drift_of(scheme, measure_symplecticity(scheme, on_probes), on_probes);
+    findings.checks.push_back(Examination(scheme, subject, on_probes).conjugacy(drift));
+    row.back() = findings.checks.back().obtained;
+  }
+  findings.tables.push_back(std::move(table));
+  return findings;
+}
+
+}  // namespace
+
+void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Problem& problem,
+                  const CompareOptions& options) {
+  const Constant t_end = options.t_end.value_or(problem.t_end().value_or(problem.t_start() + 10));
+  const Constant span = t_end - problem.t_start();
+  if (span.is_zero()) throw InputError("the end time must differ from the start time");
+  // Whole numbers of steps, the coarsest near the problem's time scale.
+  const double natural = std::ldexp(std::abs(span.to_double()), -first_step_exponent(problem));
+  const long coarsest =
+      std::lround(std::exp2(std::clamp(std::floor(std::log2(natural)) - 1, 2.0, 12.0)));
+  const Precision precision = options.precision.value_or(schemes.at(0).precisions().front());
+  Figure diagram{Figure::Kind::convergence, problem, t_end, {}, precision};
+  for (int k = 0; k < 7; ++k) diagram.steps.push_back(span / (coarsest << k));
+  // Unless told, the runs over time are ten times as long, to show the trends.
+  Figure run{Figure::Kind::drift,
+             problem,
+             options.t_end.value_or(problem.t_start() + 10 * span),
+             {options.h.value_or(diagram.steps[2])},
+             precision};
+  static_cast<void>(TimeGrid::until(problem.t_start(), run.t_end, run.steps.front()));
+  run.caption = fmt::format("h = {:.4g}, in {}.", run.steps.front().to_double(), precision.name());
+  diagram.caption =
+      fmt::format("{} to {} steps, in {}.", coarsest, coarsest << 6, precision.name());
+
+  plan.add_section(
+      "On " + problem.name(),
+      "The error constant is the error of one step over h^(p+1), in the limit of small h. "
+      "Conjugate symplecticity is a property of the method, not of this problem.");
+  std::vector<std::string> subjects;
+  for (const Scheme& scheme : schemes) {
+    static_cast<void>(scheme.orbit(problem, precision));
+    plan.note_warnings(scheme);
+    const std::string subject = subjects.emplace_back(plan.unique(scheme.name()));
+    const std::string inputs = inputs_of(scheme) + inputs_of(problem) + inputs_of(run.t_end) +
+                               inputs_of(run.steps.front()) +
+                               fmt::format("{} {}", precision.bits, options.quick);
+    plan.add({subject, "comparison", inputs, [=, quick = options.quick](const Progress& progress) {
+                return tabulate(scheme, subject, run, quick, progress);
+              }});
+  }
+  const auto add = [&](Figure figure, Figure::Kind kind, const std::string& title) {
+    figure.kind = kind;
+    figure.id = figure.title = title;
+    for (std::size_t i = 0; i < schemes.size(); ++i)
+      plan_curve(plan, figure, schemes[i], subjects[i]);
+  };
+  for (int slope = 1; slope <= 20; ++slope) diagram.slopes.push_back(slope);
+  add(diagram, Figure::Kind::convergence, "Error against step size");
+  add(diagram, Figure::Kind::evaluations, "Error against evaluations");
+  add(diagram, Figure::Kind::time, "Error against computing time");
+  for (; run.invariant < std::min<std::size_t>(problem.invariants().size(), 4); ++run.invariant) {
+    add(run, Figure::Kind::drift, "Drift of " + problem.invariants()[run.invariant]);
+  }
+  run.log_time = problem.t_start().sign() >= 0 && span.sign() > 0;
+  add(run, Figure::Kind::error, "Error growth");
+  if (problem.dimension() > 1) add(run, Figure::Kind::phase, "Phase portrait");
+}
+
+}  // namespace detail
+
+Study compare_study(const std::vector<Scheme>& schemes, const Problem& problem,
+                    const CompareOptions& options) {
+  if (schemes.empty()) throw InputError("name at least one method to compare");
+  auto plan = std::make_shared<detail::StudyPlan>();
+  plan->outline.title = "Comparison on " + problem.name();
+  plan->outline.description = problem.description();
+  plan->outline.expected_label = "claimed";
+  plan->outline.settings = {{"precision", options.precision.value_or(Precision{}).name()},
+                            {"quick", options.quick ? "yes" : "no"}};
+  detail::plan_compare(*plan, schemes, problem, options);
+  return Study(std::move(plan));
+}
+
+}  // namespace driftless

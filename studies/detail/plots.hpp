@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include <driftless/conjugacy/conjugacy.hpp>
+#include <driftless/convergence/drift.hpp>
+#include <driftless/studies/results.hpp>
+
+/// Measurements as the data of plots and tables.
+namespace driftless::detail {
+
+/// A dashed line through `anchor` with this slope on logarithmic axes, as far as `x_end`.
+Curve slope_guide(int slope, std::pair<double, double> anchor, double x_end);
+
+Plot order_plot(const Measurement& order);
+/// The samples of the problem that decides.
+Table order_table(const Measurement& order);
+
+/// Zeros cannot be drawn on a logarithmic axis, and are left out.
+Curve drift_curve(const Drift& drift, const InvariantDrift& invariant, const std::string& label);
+
+Plot drift_rate_plot(const SecularDrift& drift);
+
+}  // namespace driftless::detail

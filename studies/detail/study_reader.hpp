@@ -1,0 +1,74 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <driftless/convergence/integrate.hpp>
+#include <driftless/methods/scheme.hpp>
+#include <driftless/problems/detail/specification.hpp>
+
+namespace driftless::detail {
+
+/// What the names in one study file refer to.
+struct StudyContext {
+  Entry root;
+  std::filesystem::path folder;
+  std::optional<Precision> precision;
+  std::map<std::string, Problem> problems = {};
+  std::vector<std::string> warnings = {};
+
+  [[nodiscard]] Surroundings surroundings(const std::string& table) const;
+  /// One of the file's own [problems] or [methods], or else a catalogue name or a file.
+  Problem problem(const Entry& name);
+  Method method(const Entry& name);
+};
+
+/// A value or an array of them, with "s={2,3}" standing for "s=2" and "s=3".
+std::vector<Entry> expanded(const Entry& names);
+
+/// The keys of one entry of a study file. It records what is read, for the job's inputs.
+class Settings {
+ public:
+  /// The keys of `overrides`, if given, win.
+  Settings(StudyContext& context, const Entry& table, const Entry* overrides = nullptr)
+      : context_(context), table_(table), overrides_(overrides) {}
+
+  const Entry* find(const std::string& key);
+  const Entry& at(const std::string& key);
+  std::string text(const std::string& key, const std::string& otherwise = "");
+  bool flag(const std::string& key);
+  long integer(const std::string& key, long otherwise, long lowest, long highest);
+  std::optional<Constant> optional_constant(const std::string& key);
+  std::vector<Constant> constants(const std::string& key);
+
+  Scheme scheme(const Entry& name);
+  Problem problem();
+  Problem problem(const Entry& name);
+  std::optional<Problem> optional_problem();
+  std::optional<Precision> precision();
+  Constant end_time(const Problem& of);
+  /// From `h`, with `steps` or the end time.
+  TimeGrid grid(const Problem& of);
+  std::size_t invariant(const Problem& of);
+
+  /// Throws if a key was never asked for.
+  void finish() const;
+
+  std::string inputs;
+
+ private:
+  StudyContext& context_;
+  const Entry& table_;
+  const Entry* overrides_;
+  std::vector<std::string> asked_;
+};
+
+struct StudyPlan;
+
+/// Adds the jobs of one [[check]].
+void plan_check(StudyPlan& plan, StudyContext& context, const Entry& table);
+
+}  // namespace driftless::detail

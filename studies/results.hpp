@@ -1,0 +1,124 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace driftless {
+
+enum class Status : std::uint8_t { pass, fail, inconclusive, not_applicable, erratum };
+
+/// "pass", "not-applicable", ...
+std::string to_string(Status status);
+
+struct Check {
+  /// "subject: property", and unique within its results.
+  std::string name;
+  std::string subject;
+  std::string property;
+  std::string expected;
+  std::string obtained;
+  Status status = Status::not_applicable;
+  /// The two routes, where a claim is put to both.
+  std::string exact;
+  std::string measured;
+  std::string note;
+  /// The trees that the note is about, to be drawn.
+  std::vector<std::string> trees;
+  /// For a baseline: an order, or `unbounded` for a property that holds. It must not fall.
+  std::optional<int> level;
+  std::optional<double> error_constant;
+  std::optional<int> digits_given;
+  /// Timings are reported, and never gate.
+  bool timing = false;
+
+  static constexpr int unbounded = 1000;
+};
+
+struct Curve {
+  enum class Style : std::uint8_t { line, line_with_points, points, guide, left_out };
+
+  std::string label;
+  Style style = Style::line;
+  std::vector<std::pair<double, double>> points;
+};
+
+/// Plots of one section that share an `id` are drawn as one, and so are tables.
+struct Plot {
+  std::string id;
+  std::string title;
+  std::string caption;
+  std::string x_label;
+  std::string y_label;
+  bool log_x = false;
+  bool log_y = false;
+  std::vector<Curve> curves;
+};
+
+struct Table {
+  std::string id;
+  std::string title;
+  std::vector<std::string> columns;
+  std::vector<std::vector<std::string>> rows;
+};
+
+/// What one job found.
+struct Findings {
+  std::vector<Check> checks;
+  std::vector<Plot> plots;
+  std::vector<Table> tables;
+};
+
+struct Section {
+  std::string title;
+  std::string text;
+  /// The heading that it stands under, where results hold several studies.
+  std::string part;
+};
+
+struct FinishedJob {
+  std::size_t index = 0;
+  std::size_t section = 0;
+  std::string label;
+  Findings findings;
+};
+
+/// All that a report shows.
+struct Results {
+  static constexpr int format = 1;
+
+  std::string title;
+  std::string description;
+  /// What `expected` is in this study: "claimed", "printed", ...
+  std::string expected_label = "expected";
+  std::string version;
+  std::map<std::string, std::string> settings;
+  /// A digest of every job's inputs, the same in all shards of one study.
+  std::string study;
+  std::size_t job_count = 0;
+  std::size_t shard = 1;
+  std::size_t shard_count = 1;
+  std::vector<Section> sections;
+  /// By rising index.
+  std::vector<FinishedJob> jobs;
+
+  [[nodiscard]] std::vector<Check> checks() const;
+  /// No check failed or was inconclusive.
+  [[nodiscard]] bool passed() const;
+};
+
+std::string to_json(const Results& results);
+/// Reads a results.json, or the one in a folder. Throws InputError.
+Results load_results(const std::filesystem::path& path);
+
+/// Throws InputError if a shard is missing, repeated or from another study.
+Results merge(const std::vector<Results>& shards);
+
+/// Adds a section of checks against earlier results. They fail on a lost order, lost conservation
+/// or symmetry, a vanished check, or an error constant that has grown by more than `factor`.
+void compare_with_baseline(Results& results, const Results& baseline, double factor);
+
+}  // namespace driftless

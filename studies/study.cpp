@@ -1,0 +1,169 @@
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <mutex>
+
+#include <fmt/core.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <driftless/config.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/files.hpp>
+#include <driftless/studies/detail/plan.hpp>
+
+namespace driftless {
+namespace {
+
+using detail::Job;
+namespace fs = std::filesystem;
+
+class OutOfTime : public std::exception {};
+
+/// Saved jobs are trusted only by the very program that wrote them.
+std::string program_identity() {
+  std::error_code ignored;
+  const fs::path program = "/proc/self/exe";
+  return fmt::format("{} {} {}", DRIFTLESS_VERSION, fs::file_size(program, ignored),
+                     fs::last_write_time(program, ignored).time_since_epoch().count());
+}
+
+std::string all_inputs(const Job& job) {
+  return fmt::format("{}\n{}\n{}", job.subject, job.task, job.inputs);
+}
+
+class Runner {
+ public:
+  Runner(const detail::StudyPlan& plan, const RunOptions& options, std::size_t total)
+      : options_(options),
+        time_limit_(options.time_limit > 0 ? options.time_limit : plan.time_limit),
+        total_(total) {
+    if (!options.saved_jobs.empty()) detail::make_folder(options.saved_jobs);
+  }
+
+  Findings complete(const Job& job) {
+    const fs::path file =
+        options_.saved_jobs / (detail::digest(program_ + all_inputs(job)) + ".json");
+    std::optional<Findings> findings =
+        options_.resume && !options_.saved_jobs.empty() ? restore(file) : std::nullopt;
+    if (!findings) {
+      bool finished = false;
+      findings = attempt(job, finished);
+      if (finished && !options_.saved_jobs.empty()) save(file, *findings);
+    }
+    ++done_;
+    report(job);
+    return std::move(*findings);
+  }
+
+ private:
+  static std::optional<Findings> restore(const fs::path& file) {
+    try {
+      Results saved = load_results(file);
+      if (saved.jobs.size() == 1) return std::move(saved.jobs.front().findings);
+    } catch (const InputError&) {
+      return std::nullopt;  // absent or damaged: the job is done again
+    }
+    return std::nullopt;
+  }
+
+  static void save(const fs::path& file, const Findings& findings) {
+    Results single;
+    single.sections.emplace_back();
+    single.jobs.push_back({0, 0, "", findings});
+    detail::replace_file(file, to_json(single));
+  }
+
+  void report(const Job& job) {
+    if (!options_.progress) return;
+    const std::scoped_lock lock(mutex_);
+    options_.progress(done_, total_, job.subject + ": " + job.task);
+  }
+
+  Findings attempt(const Job& job, bool& finished) {
+    using Clock = std::chrono::steady_clock;
+    const auto start = Clock::now();
+    double reported = 0;
+    const Progress heartbeat = [&](double) {
+      const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+      if (time_limit_ > 0 && seconds > time_limit_) throw OutOfTime();
+      if (seconds > reported + 1) {
+        reported = seconds;
+        report(job);
+      }
+    };
+    Check check = job.blank.value_or(detail::make_check(job.subject, job.task));
+    if (!job.blank) check.expected = "a result";
+    try {
+      Findings findings = job.run(heartbeat);
+      finished = true;
+      return findings;
+    } catch (const OutOfTime&) {
+      check.status = Status::inconclusive;
+      check.obtained = "out of time";
+      check.note = fmt::format("the job passed its time limit of {:g} s", time_limit_);
+    } catch (const std::exception& error) {
+      check.status = Status::fail;
+      check.obtained = "the job failed";
+      check.note = error.what();
+    }
+    return {{check}, {}, {}};
+  }
+
+  const RunOptions& options_;
+  double time_limit_;
+  std::size_t total_;
+  std::string program_ = program_identity();
+  std::atomic<std::size_t> done_ = 0;
+  std::mutex mutex_;
+};
+
+}  // namespace
+
+const std::vector<std::string>& Study::warnings() const { return plan_->warnings; }
+
+Results Study::run(const RunOptions& options) const {
+  if (options.shard < 1 || options.shard > options.shard_count) {
+    throw InputError(fmt::format("there is no shard {} of {}", options.shard, options.shard_count));
+  }
+  Results results = plan_->outline;
+  results.version = DRIFTLESS_VERSION;
+  results.job_count = plan_->jobs.size();
+  results.shard = options.shard;
+  results.shard_count = options.shard_count;
+  std::string inputs = results.title;
+  for (std::size_t index = 0; index < plan_->jobs.size(); ++index) {
+    const Job& job = plan_->jobs[index];
+    inputs += detail::digest(all_inputs(job));
+    if (index % options.shard_count + 1 != options.shard) continue;
+    results.jobs.push_back({index, job.section, job.subject + ": " + job.task, {}});
+  }
+  results.study = detail::digest(inputs);
+
+  Runner runner(*plan_, options, results.jobs.size());
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&](bool timed) {
+    for (std::size_t i = next++; i < results.jobs.size(); i = next++) {
+      const Job& job = plan_->jobs[results.jobs[i].index];
+      try {
+        if (job.timed == timed) results.jobs[i].findings = runner.complete(job);
+      } catch (const InputError&) {
+        next = results.jobs.size();  // a result could not be saved
+        throw;
+      }
+    }
+  };
+  const int cores = tbb::info::default_concurrency();
+  const int threads = options.threads > 0 ? std::min(options.threads, cores) : cores;
+  tbb::task_arena(threads).execute([&] {
+    // Isolated, so that a thread that waits within a job does not start another inside it.
+    tbb::parallel_for(0, threads,
+                      [&](int) { tbb::this_task_arena::isolate([&] { work(false); }); });
+    next = 0;
+    work(true);
+  });
+  return results;
+}
+
+}  // namespace driftless

@@ -1,0 +1,188 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <driftless/methods/detail/catalogue.hpp>
+#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/numerics/detail/text.hpp>
+#include <driftless/problems/detail/embedded.hpp>
+#include <driftless/problems/detail/encoding.hpp>
+#include <driftless/studies/detail/figures.hpp>
+#include <driftless/studies/detail/plan.hpp>
+#include <driftless/studies/detail/study_reader.hpp>
+
+namespace driftless {
+namespace detail {
+namespace {
+
+constexpr const char* papers_folder = "studies/papers";
+
+std::vector<Scheme> schemes_in(Settings& settings) {
+  std::vector<Scheme> schemes;
+  for (const Entry& name : expanded(settings.at("methods")))
+    schemes.push_back(settings.scheme(name));
+  return schemes;
+}
+
+void read_section(StudyPlan& plan, Settings& settings) {
+  plan.add_section(settings.at("title").text(), settings.text("text"));
+}
+
+void read_verify(StudyPlan& plan, Settings& settings) {
+  plan_verify(plan, schemes_in(settings), {settings.flag("quick"), settings.precision()});
+}
+
+void read_compare(StudyPlan& plan, Settings& settings) {
+  plan_compare(plan, schemes_in(settings), settings.problem(),
+               {settings.flag("quick"), settings.precision(), settings.optional_constant("h"),
+                settings.optional_constant("t_end")});
+}
+
+void read_figure_details(Figure& figure, Settings& settings) {
+  using Kind = Figure::Kind;
+  if (figure.kind != Kind::condition) {
+    figure.t_end = settings.end_time(figure.problem);
+    figure.steps = settings.constants("h");
+  }
+  if (figure.kind > Kind::time && figure.steps.size() > 1)
+    settings.at("h").fail("this kind of figure takes one step size");
+  for (const Constant& h : figure.steps) {
+    settings.at("h").locate(
+        [&] { return TimeGrid::until(figure.problem.t_start(), figure.t_end, h); });
+  }
+  if (figure.kind == Kind::drift) figure.invariant = settings.invariant(figure.problem);
+  if (figure.kind == Kind::error) figure.log_time = settings.flag("log_time");
+  if (figure.kind == Kind::phase) {
+    const std::vector<Entry>& axes = settings.at("axes").array(2, "two variables");
+    figure.axes = {axes[0].choice(figure.problem.variables()),
+                   axes[1].choice(figure.problem.variables())};
+  }
+  if (const Entry* slopes = figure.kind == Kind::convergence ? settings.find("slopes") : nullptr) {
+    for (const Entry& slope : slopes->list())
+      figure.slopes.push_back(static_cast<int>(slope.integer(0, 100)));
+  }
+}
+
+/// A curve for each method on each problem.
+void read_figure(StudyPlan& plan, Settings& settings) {
+  const auto kind = static_cast<Figure::Kind>(settings.at("kind").choice(Figure::kind_names()));
+  const std::vector<Scheme> schemes = schemes_in(settings);
+  const std::vector<Entry> problems = expanded(settings.at("problem"));
+  const Entry* labels = settings.find("labels");
+  const std::string title = settings.text("title", settings.text("kind"));
+  const std::string id = plan.unique(title);
+  std::size_t curve = 0;
+  for (const Entry& name : problems) {
+    Figure figure{
+        kind,  settings.problem(name),  0, {}, settings.precision().value_or(Precision{}), id,
+        title, settings.text("caption")};
+    read_figure_details(figure, settings);
+    for (const Scheme& scheme : schemes) {
+      static_cast<void>(scheme.orbit(figure.problem, scheme.precisions().front()));
+      std::string label = scheme.name();
+      if (problems.size() > 1)
+        label = schemes.size() > 1 ? fmt::format("{} on {}", label, name.text()) : name.text();
+      if (labels != nullptr)
+        label =
+            labels->array(schemes.size() * problems.size(), "one for each curve")[curve++].text();
+      plan_curve(plan, figure, scheme, label);
+    }
+  }
+}
+
+/// The entries stand in the order of the file, whatever their kind.
+void read_entries(StudyPlan& plan, StudyContext& context) {
+  const std::map<std::string, void (*)(StudyPlan&, Settings&)> readers{{"section", read_section},
+                                                                       {"verify", read_verify},
+                                                                       {"compare", read_compare},
+                                                                       {"figure", read_figure},
+                                                                       {"check", nullptr}};
+  std::vector<Entry> entries;
+  for (const auto& [key, reader] : readers) {
+    if (const Entry* list = context.root.find(key))
+      std::ranges::move(list->list(), std::back_inserter(entries));
+  }
+  std::ranges::stable_sort(entries, {}, &Entry::line);
+  bool section_is_open = false;
+  for (const Entry& entry : entries) {
+    if (!section_is_open && (entry.key == "check" || entry.key == "figure"))
+      plan.add_section("Checks", "");
+    section_is_open = entry.key != "verify" && entry.key != "compare";
+    if (entry.key == "check") {
+      plan_check(plan, context, entry);
+      continue;
+    }
+    Settings settings(context, entry);
+    entry.locate([&] { readers.at(entry.key)(plan, settings); });
+    settings.finish();
+  }
+}
+
+/// `parts` puts the file's sections under its title.
+void read_study(StudyPlan& plan, std::string_view text, const std::filesystem::path& file,
+                std::optional<Precision> precision, bool parts) {
+  StudyContext context{parse_document(text, file.string()), file.parent_path(), precision};
+  const Entry& root = context.root;
+  check_format(root);
+  root.allow_keys({"format", "name", "title", "description", "precision", "time_limit", "methods",
+                   "problems", "section", "check", "figure", "verify", "compare"});
+  if (const Entry* own = root.find("precision"); own != nullptr && !precision) {
+    context.precision = own->locate([&] { return Precision::parse(own->text()); });
+  }
+  if (const Entry* limit = root.find("time_limit"))
+    plan.time_limit = static_cast<double>(limit->integer(1, 100'000'000));
+  const std::string title = root.text_or("title", root.text_or("name", file.stem().string()));
+  if (parts) {
+    plan.part = title;
+    plan.add_section("About this paper", root.text_or("description", ""));
+  } else {
+    plan.outline.title = title;
+    plan.outline.description = root.text_or("description", "");
+  }
+  plan.outline.settings["precision"] =
+      context.precision ? context.precision->name() : "as each entry says";
+  const std::size_t before = plan.jobs.size();
+  read_entries(plan, context);
+  if (plan.jobs.size() == before)
+    root.fail("there is nothing to do: add a [[check]], [[verify]], [[compare]] or [[figure]]");
+  for (const std::string& warning : context.warnings) plan.warn(warning);
+}
+
+}  // namespace
+}  // namespace detail
+
+Study load_study(const std::filesystem::path& file, std::optional<Precision> precision) {
+  auto plan = std::make_shared<detail::StudyPlan>();
+  detail::read_study(*plan, detail::read_file(file, detail::limits::file_bytes), file, precision,
+                     false);
+  return Study(std::move(plan));
+}
+
+std::vector<std::string> paper_names() {
+  return {"hairer", "miyatake-butcher", "eidnes", "norton-quispel", "wan-bihlo-nave"};
+}
+
+Study paper_study(const std::string& name, std::optional<Precision> precision) {
+  std::vector<std::string> names = paper_names();
+  if (!name.empty()) names = {names[detail::choose("paper", name, names)]};
+  auto plan = std::make_shared<detail::StudyPlan>();
+  plan->outline.title = "Five papers on conservative integrators, recomputed";
+  for (const std::string& paper : names) {
+    detail::read_study(*plan, detail::embedded_file(detail::papers_folder, paper).value_or(""),
+                       paper, precision, name.empty());
+  }
+  plan->outline.description +=
+      "\n\nA decimal passes if the computed value rounds to it, and a fraction if the two are "
+      "equal. "
+      "A value marked (ours) is not printed in the paper, and comes from a separate computation. "
+      "An "
+      "erratum is run twice: the printed form must fail, and the corrected one hold. Every "
+      "correction is ours. We read damaged scans, so where a note says so, the fault may be the "
+      "scan's.";
+  plan->outline.expected_label = "printed";
+  // The printed forms are meant to be faulty.
+  plan->warnings.clear();
+  return Study(std::move(plan));
+}
+
+}  // namespace driftless
