@@ -6,7 +6,9 @@
 
 #include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/conjugacy/detail/drift_rate.hpp>
+#include <driftless/numerics/detail/nonlinear_solver.hpp>
 #include <driftless/numerics/detail/text.hpp>
+#include <driftless/problems/detail/evaluator.hpp>
 #include <driftless/problems/detail/probes.hpp>
 
 namespace driftless {
@@ -17,6 +19,9 @@ constexpr std::array durations{48.0, 112.0, 240.0};
 constexpr long double detection = 50;
 /// Effort is raised until the larger part is this clear, so that it cannot hide the smaller.
 constexpr long double resolution = 5e3;
+
+/// Counted in evaluations, not seconds, so that every machine comes to the same verdict.
+constexpr double most_work = 1e8;
 
 long double signal(const DriftRate& rate) {
   return std::max(std::abs(rate.even), std::abs(rate.odd));
@@ -36,7 +41,7 @@ class RateSampler {
     }
   }
 
-  /// Steps so far, with one in a wide scalar counted as ten in double.
+  /// Evaluations so far. One in a wide scalar counts as five, and an LU of size n as n^3/40.
   [[nodiscard]] double work() const { return work_; }
 
   std::optional<DriftRate> operator()(int exponent) {
@@ -49,6 +54,7 @@ class RateSampler {
       const bool longer = !rounding && duration_ + 1 < durations.size() && !duration_frozen_;
       const bool leakage = rate.noise > 1e6L * reading->rounding;
       if (!longer && (leakage || precision_ + 1 == precisions_.size())) break;
+      if (last_work_ * (longer || precision_ > 0 ? 2 : 5) > most_work / 3) break;
       ++(longer ? duration_ : precision_);
       const std::optional<detail::RateReading> better = read(exponent);
       if (longer && (!better || better->rate.noise > rate.noise / 10)) {
@@ -68,9 +74,12 @@ class RateSampler {
  private:
   std::optional<detail::RateReading> read(int exponent) {
     const auto orbit = scheme_.orbit(detail::conjugacy_probe(), precisions_[precision_]);
+    const std::uint64_t before = detail::evaluation_count;
+    const double factored = detail::factoring_work;
     auto reading = detail::read_drift_rate(*orbit, exponent, durations.at(duration_), heartbeat_);
-    if (reading)
-      work_ += std::ldexp(durations.at(duration_), 1 - exponent) * (precision_ > 0 ? 10 : 1);
+    last_work_ = static_cast<double>(detail::evaluation_count - before) * (precision_ > 0 ? 5 : 1);
+    last_work_ += (detail::factoring_work - factored) / 40;
+    work_ += last_work_;
     return reading;
   }
 
@@ -82,6 +91,7 @@ class RateSampler {
   bool duration_frozen_ = false;
   long double coefficient_noise_ = 0;
   double work_ = 0;
+  double last_work_ = 0;
 };
 
 struct Slopes {
@@ -156,7 +166,6 @@ std::string SecularDrift::table() const {
 
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
                                    const Progress& progress) {
-  constexpr double most_work = 4e5;
   SecularDrift drift;
   RateSampler sampler(scheme, precision, progress);
   for (int exponent = -3; exponent >= -9 && sampler.work() < most_work && !drift.conclusive();

@@ -33,7 +33,7 @@ struct ExactVerdict {
   std::optional<Condition> failure;
   /// The failure is too near the rounding of the coefficients to be trusted.
   bool uncertain = false;
-  /// The largest defect that was put down to that rounding.
+  /// The defect that was put down to that rounding, at the lowest order that has one.
   long double residual = 0;
 };
 

@@ -13,7 +13,7 @@ namespace driftless {
 Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
                                  const Constant& t_end, const std::vector<Constant>& steps,
                                  Precision precision, const Progress& progress) {
-  constexpr int most_halvings = 16;
+  constexpr int most_halvings = 15;
   Convergence result;
   result.problem = problem.name();
   result.t_end = t_end.to_double();
@@ -40,8 +40,9 @@ Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
   };
   for (const Constant& h : steps) add_sample(h);
   // A plateau on the way can pass for the limit, so go on well beyond the first settled slope.
-  for (int k = 0, settled = 0; steps.empty() && k <= most_halvings && settled < 4; ++k) {
-    if (!add_sample((t_end - problem.t_start()) / (1L << k))) break;
+  for (int k = 0, settled = 0; steps.empty() && k <= 2 * most_halvings && settled < 8; ++k) {
+    // 2, 3, 4, 6, 8, 12, ... steps: in double, the errors that count are few.
+    if (!add_sample((t_end - problem.t_start()) / ((2L + k % 2) << (k / 2)))) break;
     settled = result.order ? settled + 1 : 0;
   }
   return result;

@@ -51,10 +51,13 @@ Measurement measure_order(const Scheme& scheme, const MeasureOptions& options) {
         if (local.order || local.digits_given || local.samples.empty() || precision.digits() > 50) {
           return local;
         }
-        const Constant span = pow(Constant(2), detail::first_step_exponent(problem) + 2);
-        Convergence global =
-            measure_global_order(scheme, problem, problem.t_start() + span, {}, precision, beat);
-        return global.order ? global : local;
+        for (const int doublings : {2, 5}) {
+          const Constant span = pow(Constant(2), detail::first_step_exponent(problem) + doublings);
+          Convergence global =
+              measure_global_order(scheme, problem, problem.t_start() + span, {}, precision, beat);
+          if (global.order) return global;
+        }
+        return local;
       });
 }
 

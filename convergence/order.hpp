@@ -21,8 +21,8 @@ struct MeasureOptions {
 /// global error over a short time decides instead.
 Measurement measure_order(const Scheme& scheme, const MeasureOptions& options = {});
 
-/// The order of the error at `t_end`, for the given steps, or else for halved ones until the slope
-/// settles.
+/// The order of the error at `t_end`, for the given steps, or else for ever smaller ones until the
+/// slope settles.
 Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
                                  const Constant& t_end, const std::vector<Constant>& steps,
                                  Precision precision, const Progress& progress = {});

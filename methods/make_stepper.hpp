@@ -24,7 +24,7 @@ std::unique_ptr<StepEquations<Real>> make_equations(const Method& method, const 
   return std::visit(
       [&]<class F>(const F& family) -> std::unique_ptr<StepEquations<Real>> {
         if constexpr (std::same_as<F, RungeKutta> || std::same_as<F, ContinuousStage>) {
-          return std::make_unique<StageEquations<Real>>(family, problem);
+          return std::make_unique<StageEquations<Real>>(family, problem, method.data().solver);
         } else if constexpr (std::same_as<F, CohenHairer>) {
           return std::make_unique<CohenHairerEquations<Real>>(family, problem);
         } else if constexpr (std::same_as<F, DiscreteGradientScheme>) {

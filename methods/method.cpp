@@ -32,7 +32,7 @@ const std::vector<std::string>& gradient_choice_names() {
   return names;
 }
 
-const Method& innermost(const Method& method) {
+Method innermost(const Method& method) {
   const auto* composition = std::get_if<Composition>(&method.data().family);
   return composition == nullptr ? method : innermost(composition->of);
 }

@@ -19,11 +19,24 @@ using detail::TaylorPass;
 /// How much more accurate the checking pass is.
 constexpr long separation = 32;
 
+/// log2 of the size against which a component of state j counts as zero: that of the largest one
+/// that is resolved. Where none is, the whole state may just have decayed, so we look much deeper.
+double zero_scale(const TaylorPass& coarse, const TaylorPass& fine, std::size_t j) {
+  double scale = fine.log_scale - 1000;
+  for (std::size_t i = 0; i < fine.states[j].size(); ++i) {
+    const double size = log_magnitude(fine.states[j][i]);
+    if (log_magnitude(fine.states[j][i] - coarse.states[j][i]) < size - 8)
+      scale = std::max(scale, size);
+  }
+  return scale;
+}
+
 /// The bits by which `coarse` misses `wanted` bits, taking `fine` as the truth; infinite if they
 /// have nothing in common. Components of `fine` that are noise about zero are set to zero.
 double shortfall(const TaylorPass& coarse, TaylorPass& fine, double wanted) {
   double worst = 0;
   for (std::size_t j = 0; j < fine.states.size(); ++j) {
+    const double scale = zero_scale(coarse, fine, j);
     for (std::size_t i = 0; i < fine.states[j].size(); ++i) {
       BigFloat& value = fine.states[j][i];
       const double error = log_magnitude(value - coarse.states[j][i]);
@@ -31,13 +44,13 @@ double shortfall(const TaylorPass& coarse, TaylorPass& fine, double wanted) {
       if (error <= size - wanted) continue;
       if (error < size - 8) {
         worst = std::max(worst, error - size + wanted);
-      } else if (error <= fine.log_scale - wanted) {
+      } else if (error <= scale - wanted) {
         if (size < error) value = BigFloat(0, value.bits());
         if (size >= error) worst = std::max(worst, wanted);
       } else if (error > fine.log_scale - 12) {
         return std::numeric_limits<double>::infinity();
       } else {
-        worst = std::max(worst, error - fine.log_scale + wanted);
+        worst = std::max(worst, error - scale + wanted);
       }
     }
   }

@@ -10,7 +10,7 @@ namespace driftless {
 
 struct ReferenceSolution {
   /// One for each time asked for. Every component has the digits asked for, or is 0 if it is
-  /// below 10^-digits of the largest one on the orbit and cannot be told from zero.
+  /// below 10^-digits of the largest one and cannot be told from zero.
   std::vector<std::vector<BigFloat>> states;
   /// The accuracy per step of the last pass. It exceeds the digits asked for by what the orbit
   /// loses.

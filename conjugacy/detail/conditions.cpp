@@ -10,10 +10,7 @@ void Judge::require(const char* what, const Number& needed, const Number& found,
   const Number defect = found - needed;
   const long double significance = defect.significance();
   if (significance <= 1) {
-    if (!defect.is_exact()) {
-      pending_residual_ =
-          std::max<long double>(pending_residual_, std::abs(defect.value().get_d()));
-    }
+    pending_residual_ = std::max(pending_residual_, defect.residual());
   } else if (significance > 4 * clearest_ || !verdict_.failure) {
     clearest_ = significance;
     verdict_.failure = {what, trees(), needed.text(), found.text()};
@@ -28,7 +25,7 @@ bool Judge::passes(int order) {
     verdict_.order = order - 1;
     return false;
   }
-  verdict_.residual = pending_residual_;
+  if (verdict_.residual == 0) verdict_.residual = pending_residual_;
   return true;
 }
 

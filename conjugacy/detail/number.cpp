@@ -6,6 +6,13 @@
 
 namespace driftless::detail {
 
+namespace {
+
+/// A third of the bits are left to cancellation.
+long double arithmetic_noise(const BigFloat& x) { return std::scalbln(1.0L, -x.bits() * 2 / 3); }
+
+}  // namespace
+
 template <class Exact, class Mixed, class Rounded>
 Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rounded) {
   if (is_exact() && other.is_exact()) {
@@ -59,8 +66,13 @@ long double Number::significance() const {
     const long double change = abs(sample - own).to_long_double();
     tolerance = changes_add_ ? tolerance + change : std::max(tolerance, change);
   }
-  // A third of the bits are left to cancellation.
-  return abs(own).to_long_double() / (tolerance + std::scalbln(1.0L, -own.bits() * 2 / 3));
+  return abs(own).to_long_double() / (tolerance + arithmetic_noise(own));
+}
+
+long double Number::residual() const {
+  if (is_exact()) return std::abs(exact_.get_d());
+  const long double size = abs(samples_.front()).to_long_double();
+  return size > arithmetic_noise(samples_.front()) ? size : 0;
 }
 
 int Number::sign() const { return is_zero() ? 0 : sgn(value()); }

@@ -24,6 +24,8 @@ class Number {
   /// Its size over what rounding, of the arithmetic or of the decimals, could make of zero.
   [[nodiscard]] long double significance() const;
   [[nodiscard]] bool is_zero() const { return significance() <= 1; }
+  /// Its size, unless the rounding of the arithmetic alone explains that.
+  [[nodiscard]] long double residual() const;
   [[nodiscard]] int sign() const;
   /// Exact if it is, else the high-precision value.
   [[nodiscard]] Rational value() const;

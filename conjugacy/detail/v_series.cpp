@@ -142,7 +142,8 @@ Series VSeries::discrete_gradient(const Series& increment) {
 Series VSeries::apply(std::size_t operation, const Series& v) {
   constexpr long most_work = 20'000'000;
   if (v.empty()) return v;
-  if ((work_ += std::ssize(v)) > most_work) throw InputError("its series has too many terms");
+  work_ += std::ssize(v);
+  if (work_ > most_work) throw InputError("its series has too many terms");
   const SkewProgram::Operation& o = program_.operations[operation];
   switch (o.kind) {
     case Kind::add:

@@ -11,6 +11,7 @@ void fit_order(Convergence& convergence) {
   std::ranges::stable_sort(convergence.samples, std::greater{},
                            [](const Sample& sample) { return std::abs(sample.h); });
   std::vector<double> slopes;
+  std::vector<double> ratios;
   const Sample* last = nullptr;
   for (Sample& sample : convergence.samples) {
     sample.slope.reset();
@@ -18,6 +19,7 @@ void fit_order(Convergence& convergence) {
     if (last != nullptr) {
       slopes.push_back(static_cast<double>(std::log(last->error / sample.error)) /
                        std::log(std::abs(last->h / sample.h)));
+      ratios.push_back(std::abs(last->h / sample.h));
       sample.slope = slopes.back();
     }
     last = &sample;
@@ -30,8 +32,13 @@ void fit_order(Convergence& convergence) {
   }
   const double nearest = std::round(slopes.back());
   const double before = slopes[slopes.size() - 2];
-  if (!(std::abs(slopes.back() - nearest) <= slope_tolerance) ||
-      !(std::abs(before - nearest) <= slope_tolerance)) {
+  std::size_t settled = 0;
+  double range = 1;
+  for (std::size_t i = slopes.size(); i-- > 0 && std::abs(slopes[i] - nearest) <= slope_tolerance;
+       ++settled) {
+    range *= ratios[i];
+  }
+  if (settled < 2 || range < 2.5) {
     convergence.note = fmt::format(
         "the slope does not settle: its last values are {:.3f} and {:.3f}", before, slopes.back());
   } else if (nearest < 0) {

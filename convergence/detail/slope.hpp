@@ -11,8 +11,9 @@ inline constexpr double slope_tolerance = 0.02;
 inline constexpr const char* at_rounding_level = "rounding level";
 inline constexpr const char* step_failed = "a step failed";
 
-/// Sorts the samples by falling h, fills in their slopes, and sets the order if the last two slopes
-/// are within the tolerance of one integer. Errors that grow have no order.
+/// Sorts the samples by falling h, fills in their slopes, and sets the order if the last two or
+/// more, over steps that span a factor 2.5, are within the tolerance of one integer. Errors that
+/// grow have no order.
 void fit_order(Convergence& convergence);
 
 }  // namespace driftless::detail

@@ -76,8 +76,8 @@ void ep_collocation(MethodReader& reader) {
     const auto exact = node_polynomial(static_cast<NodeFamily>(which), static_cast<std::size_t>(s));
     polynomial.assign(exact.begin(), exact.end());
   } else {
-    std::vector<Constant> zeros;
-    for (int i = 0; i < s; ++i) zeros.emplace_back(s == 1 ? fraction(1, 2) : fraction(i, s - 1));
+    std::vector<Constant> zeros(s);
+    for (int i = 0; i < s; ++i) zeros[i] = s == 1 ? fraction(1, 2) : fraction(i, s - 1);
     polynomial = polynomial_with_zeros(zeros);
   }
   reader.method.family = energy_preserving_collocation(polynomial);

@@ -92,10 +92,18 @@ using Family =
     std::variant<RungeKutta, ContinuousStage, CohenHairer, Composition, DiscreteGradientScheme,
                  NortonQuispel, LinearlyImplicit, Projection, Multiplier, Equations>;
 
+/// How the stages of a Runge-Kutta or continuous-stage method are solved for.
+enum class StageSolver : std::uint8_t {
+  automatic,   ///< fixed-point iteration while that contracts
+  eigenbasis,  ///< simplified Newton iteration, on systems of the size of the state
+  full,        ///< the same on one system for all stages
+};
+
 struct MethodData {
   std::string name;
   std::string description;
   Family family;
+  StageSolver solver = StageSolver::automatic;
   Claims claims;
   std::vector<std::string> warnings;
   /// The text of every file that went into it.
@@ -108,7 +116,7 @@ struct MethodData {
 };
 
 /// The method that a composition repeats, or `method` itself.
-const Method& innermost(const Method& method);
+Method innermost(const Method& method);
 
 /// Whether the method sees more of a problem than its field, and so can keep H where S varies.
 bool uses_invariants(const Method& method);

@@ -13,7 +13,11 @@ class FormulaEquations final : public StepEquations<Real> {
  public:
   FormulaEquations(const Equations& method, const Problem& problem)
       : slope_(std::make_shared<const Tape>(method.slope(matching_problem(method, problem)))),
-        field_(field_tape(problem)) {}
+        field_(field_tape(problem)),
+        autonomous_(problem.is_autonomous()),
+        scratch_(problem.dimension()) {}
+
+  [[nodiscard]] bool is_direct() const override { return rests_; }
 
   /// Euler's step: at x' = x, a divided difference that is typed as a quotient is 0/0.
   void guess(std::span<Real> z) override {
@@ -34,6 +38,13 @@ class FormulaEquations final : public StepEquations<Real> {
     slope_.set(this->x_);
     slope_.input(this->x_.size()) = this->t_;
     slope_.input(2 * this->x_.size() + 1) = this->h_;
+    // At an equilibrium a scheme's quotients may be 0/0; their limit is to stay there.
+    guess(scratch_);
+    rests_ = autonomous_ && max_norm(scratch_) == 0;
+    if (rests_) {
+      apply(scratch_, scratch_);
+      rests_ = !std::isfinite(max_norm(scratch_));
+    }
     return {};
   }
 
@@ -43,6 +54,9 @@ class FormulaEquations final : public StepEquations<Real> {
   }
 
   Evaluator<Real> slope_, field_;
+  bool autonomous_;
+  std::vector<Real> scratch_;
+  bool rests_ = false;
 };
 
 }  // namespace driftless::detail

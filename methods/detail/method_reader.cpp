@@ -111,7 +111,13 @@ Method MethodReader::underlying(const std::string& otherwise) {
   return Method(std::make_shared<const MethodData>(std::move(data)));
 }
 
-void MethodReader::finish() const {
+void MethodReader::finish() {
+  if (std::holds_alternative<RungeKutta>(method.family) ||
+      std::holds_alternative<ContinuousStage>(method.family)) {
+    if (const auto solver = setting("solver")) {
+      method.solver = static_cast<StageSolver>(solver->choice({"auto", "eigenbasis", "full"}));
+    }
+  }
   if (file_ != nullptr) file_->allow_keys(asked_);
   if (options_ != nullptr) options_->finish();
 }

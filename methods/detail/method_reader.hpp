@@ -33,8 +33,8 @@ class MethodReader {
   std::vector<Constant> constants(const std::vector<Entry>& entries);
   /// The method named by `of`, or else `otherwise`.
   Method underlying(const std::string& otherwise);
-  /// Throws if an option or key was never asked for.
-  void finish() const;
+  /// Reads the choice of solver, and throws if an option or key was never asked for.
+  void finish();
 
   Scope& scope() { return scope_; }
   Graph& graph() { return graph_; }

@@ -26,16 +26,20 @@ AdaptiveRule<Real, StageRule<Real>> continuous_rule(const ContinuousStage& metho
 template <class Real>
 class StageEquations final : public StepEquations<Real> {
  public:
-  StageEquations(const RungeKutta& tableau, const Problem& problem)
+  StageEquations(const RungeKutta& tableau, const Problem& problem, StageSolver solver)
       : problem_(problem),
+        solver_(solver),
+        newton_matrix_(newton_matrix(tableau)),
         blocks_(tableau.b.size()),
         b_(to_reals<Real>(tableau.b)),
         rule_(blocks_, 0, [tableau](std::size_t) {
           return StageRule<Real>(stage_weights(tableau, Precision::of<Real>().bits));
         }) {}
 
-  StageEquations(const ContinuousStage& method, const Problem& problem)
+  StageEquations(const ContinuousStage& method, const Problem& problem, StageSolver solver)
       : problem_(problem),
+        solver_(solver),
+        newton_matrix_(newton_matrix(method)),
         blocks_(method.w.rows()),
         b_{Real(1)},
         rule_(continuous_rule<Real>(method, field_degree(problem))) {}
@@ -58,6 +62,29 @@ class StageEquations final : public StepEquations<Real> {
     });
   }
 
+  [[nodiscard]] bool prefers_simplified_newton() const override {
+    return solver_ != StageSolver::automatic;
+  }
+
+  [[nodiscard]] bool admits_prediction() const override {
+    return solver_ == StageSolver::automatic;
+  }
+
+  SimplifiedNewton* simplified_newton() override {
+    const std::size_t n = this->x_.size();
+    if (n * (solver_ == StageSolver::full ? blocks_ : 1) > limits::dense_dimension) return nullptr;
+    if (!newton_) {
+      newton_ = std::make_unique<SimplifiedNewton>(newton_matrix_, n, solver_ == StageSolver::full);
+      first_jacobian_ = Evaluator<double>(field_jacobian_tape(problem_));
+      jacobian_ = {n, n};
+    }
+    for (std::size_t i = 0; i <= n; ++i)
+      first_jacobian_.input(i) = static_cast<double>(roughly(i < n ? this->x_[i] : this->t_));
+    first_jacobian_.evaluate(jacobian_);
+    newton_->factor(jacobian_, static_cast<double>(roughly(this->h_)));
+    return newton_.get();
+  }
+
   StepResult finish(std::span<const Real> z, std::span<Real> increment) override {
     const std::size_t n = increment.size();
     for (std::size_t i = 0; i < n; ++i) {
@@ -75,6 +102,8 @@ class StageEquations final : public StepEquations<Real> {
   }
 
   Problem problem_;
+  StageSolver solver_;
+  Matrix<double> newton_matrix_;
   bool autonomous_ = problem_.is_autonomous();
   std::size_t blocks_;
   /// The increment is the sum of b_k z_k.
@@ -82,6 +111,9 @@ class StageEquations final : public StepEquations<Real> {
   AdaptiveRule<Real, StageRule<Real>> rule_;
   Batch field_{field_tape(problem_)};
   Batch field_jacobian_;
+  std::unique_ptr<SimplifiedNewton> newton_;
+  Evaluator<double> first_jacobian_;
+  Matrix<double> jacobian_;
 };
 
 }  // namespace driftless::detail

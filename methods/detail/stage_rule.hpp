@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -9,6 +10,8 @@
 #include <driftless/problems/detail/evaluator.hpp>
 
 namespace driftless::detail {
+
+using DoublePair [[gnu::vector_size(16)]] = double;
 
 /// StageWeights in one scalar type, laid out for evaluating a batch of nodes at once.
 template <class Real>
@@ -45,6 +48,11 @@ class StageRule {
 
   /// image_k = h sum_q slope(k, q) f(Y_q)
   void integrate(Batch& f, const Step& step, std::span<Real> image) const {
+    if constexpr (std::same_as<Real, double>) {
+      if (blocks_ == 1) return integrate_unrolled<1>(f, step, image);
+      if (blocks_ == 2) return integrate_unrolled<2>(f, step, image);
+      if (blocks_ == 3) return integrate_unrolled<3>(f, step, image);
+    }
     const std::size_t n = step.x.size();
     for (Real& entry : image) set_zero(entry);
     for (std::size_t batch = 0; batch < stage_.rows(); ++batch) {
@@ -83,6 +91,39 @@ class StageRule {
  private:
   using Pack = std::array<Real, lanes>;
 
+  /// In double the loops over a few blocks cost more than their arithmetic.
+  template <std::size_t Blocks>
+  void integrate_unrolled(Batch& f, const Step& step, std::span<double> image) const {
+    const auto pair = [](const double* values) { return DoublePair{values[0], values[1]}; };
+    const std::size_t n = step.x.size();
+    const double h = step.h;
+    for (std::size_t batch = 0; batch < stage_.rows(); ++batch) {
+      const double* stage = stage_(batch, 0).data();
+      for (std::size_t i = 0; i < n; ++i) {
+        std::array<DoublePair, 2> sum{pair(stage) * step.z[i], pair(stage + 2) * step.z[i]};
+#pragma GCC unroll 4
+        for (std::size_t k = 1; k < Blocks; ++k) {
+          sum[0] += pair(stage_(batch, k).data()) * step.z[k * n + i];
+          sum[1] += pair(stage_(batch, k).data() + 2) * step.z[k * n + i];
+        }
+        sum = {sum[0] + step.x[i], sum[1] + step.x[i]};
+        std::memcpy(&f.input(i), sum.data(), sizeof sum);
+      }
+      run(f, step, batch);
+      for (std::size_t i = 0; i < n; ++i) {
+        const DoublePair low = pair(&f.output(i));
+        const DoublePair high = pair(&f.output(i) + 2);
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < Blocks; ++k) {
+          const double* slope = slope_(batch, k).data();
+          const DoublePair sum = pair(slope) * low + pair(slope + 2) * high;
+          const double value = (sum[0] + sum[1]) * h;
+          image[k * n + i] = batch == 0 ? value : image[k * n + i] + value;
+        }
+      }
+    }
+  }
+
   static void add_dot(Real& sum, const Pack& weights, const Real* values) {
     if constexpr (lanes == 4) {
       sum += (weights[0] * values[0] + weights[2] * values[2]) +
@@ -113,8 +154,12 @@ class StageRule {
         std::ranges::copy(sum, &f.input(i));
       }
     }
+    run(f, step, batch);
+  }
+
+  void run(Batch& f, const Step& step, std::size_t batch) const {
     for (std::size_t lane = 0; step.t != nullptr && lane < lanes; ++lane) {
-      f.input(n, lane) = *step.t + time_[batch][lane] * step.h;
+      f.input(step.x.size(), lane) = *step.t + time_[batch][lane] * step.h;
     }
     f.run(std::min(lanes, nodes_ - batch * lanes));
   }

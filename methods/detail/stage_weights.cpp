@@ -1,4 +1,5 @@
 #include <driftless/methods/detail/stage_weights.hpp>
+#include <driftless/numerics/convert.hpp>
 #include <driftless/numerics/detail/legendre.hpp>
 
 namespace driftless::detail {
@@ -34,6 +35,16 @@ StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bi
     }
   }
   return weights;
+}
+
+Matrix<double> newton_matrix(const RungeKutta& tableau) {
+  return {tableau.b.size(), tableau.b.size(), to_reals<double>(tableau.a.entries())};
+}
+
+Matrix<double> newton_matrix(const ContinuousStage& method) {
+  const std::size_t s = method.w.rows();
+  const StageWeights exact = stage_weights(method.w, s, 64);
+  return {s, s, to_reals<double>(product(exact.slope, transposed(exact.stage)).entries())};
 }
 
 }  // namespace driftless::detail

@@ -18,4 +18,9 @@ StageWeights stage_weights(const RungeKutta& tableau, long bits);
 /// z_k is the coefficient of P_k in dY/dt; the integral is by `nodes` Gauss nodes.
 StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bits);
 
+/// E, such that the derivative of the image by z is h E (x) J where the field's Jacobian J is
+/// constant.
+Matrix<double> newton_matrix(const RungeKutta& tableau);
+Matrix<double> newton_matrix(const ContinuousStage& method);
+
 }  // namespace driftless::detail

@@ -6,6 +6,7 @@
 
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/fixed_point_map.hpp>
+#include <driftless/numerics/detail/simplified_newton.hpp>
 #include <driftless/numerics/step_result.hpp>
 
 namespace driftless::detail {
@@ -36,6 +37,13 @@ class StepEquations : public FixedPointMap<Real> {
 
   /// Tests the quadrature at z, and refines it if it falls short of the working precision.
   virtual Adaptation adapt(std::span<const Real> /*z*/) { return Adaptation::kept; }
+
+  /// Whether the solutions of consecutive steps are smooth enough to extrapolate.
+  [[nodiscard]] virtual bool admits_prediction() const { return false; }
+
+  /// Factored for this step; null if the family has none.
+  virtual SimplifiedNewton* simplified_newton() { return nullptr; }
+  [[nodiscard]] virtual bool prefers_simplified_newton() const { return false; }
 
   virtual StepResult finish(std::span<const Real> z, std::span<Real> increment) {
     std::ranges::copy(z.first(increment.size()), increment.begin());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <span>
 
@@ -134,15 +135,34 @@ void set_function(Real& r, Function function, const Real& a) {
 template <class Real>
 using Magnitude = std::conditional_t<std::same_as<Real, double>, double, long double>;
 
+/// 2^exponent, or 0 or infinity beyond the range. ldexpl would take longer than an MPFR product.
+inline long double power_of_two(long exponent) {
+  constexpr long reach = 1000;
+  if (std::abs(exponent) > 20 * reach) return exponent < 0 ? 0 : HUGE_VALL;
+  long double result = 1;
+  for (; exponent < -reach; exponent += reach) result *= 0x1p-1000;
+  for (; exponent > reach; exponent -= reach) result *= 0x1p1000;
+  return result * std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52U);
+}
+
 template <class Real>
 Magnitude<Real> roughly(const Real& a) {
   if constexpr (MpfrBacked<Real>) {
-    long exponent = 0;
-    const long double head = mpfr_get_d_2exp(&exponent, raw(a), MPFR_RNDZ);
-    return std::scalbln(head, exponent);
+    mpfr_srcptr x = raw(a);
+    if (mpfr_regular_p(x) == 0) return mpfr_get_d(x, MPFR_RNDN);
+    const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(x));
+    const auto head = static_cast<long>(limbs[(mpfr_get_prec(x) - 1) / GMP_NUMB_BITS] >> 1U);
+    return static_cast<long double>(mpfr_signbit(x) ? -head : head) *
+           power_of_two(mpfr_get_exp(x) + 1 - GMP_NUMB_BITS);
   } else {
     return static_cast<Magnitude<Real>>(a);
   }
+}
+
+/// a 2^exponent
+template <class Real>
+double scaled_to_double(const Real& a, int exponent) {
+  return static_cast<double>(roughly(a) * power_of_two(exponent));
 }
 
 template <class Real>
@@ -177,6 +197,7 @@ auto max_norm(const Range& values) {
 
 template <class Real>
 Magnitude<Real> epsilon() {
+  if constexpr (std::is_floating_point_v<Real>) return std::numeric_limits<Real>::epsilon();
   static const auto value = static_cast<Magnitude<Real>>(Precision::of<Real>().epsilon());
   return value;
 }
@@ -185,8 +206,10 @@ Magnitude<Real> epsilon() {
 template <class Real>
 void set_scaled(Real& r, double value, int exponent) {
   if constexpr (MpfrBacked<Real>) {
-    mpfr_set_d(raw(r), value, MPFR_RNDN);
-    mpfr_mul_2si(raw(r), raw(r), exponent, MPFR_RNDN);
+    if (!std::isfinite(value)) return mpfr_set_nan(raw(r));
+    int own = 0;
+    const auto whole = static_cast<long>(std::frexp(value, &own) * 0x1p53);
+    mpfr_set_si_2exp(raw(r), whole, exponent + own - 53, MPFR_RNDN);
   } else {
     using std::ldexp;
     r = ldexp(static_cast<Real>(value), exponent);

@@ -19,4 +19,21 @@ struct EigenDecomposition {
 
 EigenDecomposition eigen_decomposition(const Matrix<double>& matrix);
 
+/// result += a b, with either factor transposed.
+void add_matrix_product(Matrix<double>& result, const Matrix<double>& a, bool transpose_a,
+                        const Matrix<double>& b, bool transpose_b);
+
+/// The same in any scalar, plainly.
+template <class Real>
+void add_matrix_product(Matrix<Real>& result, const Matrix<Real>& a, bool transpose_a,
+                        const Matrix<Real>& b, bool transpose_b) {
+  for (std::size_t i = 0; i < result.rows(); ++i) {
+    for (std::size_t k = 0; k < (transpose_a ? a.rows() : a.columns()); ++k) {
+      for (std::size_t j = 0; j < result.columns(); ++j) {
+        result(i, j) += (transpose_a ? a(k, i) : a(i, k)) * (transpose_b ? b(j, k) : b(k, j));
+      }
+    }
+  }
+}
+
 }  // namespace driftless::detail

@@ -21,7 +21,7 @@ inline bool all_rational(const std::vector<Constant>& values) {
 /// Applies `rule`, a generic map from numbers to numbers: exactly if all inputs are rational,
 /// else in whatever precision the results are later asked for.
 template <class Rule>
-std::vector<Constant> derive(const std::vector<Constant>& inputs, Rule rule) {
+std::vector<Constant> derive(const std::vector<Constant>& inputs, const Rule& rule) {
   if (all_rational(inputs)) {
     std::vector<Rational> exact;
     exact.reserve(inputs.size());

@@ -14,6 +14,9 @@
 
 namespace driftless::detail {
 
+/// The sum of n^3 over the Newton matrices that this thread has factored.
+inline thread_local double factoring_work = 0;
+
 /// Solves z = G(z) to rounding level. There is no tolerance: an iteration ends when its
 /// corrections vanish, or stop shrinking at a size that rounding errors are shown to explain.
 template <class Real>
@@ -72,7 +75,7 @@ class NonlinearSolver {
       if (verdict == Verdict::diverged) return false;
       if (verdict == Verdict::stalled) return explained_by_rounding(map, z);
       if (iteration % 6 == 0) {
-        const Size level = history.absolute * history.relative;
+        const Size level = history.absolute * std::min(history.relative, Size(1));
         if (level * 4096 > checkpoint) return explained_by_rounding(map, z);
         checkpoint = level;
       }
@@ -86,6 +89,8 @@ class NonlinearSolver {
     if (!map.derivative(z, matrix)) central_differences(map, z, matrix);
     for (Real& entry : matrix.entries()) set_negative(entry, entry);
     for (std::size_t i = 0; i < z.size(); ++i) matrix(i, i) += 1;
+    const auto n = static_cast<double>(z.size());
+    factoring_work += n * n * n;
     return lu_.factor() ? &lu_ : nullptr;
   }
 
@@ -113,23 +118,31 @@ class NonlinearSolver {
   /// Applies correction_ and judges it.
   Verdict advance(std::span<Real> z, History& history) {
     Size absolute = 0;
-    Size relative = 0;
     Size increment = 0;
     Size total = 0;
     for (std::size_t i = 0; i < z.size(); ++i) {
       set_sum(z[i], z[i], correction_[i]);
       const Size change = magnitude(correction_[i]);
-      const Size size = magnitude(z[i]);
       total += change;
       absolute = std::max(absolute, change);
-      increment = std::max(increment, size);
-      relative = std::max(
-          relative, change / (state_size_[i] + size + change + std::numeric_limits<Size>::min()));
+      increment = std::max(increment, magnitude(z[i]));
     }
     if (!std::isfinite(total)) return Verdict::diverged;
     if (absolute == 0) return Verdict::converged;
     // Compensated summation can use increments that are more accurate than the state.
-    relative = std::max(relative, absolute / (16 * increment + absolute));
+    Size relative = absolute / (16 * increment + absolute);
+    // While that falls briskly and is far from the end, the components need no look of their own.
+    const bool early = std::is_floating_point_v<Real> && relative > 4096 * epsilon<Real>() &&
+                       4 * absolute < history.absolute;
+    if (early) {
+      history = {.absolute = absolute, .relative = history.relative};
+      return Verdict::going;
+    }
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      const Size change = magnitude(correction_[i]);
+      relative =
+          std::max(relative, change / (scale(z, i) + change + std::numeric_limits<Size>::min()));
+    }
     const Size rate = relative / history.last_relative;
     const Size remaining = rate < Size(1e-6) ? relative * rate * 1024 : relative;
     if (remaining <= epsilon<Real>() / 16) return Verdict::converged;

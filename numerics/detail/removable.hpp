@@ -45,8 +45,8 @@ Real removable(Removable kind, bool derivative, const Real& u) {
   if (is_zero(u) && !derivative) return Real(1);
   const bool entire = kind != Removable::logrel && kind != Removable::atanrel;
   const bool cancels = derivative || kind == Removable::exprel || kind == Removable::logrel;
-  if (cancels && magnitude(u) < (entire ? 1.0F : 0.5F))
-    return removable_series(kind, derivative, u);
+  const float reach = entire ? 1.0F : (kind == Removable::logrel ? 0.5F : 0.8F);
+  if (cancels && magnitude(u) < reach) return removable_series(kind, derivative, u);
   const auto finish = [&](const Real& numerator, auto slope) {
     const Real quotient = numerator / u;
     return derivative ? Real((slope() - quotient) / u) : quotient;

@@ -62,6 +62,7 @@ class Evaluator {
   /// The first `points` lanes are wanted; the others must repeat the first.
   void run(std::size_t points) {
     evaluation_count += points;
+    if constexpr (Lanes == 1 && std::is_floating_point_v<Real>) return run_in_hardware();
     Pack* const r = registers_.data();
     for (const Instruction& i : tape_->code) {
       Pack& result = r[i.result];
@@ -75,8 +76,8 @@ class Evaluator {
         each(result, a, b, [](Real& z, const Real& x, const Real& y) { set_difference(z, x, y); });
       } else if (i.opcode == Opcode::negate) {
         each(result, a, b, [](Real& z, const Real& x, const Real&) { set_negative(z, x); });
-      } else if (i.opcode == Opcode::divide) {
-        each(result, a, b, [](Real& z, const Real& x, const Real& y) { set_quotient(z, x, y); });
+      } else if (i.opcode == Opcode::reciprocal) {
+        each(result, a, b, [](Real& z, const Real& x, const Real& y) { set_quotient(z, y, x); });
       } else if (i.opcode == Opcode::square_root) {
         each(result, a, b, [](Real& z, const Real& x, const Real&) { set_square_root(z, x); });
       } else {
@@ -88,6 +89,32 @@ class Evaluator {
 
  private:
   using Pack = std::array<Real, Lanes>;
+
+  /// At one point, the time goes into waiting for each result to pass through memory. So the last
+  /// one is also kept in a register.
+  void run_in_hardware() {
+    Pack* const r = registers_.data();
+    Real last = 0;
+    for (const Instruction& i : tape_->code) {
+      if (i.opcode == Opcode::multiply) {
+        last = i.chained ? last * r[i.b][0] : r[i.a][0] * r[i.b][0];
+      } else if (i.opcode == Opcode::add) {
+        last = i.chained ? last + r[i.b][0] : r[i.a][0] + r[i.b][0];
+      } else if (i.opcode == Opcode::negate) {
+        last = i.chained ? -last : -r[i.a][0];
+      } else if (i.opcode == Opcode::subtract) {
+        last = i.chained ? last - r[i.b][0] : r[i.a][0] - r[i.b][0];
+      } else if (i.opcode == Opcode::reciprocal) {
+        last = 1 / (i.chained ? last : r[i.a][0]);
+      } else if (i.opcode == Opcode::square_root) [[likely]] {
+        last = std::sqrt(i.chained ? last : r[i.a][0]);
+      } else {
+        call(i, r[i.result][0], r[i.a][0], r[i.b][0]);
+        last = r[i.result][0];
+      }
+      r[i.result][0] = last;
+    }
+  }
 
   template <class Operation>
   static void each(Pack& result, const Pack& a, const Pack& b, Operation operation) {

@@ -2,6 +2,8 @@
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/problems/detail/embedded.hpp>
+#include <driftless/problems/detail/large_problems.hpp>
+#include <driftless/problems/detail/network_formula.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/detail/problem_file.hpp>
 #include <driftless/problems/detail/scope.hpp>
@@ -81,17 +83,21 @@ const Entry& read_equations(const Entry& root, Scope& scope, ProblemData& data) 
     }
     return *field;
   }
-  if (hamiltonian == nullptr) root.fail("the key 'hamiltonian' or 'field' is missing");
-  data.hamiltonian = scope.read(*hamiltonian);
+  const Entry* layers = root.find("layers");
+  if (hamiltonian == nullptr && layers == nullptr)
+    root.fail("the key 'hamiltonian' or 'field' is missing");
+  data.hamiltonian =
+      hamiltonian != nullptr ? scope.read(*hamiltonian) : scope.names().at("network");
   if (structure != nullptr) read_structure(*structure, scope, data);
-  return *hamiltonian;
+  return hamiltonian != nullptr ? *hamiltonian : *layers;
 }
 
 Problem read_problem(const Entry& root, const std::string& name, Specification* options,
                      const ProblemData* donor = nullptr) {
   if (root.find("family") != nullptr) root.fail("this is a method file, where a problem is wanted");
   root.allow_keys({"format", "name", "description", "variables", "start", "t_start", "t_end",
-                   "hamiltonian", "structure", "field", "parameters", "definitions", "invariants"});
+                   "hamiltonian", "structure", "field", "parameters", "definitions", "invariants",
+                   "layers"});
   check_format(root);
   auto data = std::make_shared<ProblemData>();
   const std::string suffix = options != nullptr ? options->suffix() : "";
@@ -102,6 +108,9 @@ Problem read_problem(const Entry& root, const std::string& name, Specification* 
 
   Scope scope(data->graph);
   read_variables(root.at("variables"), scope, *data);
+  if (const Entry* layers = root.find("layers")) {
+    scope.bind("network", read_network(*layers, data->dimension(), data->graph), *layers);
+  }
   read_names(root, options, donor, scope, *data);
   const Entry& start = root.at("start");
   for (const Entry& value : start.array(data->dimension(), one_each)) {
@@ -125,8 +134,8 @@ Problem read_problem(const Entry& root, const std::string& name, Specification* 
 Problem load_problem(std::string_view specification, const Surroundings& surroundings) {
   Specification options(specification, "problem", catalogue_problems(), surroundings);
   const std::optional<Entry> root = options.document(catalogue_folder);
-  if (!root) throw std::logic_error("a catalogue problem has no file");
-  return read_problem(*root, options.default_name(), &options);
+  const std::string name = options.default_name();
+  return read_problem(root ? *root : large_problem(name, options), name, &options);
 }
 
 Problem with_parameters_of(const Problem& problem, const Problem& donor) {
@@ -145,7 +154,10 @@ Problem parse_problem(std::string_view text, const std::string& file) {
 }
 
 std::vector<std::string> catalogue_problems() {
-  return detail::embedded_names(detail::catalogue_folder);
+  std::vector<std::string> names = detail::embedded_names(detail::catalogue_folder);
+  names.insert(names.end(), detail::large_problem_names().begin(),
+               detail::large_problem_names().end());
+  return names;
 }
 
 }  // namespace driftless

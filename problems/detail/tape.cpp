@@ -35,7 +35,8 @@ class Lowering {
   Register emit(Opcode opcode, Register a, Register b, std::uint8_t kind = 0) {
     const auto result =
         static_cast<Register>(tape_.inputs + tape_.constants.size() + tape_.code.size());
-    tape_.code.push_back({opcode, kind, result, a, b});
+    if ((opcode == Opcode::add || opcode == Opcode::multiply) && b + 1 == result) std::swap(a, b);
+    tape_.code.push_back({opcode, kind, !tape_.code.empty() && a + 1 == result, result, a, b});
     return result;
   }
 
@@ -78,7 +79,7 @@ class Lowering {
     }
     Register result = 0;
     if (halves < 0) {
-      result = emit(Opcode::divide, one_, power_in_halves(base, -halves));
+      result = emit(Opcode::reciprocal, power_in_halves(base, -halves), one_);
     } else if (halves == 1) {
       result = emit(Opcode::square_root, base, base);
     } else {
@@ -117,7 +118,8 @@ void share_registers(Tape& tape) {
     const Register a = instruction.a;
     const Register b = instruction.b;
     if (idle.empty()) idle.push_back(next++);
-    instruction = {instruction.opcode, instruction.kind, idle.back(), renamed(a), renamed(b)};
+    instruction = {instruction.opcode, instruction.kind, instruction.chained,
+                   idle.back(),        renamed(a),       renamed(b)};
     assigned[i] = idle.back();
     idle.pop_back();
     if (a >= fixed && last_read[a] == i) idle.push_back(instruction.a);

@@ -15,7 +15,7 @@ enum class Opcode : std::uint8_t {
   add,
   subtract,
   multiply,
-  divide,
+  reciprocal,  ///< `b` holds 1
   negate,
   square_root,
   power,
@@ -28,6 +28,8 @@ enum class Opcode : std::uint8_t {
 struct Instruction {
   Opcode opcode;
   std::uint8_t kind;
+  /// `a` is the result of the instruction before.
+  bool chained;
   std::uint32_t result;
   std::uint32_t a;
   std::uint32_t b;

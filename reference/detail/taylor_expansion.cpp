@@ -35,8 +35,13 @@ TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, s
     }
     const Rational* r = recurrence.constant.rational();
     const bool small = r != nullptr && abs(r->get_num()) < 100'000 && r->get_den() < 100'000;
-    constants_.push_back(
-        recurrence.constant.approximate(small && r->get_den() == 1 ? 32 : bits + 64));
+    constants_.push_back(recurrence.constant.approximate(bits + 64));
+    terms_.emplace_back();
+    for (const auto& [factor, index] : recurrence.terms) {
+      const bool unit = factor.rational() != nullptr && abs(*factor.rational()) == 1;
+      terms_.back().push_back(
+          {factor.approximate(coefficients_.front().bits()), unit ? factor.sign() : 0, index});
+    }
     fractions_.emplace_back();
     if (small) fractions_.back().emplace(r->get_num().get_si(), r->get_den().get_si());
   }
@@ -93,6 +98,20 @@ void TaylorExpansion::square(BigFloat& result, const BigFloat* u, std::size_t k)
   mpfr_add(result.get(), result.get(), work_.get(), nearest);
 }
 
+void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
+  mpfr_ptr result = series(index)[k].get();
+  mpfr_set_zero(result, 1);
+  mpfr_set_prec(work_.get(), mpfr_get_prec(result));
+  for (const Term& term : terms_[index]) {
+    mpfr_srcptr value = series(term.series)[k].get();
+    if (term.unit == 0) {
+      mpfr_mul(work_.get(), value, term.coefficient.get(), nearest);
+      value = work_.get();
+    }
+    (term.unit < 0 ? mpfr_sub : mpfr_add)(result, result, value, nearest);
+  }
+}
+
 /// From u w' = r w u':  k u_0 w_k = sum over j >= 1 of (r j - (k - j)) u_j w_(k-j).
 void TaylorExpansion::advance_power(std::size_t index, std::size_t k) {
   BigFloat* w = series(index);
@@ -119,12 +138,8 @@ void TaylorExpansion::advance(std::size_t index, std::size_t k) {
   const BigFloat* u = series(r.u);
   const BigFloat* v = series(r.v);
   mpfr_ptr result = w[k].get();
-  if (r.kind == Kind::add) {
-    mpfr_add(result, u[k].get(), v[k].get(), nearest);
-  } else if (r.kind == Kind::subtract) {
-    mpfr_sub(result, u[k].get(), v[k].get(), nearest);
-  } else if (r.kind == Kind::scale) {
-    mpfr_mul(result, u[k].get(), constants_[index].get(), nearest);
+  if (r.kind == Kind::linear) {
+    advance_linear(index, k);
   } else if (r.kind == Kind::multiply && u == v) {
     square(w[k], u, k);
   } else if (r.kind == Kind::multiply) {

@@ -39,6 +39,7 @@ class TaylorExpansion {
   BigFloat* series(std::size_t index) { return &coefficients_[index * (order_ + 1)]; }
   void start(std::size_t index);
   void advance(std::size_t index, std::size_t k);
+  void advance_linear(std::size_t index, std::size_t k);
   void advance_power(std::size_t index, std::size_t k);
   void square(BigFloat& result, const BigFloat* u, std::size_t k);
   [[nodiscard]] double log_step_of(std::size_t index, std::size_t first, std::size_t last,
@@ -50,6 +51,13 @@ class TaylorExpansion {
   std::vector<BigFloat> constants_;
   /// Numerator and denominator of each exponent that is a small fraction.
   std::vector<std::optional<std::pair<long, long>>> fractions_;
+  struct Term {
+    BigFloat coefficient;
+    /// The coefficient if it is 1 or -1, else 0.
+    int unit;
+    std::size_t series;
+  };
+  std::vector<std::vector<Term>> terms_;
   Convolution convolve_;
   BigFloat work_;
 };

@@ -13,7 +13,9 @@ class Translator {
   Translator(const Problem& problem, TaylorProgram& program)
       : graph_(problem.data().graph), subgraph_(graph_, problem.data().field), program_(program) {
     program.recurrences.resize(problem.dimension() + 1);
-    for (const NodeId id : subgraph_.nodes()) series_.push_back(translate(id));
+    find_inner_sums(problem.data().field);
+    for (const NodeId id : subgraph_.nodes())
+      series_.push_back(inner_[series_.size()] ? 0 : translate(id));
     for (const NodeId id : problem.data().field) program.field.push_back(series(id));
   }
 
@@ -31,12 +33,48 @@ class Translator {
     return emit({.kind = Kind::constant, .constant = graph_.value(id)});
   }
 
+  [[nodiscard]] bool is_linear(const Node& node) const {
+    return node.op == Op::add || node.op == Op::subtract ||
+           (node.op == Op::multiply && graph_.is_constant(node.a));
+  }
+
+  /// The sums and multiples that only one other sum uses need no series: a network has 10^5 of
+  /// them.
+  void find_inner_sums(const std::vector<NodeId>& roots) {
+    std::vector<int> uses(subgraph_.size());
+    for (const NodeId root : roots) uses[subgraph_.position(root)] += 2;
+    for (const NodeId id : subgraph_.nodes()) {
+      const Node node = graph_[id];
+      if (node.is_leaf()) continue;
+      for (const NodeId operand : {node.a, node.b})
+        uses[subgraph_.position(operand)] += is_linear(node) ? 1 : 2;
+    }
+    for (std::size_t i = 0; i < uses.size(); ++i)
+      inner_.push_back(uses[i] == 1 && is_linear(graph_[subgraph_.nodes()[i]]));
+  }
+
+  std::size_t linear_combination(NodeId root) {
+    Recurrence sum{.kind = Kind::linear};
+    for (std::vector<std::pair<Constant, NodeId>> pending{{1, root}}; !pending.empty();) {
+      const auto [factor, id] = pending.back();
+      pending.pop_back();
+      const Node node = graph_[id];
+      if (id != root && !inner_[subgraph_.position(id)]) {
+        sum.terms.emplace_back(factor, series(id));
+      } else if (node.op == Op::multiply) {
+        pending.emplace_back(factor * graph_.value(node.a), node.b);
+      } else {
+        pending.emplace_back(node.op == Op::add ? factor : -factor, node.b);
+        pending.emplace_back(factor, node.a);
+      }
+    }
+    return emit(std::move(sum));
+  }
+
   std::size_t translate(NodeId id) {
     const Node node = graph_[id];
     if (node.is_leaf()) return node.a;
-    if (node.op == Op::multiply && graph_.is_constant(node.a)) {
-      return emit({.kind = Kind::scale, .u = series(node.b), .constant = graph_.value(node.a)});
-    }
+    if (is_linear(node)) return linear_combination(id);
     const std::size_t u = series(node.a);
     if (node.op == Op::function) return function(static_cast<Function>(node.kind), u);
     if (node.op == Op::power) {
@@ -47,10 +85,7 @@ class Translator {
       }
       return emit({.kind = Kind::power, .u = u, .constant = graph_.value(node.b)});
     }
-    const Kind kind = node.op == Op::add
-                          ? Kind::add
-                          : (node.op == Op::subtract ? Kind::subtract : Kind::multiply);
-    return emit({.kind = kind, .u = u, .v = series(node.b)});
+    return emit({.kind = Kind::multiply, .u = u, .v = series(node.b)});
   }
 
   std::size_t whole_power(std::size_t u, unsigned long exponent) {
@@ -65,7 +100,7 @@ class Translator {
   std::size_t one_plus_square(std::size_t u) {
     const std::size_t one = emit({.kind = Kind::constant, .constant = 1});
     const std::size_t square = emit({.kind = Kind::multiply, .u = u, .v = u});
-    return emit({.kind = Kind::add, .u = one, .v = square});
+    return emit({.kind = Kind::linear, .terms = {{1, one}, {1, square}}});
   }
 
   std::size_t chain(Function f, std::size_t u, std::size_t derivative, int sign = 1) {
@@ -115,6 +150,7 @@ class Translator {
   Subgraph subgraph_;
   TaylorProgram& program_;
   std::vector<std::size_t> series_;
+  std::vector<bool> inner_;
   std::map<std::pair<std::size_t, unsigned long>, std::size_t> powers_;
   std::map<std::pair<std::size_t, bool>, std::size_t> sines_;
 };

@@ -14,9 +14,7 @@ struct Recurrence {
   enum class Kind : std::uint8_t {
     variable,  ///< a state variable or time
     constant,
-    add,
-    subtract,
-    scale,     ///< constant times u
+    linear,    ///< the sum of `terms`
     multiply,  ///< also squares
     power,     ///< u^constant
     chain,     ///< w = function(u), through w' = sign v u'
@@ -31,6 +29,8 @@ struct Recurrence {
   Constant constant = 0;
   Function function = Function::exp;
   int sign = 1;
+  /// Each a coefficient and a series.
+  std::vector<std::pair<Constant, std::size_t>> terms = {};
 };
 
 /// A problem's field as recurrences. Series 0 .. n-1 are the state and n is time. Coefficient k of

@@ -1,4 +1,7 @@
-// Compiled once for each built-in scalar, which DRIFTLESS_SCALAR_INDEX selects.
+// The build includes this in one source file for each built-in scalar, which
+// DRIFTLESS_SCALAR_INDEX selects.
+#pragma once
+
 #include <tuple>
 
 #include <driftless/methods/detail/built_in_orbits.hpp>

@@ -1,0 +1,104 @@
+#include <random>
+
+#include <fmt/core.h>
+
+#include <driftless/convergence/drift.hpp>
+#include <driftless/numerics/detail/simplified_newton.hpp>
+#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/reference/detail/convolution.hpp>
+
+#include "support.hpp"
+
+namespace driftless::test {
+namespace {
+
+TEST(SimplifiedNewton, SolvesTheKroneckerSystemInEveryForm) {
+  constexpr std::size_t n = 170;
+  std::mt19937 random(4);
+  const auto uniform = [&] { return static_cast<double>(random() % 2001) / 1000 - 1; };
+  Matrix<double> j(n, n);
+  for (double& entry : j.entries()) entry = uniform();
+  // Real eigenvalues; a real one and a pair; no eigenbasis.
+  for (const auto& [entries, systems] :
+       std::vector<std::pair<std::vector<double>, std::size_t>>{{{1, 2, 0, 0, 0.5, 1, 0, 0, -1}, 3},
+                                                                {{1, -2, 0, 1, 0.5, 1, 0, 0, 2}, 2},
+                                                                {{1, 0, 0, 1, 1, 0, 0, 1, 1}, 1}}) {
+    const Matrix<double> e(3, 3, entries);
+    detail::SimplifiedNewton newton(e, n, false);
+    EXPECT_EQ(newton.systems(), systems);
+    newton.factor(j, 0.01);
+    std::vector<double> r(3 * n);
+    for (double& entry : r) entry = uniform();
+    std::vector<double> w = r;
+    newton.solve(w);
+    for (std::size_t row = 0; row < 3 * n; ++row) {
+      double value = w[row];
+      for (std::size_t column = 0; column < 3 * n; ++column)
+        value -= 0.01 * e(row / n, column / n) * j(row % n, column % n) * w[column];
+      EXPECT_NEAR(value, r[row], 1e-13);
+    }
+  }
+}
+
+TEST(LargeProblems, EverySolverGivesTheSameStep) {
+  const Problem stiff = load_problem("sine-gordon:n=24,length=3");
+  for (const char* method : {"miyatake-butcher4:theta=1", "ep-collocation:s=3", "radau-iia:s=3"}) {
+    for (const Precision precision : {Precision{}, digits(50)}) {
+      const auto wanted = state_after(load_method(method), stiff, "1/8", 2, precision);
+      for (const char* solver : {"eigenbasis", "full"}) {
+        EXPECT_LT(distance(state_after(load_method(fmt::format("{},solver={}", method, solver)),
+                                       stiff, "1/8", 2, precision),
+                           wanted),
+                  300 * precision.epsilon())
+            << method << " " << solver;
+      }
+    }
+  }
+}
+
+TEST(LargeProblems, AStiffOneKeepsItsEnergy) {
+  const Drift drift =
+      measure_drift(load_method("miyatake-butcher4"), load_problem("sine-gordon:n=200"),
+                    TimeGrid::of_steps(exact("1/5"), 3), {});
+  EXPECT_EQ(drift.steps, 3);
+  EXPECT_TRUE(drift.invariants[0].conserved());
+}
+
+TEST(LargeProblems, TheirTapesGrowWithTheirTerms) {
+  const auto size = [](const char* name) {
+    return static_cast<double>(detail::field_jacobian_tape(load_problem(name))->code.size());
+  };
+  EXPECT_NEAR(size("fput:n=1000") / size("fput:n=100"), 10, 0.2);
+  EXPECT_NEAR(size("sine-gordon:n=1000") / size("sine-gordon:n=100"), 10, 0.2);
+  EXPECT_NEAR(size("n-body:n=60") / size("n-body:n=20"), 60.0 * 59 / (20 * 19), 0.4);
+}
+
+TEST(Convolution, AgreesWithMpfrOnRandomTerms) {
+  std::mt19937 random(8);
+  detail::Convolution convolve;
+  for (int trial = 0; trial < 600; ++trial) {
+    const long bits = 64 * (1 + trial % 7) - 1;
+    const std::size_t count = 1 + random() % 9;
+    std::vector<BigFloat> factors;
+    while (factors.size() < 2 * count) {
+      const BigFloat digits(
+          fraction(static_cast<long>(random() % 41) - 20, 1 + static_cast<long>(random() % 97)),
+          bits + 64 * (trial % 2));
+      factors.push_back(ldexp(digits, static_cast<long>(random() % (trial % 3 == 0 ? 400 : 4))));
+    }
+    const long weight = static_cast<long>(random() % 2001) - 1000;
+    BigFloat wanted(0, 3000);
+    BigFloat scale;
+    for (std::size_t j = 0; j < count; ++j) {
+      const BigFloat term = BigFloat(factors[j], 3000) * factors[2 * count - 1 - j];
+      wanted += term * Rational(weight + 3 * static_cast<long>(j));
+      scale += abs(term) * Rational(std::abs(weight) + 30);
+    }
+    BigFloat found(0, bits);
+    convolve(found.get(), factors.data(), &factors.back(), count, weight, 3);
+    EXPECT_LE(abs(found - wanted), ldexp(scale, 3 - bits)) << trial;
+  }
+}
+
+}  // namespace
+}  // namespace driftless::test
