@@ -35,6 +35,11 @@ struct Arguments {
   bool json = false;
   bool quick = false;
 
+  std::optional<std::size_t> width;
+  std::size_t samples = 100;
+  std::size_t updates = 601;
+  std::size_t seed = 0;
+
   std::string out = "report";
   int jobs = 0;
   std::string shard;
@@ -59,6 +64,7 @@ int order_command(const Arguments& arguments);
 int drift_command(const Arguments& arguments);
 int series_command(const Arguments& arguments);
 int conjugacy_command(const Arguments& arguments);
+int train_command(const Arguments& arguments);
 /// verify, compare, study, reproduce and merge
 int study_command(const Arguments& arguments);
 

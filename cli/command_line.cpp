@@ -27,6 +27,7 @@ class CommandLine {
     declare_studies();
     declare_measurements();
     declare_solvers();
+    declare_training();
     command("list", "The catalogue", "list methods", list_command)
         .add_option("WHAT", a_.topic, "methods, problems or papers; all three if left out");
     app_.footer(overview);
@@ -80,6 +81,29 @@ class CommandLine {
   }
   CLI::Option* problem(CLI::App& sub) {
     return sub.add_option("PROBLEM", a_.problem, "A name or a file");
+  }
+
+  void width(CLI::App& sub, const std::string& help) {
+    sub.add_option_function<std::size_t>(
+           "--width", [this](std::size_t given) { a_.width = given; }, help)
+        ->check(CLI::Range(2, 500));
+  }
+
+  void declare_training() {
+    CLI::App& train = command(
+        "train", "Learn a pendulum's Hamiltonian from noisy orbits, and save it as a problem",
+        "train dg2 learned.toml", train_command);
+    method(train);
+    train.add_option("FILE", a_.topic, "The problem file to write")->required();
+    width(train, "Of both hidden layers; 200 if left out");
+    train.add_option("--samples", a_.samples, "On each orbit")
+        ->check(CLI::Range(2, 2000))
+        ->capture_default_str();
+    train.add_option("--updates", a_.updates, "Steps of Adam")
+        ->check(CLI::Range(1, 1'000'000))
+        ->capture_default_str();
+    train.add_option("--seed", a_.seed, "For the data and the first weights")
+        ->capture_default_str();
   }
 
   void time_grid(CLI::App& sub) {
@@ -146,7 +170,8 @@ class CommandLine {
     CLI::Option* growth =
         conjugacy.add_flag("--error-growth", a_.error_growth,
                            "Also follow the error on an integrable problem over a long time");
-    text(conjugacy, "--h", a_.h, "The step of that run; 1/8 if left out")->needs(growth);
+    text(conjugacy, "--h", a_.h, "The step of that run; chosen as needed if left out")
+        ->needs(growth);
     text(conjugacy, "--t-end", a_.t_end, "The end of that run")->needs(growth);
   }
 
@@ -190,9 +215,11 @@ class CommandLine {
     study("study", "Run a study file", "study orders.toml")
         .add_option("FILE", a_.topic, "A TOML file")
         ->required();
-    study("reproduce", "Recompute the claims of the papers", "reproduce hairer")
-        .add_option("PAPER", a_.topic,
-                    "One of `driftless list papers`; all but eidnes-learned if left out");
+    CLI::App& reproduce =
+        study("reproduce", "Recompute the claims of the papers", "reproduce hairer");
+    reproduce.add_option("PAPER", a_.topic,
+                         "One of `driftless list papers`; all but eidnes-learned if left out");
+    width(reproduce, "Of the networks of eidnes-learned; the paper has 200");
     study("merge", "Join shards, or rebuild a report from its results.json",
           "merge shard1 shard2 --out report")
         .add_option("DIR", a_.folders, "Folders with a results.json")

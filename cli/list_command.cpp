@@ -16,12 +16,15 @@ std::string problem_line(const std::string& name) {
   const Problem problem = load_problem(name);
   const detail::Entry* parameters = problem.data().file->find("parameters");
   if (parameters == nullptr) return problem.description();
-  const std::vector<std::string> options = parameters->keys();
+  std::vector<std::string> options = parameters->keys();
+  if (!detail::embedded_file("problems/catalogue", name)) options.insert(options.begin(), "n");
   return problem.description() + (options.size() == 1 ? "; option " : "; options ") +
          detail::joined(options);
 }
 
 std::string paper_line(const std::string& name) {
+  if (name == "eidnes-learned")
+    return "Eidnes 2022, section 6.3: a learned pendulum; trains for some minutes";
   return detail::parse_document(detail::embedded_file("studies/papers", name).value_or(""), name)
       .text_or("title", "");
 }

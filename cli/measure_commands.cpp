@@ -47,7 +47,7 @@ Measurement order_of(const Scheme& scheme, const Arguments& arguments, const Pro
                                 options.precision.value_or(Precision::parse("50")), progress)}};
 }
 
-/// The largest defect of an order condition that is put down to the rounding of the coefficients.
+/// The first defect of an order condition that is put down to the rounding of the coefficients.
 std::optional<double> order_residual(const Method& method, const Convergence& order) {
   if (!order.digits_given || !order.order || *order.order < 1 || !has_series(method)) return {};
   try {
@@ -60,12 +60,19 @@ std::optional<double> order_residual(const Method& method, const Convergence& or
 void add_error_growth(const Scheme& scheme, const Arguments& arguments, const Progress& progress,
                       Json& json, std::string& text) {
   const Problem problem = load_problem("probe-integrable");
-  const TimeGrid grid = TimeGrid::until(0, arguments.end_time(problem),
-                                        Arguments::constant("--h", arguments.h.value_or("1/8")));
-  const ErrorGrowth growth =
-      measure_error_growth(scheme, problem, grid,
-                           arguments.chosen_precision().value_or(Precision{}), 600, true, progress);
-  json["error_growth"] = {{"early_exponent", or_null(growth.early_exponent)},
+  TimeGrid grid;
+  ErrorGrowth growth;
+  // The error must stay small to the end, or it cannot grow.
+  for (const char* step : {"1/8", "1/32", "1/128", "1/512"}) {
+    grid = TimeGrid::until(0, arguments.end_time(problem),
+                           Arguments::constant("--h", arguments.h.value_or(step)));
+    growth = measure_error_growth(scheme, problem, grid,
+                                  arguments.chosen_precision().value_or(Precision{}), 600, true,
+                                  progress);
+    if (arguments.h || growth.late_exponent) break;
+  }
+  json["error_growth"] = {{"h", grid.h.to_double()},
+                          {"early_exponent", or_null(growth.early_exponent)},
                           {"late_exponent", or_null(growth.late_exponent)},
                           {"note", growth.note}};
   json["error_growth"]["times"] = growth.times;
@@ -94,7 +101,7 @@ int order_command(const Arguments& arguments) {
   if (decisive.digits_given) json["digits_given"] = *decisive.digits_given;
   if (const auto residual = order_residual(method, decisive)) {
     json["residual"] = *residual;
-    text += fmt::format("largest residual of its order conditions: {}\n",
+    text += fmt::format("residual of the first order condition that is not met exactly: {}\n",
                         detail::scientific(*residual, 2));
   }
   if (!decisive.samples.empty()) json["precision"] = decisive.samples.back().precision.name();

@@ -57,6 +57,10 @@ void read_shard(const std::string& text, RunOptions& options) {
 Study study_of(const Arguments& arguments) {
   const std::optional<Precision> precision = arguments.chosen_precision();
   if (arguments.command == "study") return load_study(arguments.topic, precision);
+  if (arguments.width) {
+    if (arguments.topic != "eidnes-learned") throw InputError("--width is for eidnes-learned");
+    return learned_study(*arguments.width);
+  }
   if (arguments.command == "reproduce") return paper_study(arguments.topic, precision);
   std::vector<Scheme> schemes;
   for (const std::string& name :

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <driftless/methods/scheme.hpp>
@@ -72,9 +73,13 @@ Study compare_study(const std::vector<Scheme>& schemes, const Problem& problem,
 
 /// `precision` replaces the file's default. Throws InputError.
 Study load_study(const std::filesystem::path& file, std::optional<Precision> precision = {});
+/// The same from text; the files that it names are looked for in the current folder.
+Study parse_study(std::string_view text, const std::string& name = "study");
 
 std::vector<std::string> paper_names();
-/// One paper's study; without a name, all but the slow ones.
+/// Eidnes's learned pendulum, which trains networks with two hidden layers of this width.
+Study learned_study(std::size_t width = 100);
+/// One paper's study; without a name, all but the learned one.
 Study paper_study(const std::string& name = "", std::optional<Precision> precision = {});
 
 }  // namespace driftless

@@ -158,13 +158,22 @@ Study load_study(const std::filesystem::path& file, std::optional<Precision> pre
   return Study(std::move(plan));
 }
 
+Study parse_study(std::string_view text, const std::string& name) {
+  auto plan = std::make_shared<detail::StudyPlan>();
+  detail::read_study(*plan, text, name, std::nullopt, false);
+  return Study(std::move(plan));
+}
+
 std::vector<std::string> paper_names() {
-  return {"hairer", "miyatake-butcher", "eidnes", "norton-quispel", "wan-bihlo-nave"};
+  return {"hairer",         "miyatake-butcher", "eidnes",
+          "eidnes-learned", "norton-quispel",   "wan-bihlo-nave"};
 }
 
 Study paper_study(const std::string& name, std::optional<Precision> precision) {
   std::vector<std::string> names = paper_names();
   if (!name.empty()) names = {names[detail::choose("paper", name, names)]};
+  std::erase(names, "eidnes-learned");
+  if (names.empty()) return learned_study();
   auto plan = std::make_shared<detail::StudyPlan>();
   plan->outline.title = "Five papers on conservative integrators, recomputed";
   for (const std::string& paper : names) {

@@ -78,13 +78,12 @@ TEST(NortonQuispel, WorksNextToACriticalPoint) {
         state_after(method, load_problem("modified-rigid-body:alpha=0,R=2^-100"), "2^98", 3, {});
     for (BigFloat& x : tiny) x = ldexp(x, 100);
     EXPECT_LT(distance(tiny, unit), 1e-15L) << name;
-    EXPECT_LT(
-        distance(state_after(method, load_problem("lotka-volterra-2:x0=1+1e-30,y0=1"), "1/10", 0,
-                             digits(50)),
-                 state_after(
-                     method.misfit(load_problem("lotka-volterra-2")) ? load_method("avf") : method,
-                     load_problem("lotka-volterra-2:x0=1+1e-30,y0=1"), "1/10", 10, digits(50))),
-        2e-30L)
+    // Next to the centre (1, 1), the motion is a rotation.
+    const Problem near = load_problem("lotka-volterra-2:x0=1+1e-30,y0=1");
+    if (method.misfit(near)) continue;
+    EXPECT_LT(distance(state_after(method, near, "1/10", 10, digits(50)),
+                       values({"1 + 1e-30*cos(1)", "1 + 1e-30*sin(1)"})),
+              1e-33L)
         << name;
   }
 }

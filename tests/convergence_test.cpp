@@ -5,6 +5,7 @@
 #include <driftless/convergence/detail/growth.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/convergence/drift.hpp>
+#include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/work_precision.hpp>
 #include <driftless/studies/gtest.hpp>
 
@@ -170,6 +171,17 @@ TEST(Drift, TellsRandomWalksFromTrends) {
   EXPECT_GE(walks[Growth::random_walk], 85);
   EXPECT_EQ(walks[Growth::linear], 0);
   EXPECT_EQ(trends[Growth::linear], 100);
+}
+
+TEST(ErrorGrowth, TurnsQuadraticUnlessTheMethodIsConjugateSymplectic) {
+  const auto growth = [](const std::string& method, const std::string& h) {
+    return measure_error_growth(load_method(method), load_problem("probe-integrable"),
+                                TimeGrid::until(0, 2000, exact(h)), {}, 300, true);
+  };
+  const ErrorGrowth composition = growth("triple-jump:of=avf", "1/16");
+  EXPECT_NEAR(composition.early_exponent.value_or(0), 1, 0.2);
+  EXPECT_NEAR(composition.late_exponent.value_or(0), 2, 0.2);
+  EXPECT_NEAR(growth("lobatto-iiia:s=3", "1/8").late_exponent.value_or(0), 1, 0.2);
 }
 
 TEST(WorkPrecision, CountsTheStagesOfAnExplicitMethod) {

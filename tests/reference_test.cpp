@@ -78,10 +78,15 @@ TEST(Reference, DoesNotStepOverANarrowPulse) {
             1e-30L);
 }
 
+TEST(Reference, GivesAStateThatIsZeroAsZero) {
+  EXPECT_EQ(reference(scalar_problem("cos(t)", "0"), "pi", 30)[0], BigFloat());
+}
+
 TEST(Reference, RaisesItsPrecisionWhereTheOrbitLosesDigits) {
-  // The solution exp(-t) is unstable, and errors grow like exp(t).
-  const ReferenceSolution solution = solve_reference(second_order("q", "'1/3', '-1/3'"), {100}, 20);
-  EXPECT_LT(distance(values({"exp(-100)/3"}), solution.states[0]), 1e-64L);
+  // The solution exp(-sqrt(2) t) is unstable, and errors grow as fast as it decays.
+  const ReferenceSolution solution =
+      solve_reference(second_order("2*q", "1, '-sqrt(2)'"), {70}, 20);
+  EXPECT_LT(distance(values({"exp(-70*sqrt(2))"}), solution.states[0]), 1e-63L);
   EXPECT_GT(solution.working_digits, 100);
   EXPECT_LT(distance(reference(scalar_problem("y - 1", "1 + 1e-100"), "230", 20),
                      values({"1 + exp(230)*1e-100"})),

@@ -7,6 +7,7 @@
 #include <driftless/conjugacy/detail/method_series.hpp>
 #include <driftless/conjugacy/detail/polynomial_roots.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
+#include <driftless/studies/detail/properties.hpp>
 #include <driftless/studies/gtest.hpp>
 
 #include "support.hpp"
@@ -69,12 +70,10 @@ TEST(Golden, AllSeriesVerdictsMatch) {
 TEST(Golden, MeasuredConjugacyIsTheExactOne) {
   for (const auto& entry : golden_series()) {
     const Method method = load_method(entry["method"].get<std::string>());
-    const SecularDrift drift = measure_secular_drift(method);
     const Measurement defect = measure_symplecticity(method);
     EXPECT_EQ(defect.order(), optional_order(entry["pseudo_symplectic_order"])) << method;
-    if (defect.vanishes()) {
-      EXPECT_EQ(drift.order, std::nullopt) << method;
-    } else if (drift.conclusive() || method.name() != "miyatake-butcher6") {
+    const SecularDrift drift = secular_drift_of(method, defect, {});
+    if (drift.conclusive() || method.name() != "miyatake-butcher6") {
       EXPECT_TRUE(drift.conclusive()) << method << '\n' << drift.table();
       EXPECT_EQ(drift.order, optional_order(entry["conjugate_symplectic_order"])) << method;
     }

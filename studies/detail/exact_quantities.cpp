@@ -187,7 +187,7 @@ Computation composition_constants(Settings& /*settings*/, const Scheme& scheme) 
 
 /// `compute` takes the stages of a continuous-stage method.
 template <class Compute>
-Computation with_stages(const Scheme& scheme, Compute compute) {
+Computation with_stages(const Scheme& scheme, const Compute& compute) {
   const std::optional<StageAlgebra> algebra = StageAlgebra::of(Coefficients(method_of(scheme)));
   if (!algebra || !algebra->is_continuous())
     throw InputError(scheme.name() + " is no continuous-stage method");

@@ -39,7 +39,7 @@ void require_fit(const Scheme& scheme, const Problem& problem) {
 
 /// `measure` takes the options of a measurement of slopes.
 template <class Measure>
-Computation with_options(Settings& settings, const Scheme& scheme, Measure measure) {
+Computation with_options(Settings& settings, const Scheme& scheme, const Measure& measure) {
   const std::optional<Problem> problem = settings.optional_problem();
   if (problem) require_fit(scheme, *problem);
   return [=, precision = settings.precision()](const Progress& progress) {

@@ -166,6 +166,7 @@ std::string to_json(const Results& results) {
   std::vector<Json> checks;
   std::vector<Json> sections;
   std::vector<Json> jobs;
+  sections.reserve(results.sections.size());
   for (const Section& section : results.sections) {
     sections.push_back({{"title", section.title}, {"text", section.text}, {"part", section.part}});
   }

@@ -143,8 +143,8 @@ Check decide(const std::string& subject, const std::string& property, const Evid
       check.trees = e.exact->failure->trees;
       add_note(check, "first failed condition: " + describe(*e.exact->failure));
     }
-    if (e.digits_given && e.exact->residual > 1e-150L) {
-      add_note(check, "residual of the conditions that hold: " + scientific(e.exact->residual, 2));
+    if (e.digits_given && e.exact->residual > 0) {
+      add_note(check, "first residual from their rounding: " + scientific(e.exact->residual, 2));
     }
   }
   if (e.measured_level) {

@@ -1,0 +1,34 @@
+#include <fmt/core.h>
+
+#include <driftless/learning/detail/pendulum.hpp>
+#include <driftless/studies/detail/files.hpp>
+
+#include "arguments.hpp"
+#include "json.hpp"
+
+namespace driftless::cli {
+
+int train_command(const Arguments& arguments) {
+  const detail::Training training{arguments.width.value_or(200), arguments.samples,
+                                  arguments.updates, arguments.seed};
+  const Method method = Arguments::load(arguments.method);
+  // A folder that cannot be written should show before the training, not after it.
+  const std::filesystem::path folder = std::filesystem::absolute(arguments.topic).parent_path();
+  detail::make_folder(folder);
+  ProgressLine line;
+  const detail::LearnedPendulum learned =
+      detail::learn_pendulum(method, training, line.fraction_of("training"));
+  line.clear();
+  detail::replace_file(arguments.topic, learned.problem_text());
+  if (arguments.json) {
+    print_json({{"file", arguments.topic},
+                {"loss", learned.losses.back()},
+                {"field_error", learned.field_error}});
+  } else {
+    print(fmt::format("last loss {:.4g}, error of the field {:.4g}; saved as the problem file {}\n",
+                      learned.losses.back(), learned.field_error, arguments.topic));
+  }
+  return all_holds;
+}
+
+}  // namespace driftless::cli

@@ -1,0 +1,149 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include <driftless/learning/detail/network_pass.hpp>
+#include <driftless/methods/detail/families.hpp>
+#include <driftless/numerics/error.hpp>
+
+namespace driftless::detail {
+
+/// What a method says of (y - x)/h, for pairs of states of a canonical system with a network as H.
+/// Both states are data, so no equation is solved (Eidnes 2022, 6.3).
+template <class Real>
+class SlopePrediction {
+ public:
+  using Var = typename Backpropagation<Real>::Var;
+
+  SlopePrediction(Backpropagation<Real>& tape, NetworkPass<Real>& pass, Var x, Var y, const Real& h)
+      : tape_(tape), pass_(pass), x_(x), y_(y), h_(h), n_(x->value.rows()) {
+    Matrix<Real> j(n_, n_);
+    for (std::size_t i = 0; i < n_; ++i) j(i, (i + n_ / 2) % n_) = i < n_ / 2 ? 1 : -1;
+    structure_ = tape.leaf(j);
+  }
+
+  /// A discrete gradient scheme takes the chain-rule gradient, whichever it names.
+  Var operator()(const Method& method) {
+    if (const auto* scheme = std::get_if<DiscreteGradientScheme>(&method.data().family))
+      return of_scheme(scheme->skew);
+    const auto* tableau = std::get_if<RungeKutta>(&method.data().family);
+    if (tableau == nullptr || !tableau->is_explicit()) {
+      throw InputError(method.name() +
+                       " has no loss: train through an explicit Runge-Kutta method or a discrete "
+                       "gradient scheme");
+    }
+    std::vector<Var> slopes;
+    Var sum = tape_.scale(0, x_);
+    for (std::size_t i = 0; i < tableau->b.size(); ++i) {
+      Var stage = x_;
+      for (std::size_t j = 0; j < i; ++j)
+        stage = tape_.combine(1, stage, h_ * to_real<Real>(tableau->a(i, j)), slopes[j]);
+      slopes.push_back(field(stage));
+      sum = tape_.combine(1, sum, to_real<Real>(tableau->b[i]), slopes.back());
+    }
+    return sum;
+  }
+
+  Var field(Var point) { return tape_.product(structure_, pass_.gradient(point, point)); }
+
+ private:
+  using Kind = SkewProgram::Kind;
+
+  Var of_scheme(const SkewProgram& program) {
+    program_ = &program;
+    for (const SkewProgram::Operation& o : program.operations) {
+      numbers_.push_back(o.type == SkewProgram::Type::scalar ? number(o) : Real(0));
+      vectors_.push_back(o.type == SkewProgram::Type::vector ? vector(o) : nullptr);
+    }
+    return apply(program.operations.size() - 1, pass_.gradient(x_, y_));
+  }
+
+  [[nodiscard]] Real number(const SkewProgram::Operation& o) const {
+    if (o.kind == Kind::constant) return to_real<Real>(o.value);
+    if (o.kind == Kind::h) return h_;
+    if (o.kind == Kind::scale) return numbers_[o.a] * numbers_[o.b];
+    return numbers_[o.a] + (o.kind == Kind::add ? 1 : -1) * numbers_[o.b];
+  }
+
+  Var vector(const SkewProgram::Operation& o) {
+    if (o.kind == Kind::x || o.kind == Kind::y) return o.kind == Kind::x ? x_ : y_;
+    if (o.kind == Kind::field) return field(vectors_[o.a]);
+    if (o.kind == Kind::scale) return tape_.scale(numbers_[o.a], vectors_[o.b]);
+    if (o.kind == Kind::product) return apply(o.a, vectors_[o.b]);
+    return tape_.combine(1, vectors_[o.a], o.kind == Kind::add ? 1 : -1, vectors_[o.b]);
+  }
+
+  /// The matrix of an operation times v, sample by sample.
+  Var apply(std::size_t operation, Var v) {
+    const SkewProgram::Operation& o = program_->operations[operation];
+    switch (o.kind) {
+      case Kind::add:
+      case Kind::subtract: {
+        const Var first = apply(o.a, v);
+        return tape_.combine(1, first, o.kind == Kind::add ? 1 : -1, apply(o.b, v));
+      }
+      case Kind::scale:
+        return tape_.scale(numbers_[o.a], apply(o.b, v));
+      case Kind::product:
+        return apply(o.a, apply(o.b, v));
+      case Kind::structure:
+        return tape_.product(structure_, v);
+      case Kind::hessian:
+        return tape_.scale(2, pass_.derivative(vectors_[o.a], vectors_[o.a], v));
+      case Kind::q:
+        return times_q(vectors_[o.a], vectors_[o.b], v);
+      default:
+        return v;
+    }
+  }
+
+  /// (D^T v - D v)/2, from the columns of D.
+  Var times_q(Var a, Var b, Var v) {
+    Var result = tape_.scale(0, v);
+    for (std::size_t k = 0; k < n_; ++k) {
+      Matrix<Real> unit(n_, 1);
+      Matrix<Real> into_row(n_, n_);
+      unit(k, 0) = 1;
+      for (Real& entry : into_row.row(k)) entry = 1;
+      const Var column = pass_.derivative(a, b, pass_.spread(tape_.leaf(unit)));
+      const Var selector = tape_.leaf(into_row);
+      const Var transposed_part = tape_.product(selector, tape_.multiply(column, v));
+      const Var plain_part = tape_.multiply(column, tape_.product(selector, v, true));
+      result =
+          tape_.add(result, tape_.combine(Real(1) / 2, transposed_part, Real(-1) / 2, plain_part));
+    }
+    return result;
+  }
+
+  Backpropagation<Real>& tape_;
+  NetworkPass<Real>& pass_;
+  Var x_, y_;
+  Real h_;
+  std::size_t n_;
+  Var structure_;
+  const SkewProgram* program_ = nullptr;
+  std::vector<Real> numbers_;
+  std::vector<Var> vectors_;
+};
+
+/// The sum of squares of (y - x)/h less the method's prediction, over the columns of x and y. Its
+/// derivatives are added to `gradient`.
+template <class Real>
+Real add_loss(const Method& method, const Network<Real>& network, const Matrix<Real>& x,
+              const Matrix<Real>& y, const Real& h, Network<Real>& gradient) {
+  Backpropagation<Real> tape;
+  NetworkPass<Real> pass(tape, network, x.columns());
+  const auto from = tape.leaf(x);
+  const auto to = tape.leaf(y);
+  const auto predicted = SlopePrediction<Real>(tape, pass, from, to, h)(method);
+  const Real loss =
+      tape.minimise_square(tape.combine(1, tape.combine(1 / h, to, -1 / h, from), -1, predicted));
+  for (std::size_t k = 0; k < network.size(); ++k) {
+    const std::vector<Real>& part = pass.parameters()[k]->adjoint.entries();
+    for (std::size_t i = 0; i < part.size(); ++i) gradient[k].entries()[i] += part[i];
+  }
+  return loss;
+}
+
+}  // namespace driftless::detail
