@@ -22,7 +22,7 @@ export -f tidy_file
 sources() {
   echo build/generated/scalar_2.cpp
   echo build/generated/scalar_0.cpp
-  git ls-files '*.cpp' | grep -v built_in_orbits.cpp
+  git ls-files '*.cpp'
 }
 if (($# > 0)); then printf '%s\n' "$@"; else sources; fi |
   xargs -P "$(nproc)" -I{} bash -o pipefail -c 'tidy_file {}'

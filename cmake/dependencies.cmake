@@ -1,4 +1,4 @@
-# What the library's users need too. The installed package file includes this.
+# What the library's users need too. driftless-config.cmake.in finds the same.
 find_package(Boost 1.74 REQUIRED COMPONENTS iostreams filesystem)
 find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)

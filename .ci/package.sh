@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Uses driftless from outside the checkout: from its .deb, and through FetchContent of the last
+# commit. The second build has no float128, as on processors without it.
+set -euo pipefail
+root=$PWD
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cp -r tests/package "$work/consumer"
+cd "$work"
+
+try_consumer() {
+  cmake -S consumer -B "$1" -G Ninja --log-level=WARNING "${@:2}"
+  cmake --build "$1" --parallel "$(nproc)" | tail -n 30 | { grep -v '^\[' || true; }
+  ctest --test-dir "$1" --output-on-failure
+}
+
+cpack --config "$root/build/CPackConfig.cmake" -B deb
+dpkg-deb --extract deb/driftless_*.deb installed
+installed/usr/bin/driftless verify avf --quick
+test -s installed/usr/share/man/man1/driftless.1
+test -s installed/usr/share/bash-completion/completions/driftless
+try_consumer from-package -DCMAKE_PREFIX_PATH="$work/installed/usr"
+
+try_consumer from-git -DDRIFTLESS_URL="file://$root" -DDRIFTLESS_COMMIT="$(git -C "$root" rev-parse HEAD)" \
+  -DDRIFTLESS_QUAD=OFF -DDRIFTLESS_DIGITS=100
+if find from-git -name 'driftless_tests*' -o -name 'driftless_benchmarks*' | grep .; then
+  echo "error: a consumer builds our tests or benchmarks"
+  exit 1
+fi

@@ -1,0 +1,36 @@
+include(CMakePackageConfigHelpers)
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/driftless")
+
+install(TARGETS driftless driftless_program EXPORT driftless-targets)
+install(EXPORT driftless-targets NAMESPACE driftless:: DESTINATION "${package_folder}")
+install(DIRECTORY ${folders} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless"
+        FILES_MATCHING PATTERN "*.hpp" PATTERN catalogue EXCLUDE PATTERN papers EXCLUDE)
+install(FILES "${include_root}/driftless/config.hpp" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless")
+
+configure_file(cmake/driftless-config.cmake.in driftless-config.cmake @ONLY)
+# A program written against one release works with every later one.
+write_basic_package_version_file(driftless-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES "${PROJECT_BINARY_DIR}/driftless-config.cmake"
+              "${PROJECT_BINARY_DIR}/driftless-config-version.cmake" cmake/driftless_add_study.cmake
+        DESTINATION "${package_folder}")
+
+install(FILES docs/driftless.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES cli/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions"
+        RENAME driftless)
+install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+install(DIRECTORY docs examples studies/papers DESTINATION "${CMAKE_INSTALL_DOCDIR}"
+        PATTERN driftless.1 EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The driftless maintainers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  # These bring the shared libraries that the program needs, and what users of the library do.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+      "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgtest-dev, libgmock-dev")
+  include(CPack)
+endif()

@@ -1,0 +1,13 @@
+if(NOT DRIFTLESS_FUZZ)
+  # Without libFuzzer they are still compiled, so that they cannot rot.
+  add_library(fuzz_targets OBJECT formula.cpp problem.cpp method.cpp study.cpp)
+  target_link_libraries(fuzz_targets PRIVATE driftless::driftless)
+  return()
+endif()
+add_custom_target(fuzzers)
+foreach(name formula problem method study)
+  add_executable(fuzz_${name} ${name}.cpp)
+  target_link_libraries(fuzz_${name} PRIVATE driftless::driftless)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()
