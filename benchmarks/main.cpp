@@ -52,10 +52,11 @@ constexpr std::array ratios{
 }  // namespace
 
 int main(int argc, char** argv) {
-  // The best of three, unless the command line says otherwise.
+  // The best of three, interleaved so that a busy minute hits both peers. Later flags override.
   std::string repetitions = "--benchmark_repetitions=3";
+  std::string interleaving = "--benchmark_enable_random_interleaving=true";
   std::vector<char*> arguments(argv, argv + argc);
-  arguments.insert(arguments.begin() + 1, repetitions.data());
+  arguments.insert(arguments.begin() + 1, {repetitions.data(), interleaving.data()});
   auto count = static_cast<int>(arguments.size());
   benchmark::Initialize(&count, arguments.data());
   if (benchmark::ReportUnrecognizedArguments(count, arguments.data())) return 2;

@@ -21,7 +21,15 @@ using namespace detail;
 constexpr std::size_t papers_width = 200;
 constexpr std::uint64_t seed_count = 5;
 
-Training coarse_training(std::size_t width, std::uint64_t seed) { return {width, 40, 101, seed}; }
+/// Adam moves each weight by about its rate, so a narrower network needs more updates to get as
+/// far.
+std::size_t updates_for(std::size_t width, std::size_t in_paper) {
+  return in_paper * papers_width / std::clamp<std::size_t>(width, papers_width / 4, papers_width);
+}
+
+Training coarse_training(std::size_t width, std::uint64_t seed) {
+  return {width, 40, updates_for(width, 101), seed};
+}
 
 /// The root mean square distance from the true orbit through (2, 0), up to t = 10.
 double orbit_error(const LearnedPendulum& learned) {
@@ -100,7 +108,9 @@ Check energy_check(const std::string& name, const Drift& drift, bool conserves) 
 
 Findings figure_5(std::size_t width, const Progress& progress) {
   const Problem problem = parse_problem(
-      learn_pendulum(load_method("dg2"), {width}, progress).problem_text(), "learned");
+      learn_pendulum(load_method("dg2"), {width, 100, updates_for(width, 601)}, progress)
+          .problem_text(),
+      "learned");
   Plot orders{"figure-5-left",
               "Figure 5, left",
               "The error at t = 1 from (1, 0), against a Taylor solution of the learned system.",
@@ -156,26 +166,24 @@ Study learned_study(std::size_t width) {
   Results& outline = plan->outline;
   outline.title = "Eidnes 2022, section 6.3: a learned pendulum";
   outline.description = fmt::format(
-      "A 2-{0}-{0}-1 tanh network is trained as the Hamiltonian of 25 pendulum orbits with noise "
-      "of "
-      "deviation 0.1, by Adam on the full batch. The discrete gradient is that of the chain rule. "
-      "Our "
-      "random numbers are not the author's, so the networks are not his.",
+      "A 2-{0}-{0}-1 tanh network is trained as the Hamiltonian of 25 pendulum orbits with "
+      "noise of deviation 0.1, by Adam on the full batch. The discrete gradient is that of the "
+      "chain rule. Our random numbers are not the author's, so the networks are not his.",
       width);
   if (width != papers_width) {
     outline.description += fmt::format(
-        "\n\nThe paper's network is {0} wide; this one is {1} wide. `driftless reproduce "
-        "eidnes-learned --width {0}` trains the paper's.",
+        "\n\nThe paper's network is {0} wide, and takes 101 and 601 updates. This one is {1} "
+        "wide; a narrower one takes more updates. The flag --width {0} trains the paper's.",
         papers_width, width);
   }
   outline.expected_label = "printed";
   outline.settings = {{"precision", "double"}, {"width", std::to_string(width)}};
   const std::string inputs = std::to_string(width);
   plan->add_section("Figure 4: training through each method",
-                    "40 samples of each orbit, so h = 20/39, and 101 updates. The error of the "
-                    "field is its root mean "
-                    "square on 25 other orbits; that of the orbit is the root mean square distance "
-                    "from the true one.");
+                    fmt::format("40 samples of each orbit, so h = 20/39, and {} updates. The error "
+                                "of the field is its root mean square on 25 other orbits; that of "
+                                "the orbit is the root mean square distance from the true one.",
+                                updates_for(width, 101)));
   for (const std::string method : {"euler", "rk4", "dg2", "dg3-constant", "dg4-sym-gradient"}) {
     plan->add({method, "training", inputs, [=](const Progress& progress) {
                  return figure_4(method, method == "euler", width, progress);
@@ -185,8 +193,10 @@ Study learned_study(std::size_t width) {
                     "The same training, with data and first weights from five seeds.");
   plan->add({"dg2 and rk4", "training over five seeds", inputs,
              [=](const Progress& progress) { return over_seeds(width, progress); }});
-  plan->add_section("Figure 5: integrating the learned system",
-                    "Trained through dg2, with 100 samples of each orbit and 601 updates.");
+  plan->add_section(
+      "Figure 5: integrating the learned system",
+      fmt::format("Trained through dg2, with 100 samples of each orbit and {} updates.",
+                  updates_for(width, 601)));
   plan->add({"Figure 5", "training and integration", inputs,
              [=](const Progress& progress) { return figure_5(width, progress); }});
   return Study(std::move(plan));

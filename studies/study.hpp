@@ -78,7 +78,7 @@ Study parse_study(std::string_view text, const std::string& name = "study");
 
 std::vector<std::string> paper_names();
 /// Eidnes's learned pendulum, which trains networks with two hidden layers of this width.
-Study learned_study(std::size_t width = 100);
+Study learned_study(std::size_t width = 64);
 /// One paper's study; without a name, all but the learned one.
 Study paper_study(const std::string& name = "", std::optional<Precision> precision = {});
 

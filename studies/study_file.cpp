@@ -182,12 +182,10 @@ Study paper_study(const std::string& name, std::optional<Precision> precision) {
   }
   plan->outline.description +=
       "\n\nA decimal passes if the computed value rounds to it, and a fraction if the two are "
-      "equal. "
-      "A value marked (ours) is not printed in the paper, and comes from a separate computation. "
-      "An "
-      "erratum is run twice: the printed form must fail, and the corrected one hold. Every "
-      "correction is ours. We read damaged scans, so where a note says so, the fault may be the "
-      "scan's.";
+      "equal. A value marked (ours) is not printed in the paper, and comes from a separate "
+      "computation. An erratum is run twice: the printed form must fail, and the corrected one "
+      "hold. Every correction is ours. We read damaged scans, so where a note says so, the fault "
+      "may be the scan's.";
   plan->outline.expected_label = "printed";
   // The printed forms are meant to be faulty.
   plan->warnings.clear();

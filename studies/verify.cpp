@@ -161,9 +161,9 @@ Study verify_study(const std::vector<Scheme>& schemes, const VerifyOptions& opti
                                       : fmt::format("Verification of {} methods", schemes.size());
   outline.description =
       "Each property is claimed by the method's author, derived exactly from trees where the "
-      "method "
-      "has a series, and measured in multiprecision on generic problems. A row passes if all that "
-      "are there agree. A row with nothing to compare it with is not applicable, and only informs.";
+      "method has a series, and measured in multiprecision on generic problems. A row passes if "
+      "all that are there agree. A row with nothing to compare it with is not applicable, and "
+      "only informs.";
   outline.expected_label = "claimed";
   outline.settings = {{"precision", options.precision ? options.precision->name() : "automatic"},
                       {"quick", options.quick ? "yes" : "no"}};

@@ -72,8 +72,7 @@ std::string latex_character(char32_t code, const std::string& bytes) {
                                                        {0xA0, "~"}};
   static const std::vector<std::string> greek = split(
       "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi circ pi rho "
-      "varsigma "
-      "sigma tau upsilon phi chi psi omega",
+      "varsigma sigma tau upsilon phi chi psi omega",
       ' ');
   if (const auto found = special.find(code); found != special.end()) return found->second;
   if (code < 0x80)

@@ -84,8 +84,8 @@ std::string overview_table(const Overview& overview) {
   columns.insert(columns.end(), overview.properties.begin(), overview.properties.end());
   std::string html =
       "<h2>Claimed against measured</h2>\n<p>A tick marks a value that agrees with the claim and "
-      "with the "
-      "exact verdict, where there is one. Grey values had nothing to be compared with.</p>\n" +
+      "with the exact verdict, where there is one. Grey values had nothing to be compared "
+      "with.</p>\n" +
       head_of(columns);
   for (const Overview::Row& row : overview.rows) {
     html +=

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
@@ -80,10 +81,13 @@ std::string Expectation::show(const Quantity& quantity) const {
   if (!quantity.word.empty()) return quantity.word;
   const bool decimals =
       std::ranges::any_of(values_, [](const Value& value) { return value.slack != 0; });
+  int digits = decimals || values_.empty() ? digits_ + 2 : 12;
+  if (tolerance_ && tolerance_->to_double() > 0) {
+    digits = std::clamp(3 - static_cast<int>(std::log10(tolerance_->to_double())), 3, 300);
+  }
   std::vector<std::string> parts;
   for (const Rational& number : quantity.numbers) {
     const bool as_fraction = quantity.exact && !decimals && number.get_str().size() <= 40;
-    const int digits = decimals || values_.empty() ? digits_ + 2 : 12;
     parts.push_back(as_fraction ? number.get_str()
                                 : BigFloat(number, bits_for_digits(digits + 10)).text(digits));
   }
