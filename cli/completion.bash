@@ -13,7 +13,7 @@ _driftless() {
   else
     local topic=methods
     case $command:$COMP_CWORD:$before in
-      list:*) topic= choices="methods problems papers" ;;
+      list:*) topic='' choices="methods problems papers" ;;
       study:* | merge:* | train:3:*) return ;;
       reproduce:*) topic=papers ;;
       reference:* | run:3:* | order:3:* | drift:3:* | *:--problem) topic=problems ;;

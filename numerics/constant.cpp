@@ -130,9 +130,9 @@ BigFloat Constant::approximate(long bits) const {
   BigFloat coarse = estimate(working);
   for (int doubling = 0; doubling < 3; ++doubling) {
     working *= 2;
-    const BigFloat fine = estimate(working);
+    BigFloat fine = estimate(working);
     if (!fine.is_zero() && abs(fine - coarse) <= ldexp(abs(fine), -bits - 2)) return {fine, bits};
-    coarse = fine;
+    coarse = std::move(fine);
   }
   if (abs(coarse) <= ldexp(BigFloat(1, 2), -working / 4)) return {0, bits};
   throw InputError("a constant cannot be evaluated: its formula cancels too many digits");

@@ -83,7 +83,7 @@ TEST(Convolution, AgreesWithMpfrOnRandomTerms) {
     while (factors.size() < 2 * count) {
       const BigFloat digits(
           fraction(static_cast<long>(random() % 41) - 20, 1 + static_cast<long>(random() % 97)),
-          bits + 64 * (trial % 2));
+          bits + 64L * (trial % 2));
       factors.push_back(ldexp(digits, static_cast<long>(random() % (trial % 3 == 0 ? 400 : 4))));
     }
     const long weight = static_cast<long>(random() % 2001) - 1000;

@@ -34,8 +34,9 @@ void fit_order(Convergence& convergence) {
   const double before = slopes[slopes.size() - 2];
   std::size_t settled = 0;
   double range = 1;
-  for (std::size_t i = slopes.size(); i-- > 0 && std::abs(slopes[i] - nearest) <= slope_tolerance;
-       ++settled) {
+  for (; settled < slopes.size(); ++settled) {
+    const std::size_t i = slopes.size() - 1 - settled;
+    if (!(std::abs(slopes[i] - nearest) <= slope_tolerance)) break;
     range *= ratios[i];
   }
   if (settled < 2 || range < 2.5) {

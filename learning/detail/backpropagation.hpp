@@ -121,7 +121,7 @@ class Backpropagation {
   }
 
   template <class Pull>
-  Var record(Matrix<Real> value, Pull pull) {
+  Var record(Matrix<Real> value, const Pull& pull) {
     return &nodes_.emplace_back(Node{std::move(value), {}, pull});
   }
 
@@ -134,7 +134,7 @@ class Backpropagation {
 
   /// `rule` gives an entry's value and its two partial derivatives.
   template <class Rule>
-  Var binary(Var a, Var b, Rule rule) {
+  Var binary(Var a, Var b, const Rule& rule) {
     const Real* x = a->value.entries().data();
     const Real* y = b->value.entries().data();
     Matrix<Real> value = a->value;

@@ -32,6 +32,7 @@ std::vector<NodeId> read_layer(const Entry& layer, std::size_t number,
                             result.size() + 1, row.list().size(), inputs.size()));
     }
     std::vector<NodeId> terms;
+    terms.reserve(inputs.size() + 1);
     for (const Entry& weight : row.children)
       terms.push_back(graph.multiply(constants.read(weight), inputs[terms.size()]));
     if (biases != nullptr)
