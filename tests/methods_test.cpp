@@ -34,9 +34,15 @@ TEST(Methods, NoCoefficientPassesThroughDouble) {
 }
 
 TEST(Methods, ThreadsDoNotShareAPrecision) {
+  const auto on_its_own_thread = [](int count) {
+    auto state = gauss_step(count);
+    // MPFR asks this of a thread that is about to end.
+    mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
+    return state;
+  };
   for (int round = 0; round < 10; ++round) {
-    auto narrow = std::async(std::launch::async, gauss_step, 50);
-    auto wide = std::async(std::launch::async, gauss_step, 300);
+    auto narrow = std::async(std::launch::async, on_its_own_thread, 50);
+    auto wide = std::async(std::launch::async, on_its_own_thread, 300);
     const auto concurrent = std::pair{narrow.get(), wide.get()};
     EXPECT_EQ(concurrent, std::pair(gauss_step(50), gauss_step(300)));
   }
