@@ -23,12 +23,12 @@ constexpr std::uint64_t seed_count = 5;
 
 /// Adam moves each weight by about its rate, so a narrower network needs more updates to get as
 /// far.
-std::size_t updates_for(std::size_t width, std::size_t in_paper) {
-  return in_paper * papers_width / std::clamp<std::size_t>(width, papers_width / 4, papers_width);
+std::size_t coarse_updates(std::size_t width) {
+  return 101 * papers_width / std::clamp<std::size_t>(width, papers_width / 4, papers_width);
 }
 
 Training coarse_training(std::size_t width, std::uint64_t seed) {
-  return {width, 40, updates_for(width, 101), seed};
+  return {width, 40, coarse_updates(width), seed};
 }
 
 /// The root mean square distance from the true orbit through (2, 0), up to t = 10.
@@ -108,9 +108,7 @@ Check energy_check(const std::string& name, const Drift& drift, bool conserves) 
 
 Findings figure_5(std::size_t width, const Progress& progress) {
   const Problem problem = parse_problem(
-      learn_pendulum(load_method("dg2"), {width, 100, updates_for(width, 601)}, progress)
-          .problem_text(),
-      "learned");
+      learn_pendulum(load_method("dg2"), {width}, progress).problem_text(), "learned");
   Plot orders{"figure-5-left",
               "Figure 5, left",
               "The error at t = 1 from (1, 0), against a Taylor solution of the learned system.",
@@ -172,7 +170,7 @@ Study learned_study(std::size_t width) {
       width);
   if (width != papers_width) {
     outline.description += fmt::format(
-        "\n\nThe paper's network is {0} wide, and takes 101 and 601 updates. This one is {1} "
+        "\n\nThe paper's network is {0} wide, and takes 101 updates in Figure 4. This one is {1} "
         "wide; a narrower one takes more updates. The flag --width {0} trains the paper's.",
         papers_width, width);
   }
@@ -183,7 +181,7 @@ Study learned_study(std::size_t width) {
                     fmt::format("40 samples of each orbit, so h = 20/39, and {} updates. The error "
                                 "of the field is its root mean square on 25 other orbits; that of "
                                 "the orbit is the root mean square distance from the true one.",
-                                updates_for(width, 101)));
+                                coarse_updates(width)));
   for (const std::string method : {"euler", "rk4", "dg2", "dg3-constant", "dg4-sym-gradient"}) {
     plan->add({method, "training", inputs, [=](const Progress& progress) {
                  return figure_4(method, method == "euler", width, progress);
@@ -193,10 +191,8 @@ Study learned_study(std::size_t width) {
                     "The same training, with data and first weights from five seeds.");
   plan->add({"dg2 and rk4", "training over five seeds", inputs,
              [=](const Progress& progress) { return over_seeds(width, progress); }});
-  plan->add_section(
-      "Figure 5: integrating the learned system",
-      fmt::format("Trained through dg2, with 100 samples of each orbit and {} updates.",
-                  updates_for(width, 601)));
+  plan->add_section("Figure 5: integrating the learned system",
+                    "Trained through dg2, with 100 samples of each orbit and 601 updates.");
   plan->add({"Figure 5", "training and integration", inputs,
              [=](const Progress& progress) { return figure_5(width, progress); }});
   return Study(std::move(plan));
