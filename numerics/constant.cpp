@@ -132,7 +132,7 @@ BigFloat Constant::approximate(long bits) const {
     working *= 2;
     BigFloat fine = estimate(working);
     if (!fine.is_zero() && abs(fine - coarse) <= ldexp(abs(fine), -bits - 2)) return {fine, bits};
-    coarse = std::move(fine);
+    std::swap(coarse, fine);
   }
   if (abs(coarse) <= ldexp(BigFloat(1, 2), -working / 4)) return {0, bits};
   throw InputError("a constant cannot be evaluated: its formula cancels too many digits");
