@@ -1,6 +1,6 @@
 // How the work grows with cores, trees and the size of a problem.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/methods/detail/catalogue.hpp>

@@ -1,15 +1,36 @@
 #include "arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <driftless/methods/detail/method_reader.hpp>
+#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/scope.hpp>
 
 #include "console.hpp"
 
 namespace driftless::cli {
 
-Method Arguments::load(const std::string& specification) {
-  Method method = load_method(specification);
+Method Arguments::load_quietly(const std::string& specification) const {
+  Method loaded =
+      digits_given ? load_method(specification, *digits_given) : load_method(specification);
+  if (claims.empty()) return loaded;
+  Claims all = loaded.claims();
+  for (const std::string& claim : claims) {
+    const std::size_t equals = claim.find('=');
+    if (equals == std::string::npos)
+      throw InputError(fmt::format("--claim takes KEY=VALUE, as in order=4, not '{}'", claim));
+    detail::Entry table = detail::Entry::given("--claim", "", "");
+    table.kind = detail::Entry::Kind::table;
+    table.children = {detail::Entry::given("--claim",
+                                           std::string(detail::trimmed(claim.substr(0, equals))),
+                                           std::string(detail::trimmed(claim.substr(equals + 1))))};
+    detail::read_claims(table, all);
+  }
+  return loaded.with_claims(all);
+}
+
+Method Arguments::load(const std::string& specification) const {
+  Method method = load_quietly(specification);
   for (const std::string& warning : method.warnings()) message("warning: " + warning);
   return method;
 }

@@ -27,6 +27,8 @@ struct Arguments {
   std::vector<std::string> step_sizes;
   std::optional<std::string> precision;
   int digits = 50;
+  std::optional<int> digits_given;
+  std::vector<std::string> claims;
   int max_order = 10;
   std::string trajectory;
   long points = 100;
@@ -48,8 +50,10 @@ struct Arguments {
   double time_limit = 0;
   bool fresh = false;
 
-  /// Loads a method, and shows its warnings.
-  static Method load(const std::string& specification);
+  /// Loads a method with --digits-given and --claim.
+  [[nodiscard]] Method load_quietly(const std::string& specification) const;
+  /// The same, and shows its warnings.
+  [[nodiscard]] Method load(const std::string& specification) const;
   /// The value of the flag `name`, which must have been given.
   static Constant constant(const char* name, const std::optional<std::string>& text);
   [[nodiscard]] std::optional<Precision> chosen_precision() const;

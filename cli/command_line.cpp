@@ -79,6 +79,19 @@ class CommandLine {
   void method(CLI::App& sub) {
     sub.add_option("METHOD", a_.method, "A name or a file")->required();
   }
+  void digits_given(CLI::App& sub) {
+    sub.add_option_function<int>(
+           "--digits-given", [this](int given) { a_.digits_given = given; },
+           "Trust every decimal and long fraction to this many significant digits")
+        ->type_name("N");
+  }
+
+  void claims(CLI::App& sub) {
+    sub.add_option("--claim", a_.claims, "Set or replace a claim, as in order=4; may be repeated")
+        ->allow_extra_args(false)
+        ->type_name("KEY=VALUE");
+  }
+
   CLI::Option* problem(CLI::App& sub) {
     return sub.add_option("PROBLEM", a_.problem, "A name or a file");
   }
@@ -143,6 +156,7 @@ class CommandLine {
         command("order", "Measure the order; without a problem, the lowest on the generic probes",
                 "order my-scheme.toml", order_command);
     method(order);
+    digits_given(order);
     problem(order);
     precision(order, "chosen for each step if left out");
     text(order, "--t-end", a_.t_end, "Measure the global error at this time, not that of one step");
@@ -157,6 +171,7 @@ class CommandLine {
     CLI::App& series =
         command("series", "Exact verdicts from trees", "series ep-collocation:s=2", series_command);
     method(series);
+    digits_given(series);
     series.add_option("--max-order", a_.max_order, "The largest trees")->capture_default_str();
     series.add_option(
         "--coefficients", a_.coefficients,
@@ -166,6 +181,7 @@ class CommandLine {
         command("conjugacy", "Measure the pseudo-symplectic and conjugate-symplectic orders",
                 "conjugacy avf", conjugacy_command);
     method(conjugacy);
+    digits_given(conjugacy);
     precision(conjugacy, "chosen as needed if left out");
     CLI::Option* growth =
         conjugacy.add_flag("--error-growth", a_.error_growth,
@@ -201,6 +217,8 @@ class CommandLine {
     CLI::App& verify = study("verify", "Claimed, exact and measured side by side, with a report",
                              "verify my-scheme.toml");
     verify.add_option("METHOD", a_.methods, "Names or files; the whole catalogue if left out");
+    digits_given(verify);
+    claims(verify);
     verify.add_flag("--quick", a_.quick,
                     "Leave out the drift over time and the measured conjugacy");
 
@@ -210,6 +228,8 @@ class CommandLine {
     compare.add_option("--problem", a_.problem, "A name or a file")->required();
     text(compare, "--h", a_.h, "The step of the runs over time");
     text(compare, "--t-end", a_.t_end, "The end of all runs");
+    digits_given(compare);
+    claims(compare);
     compare.add_flag("--quick", a_.quick, "Leave out the measured conjugacy");
 
     study("study", "Run a study file", "study orders.toml")

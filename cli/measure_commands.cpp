@@ -1,10 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/properties.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
 
 #include "arguments.hpp"
 #include "json.hpp"
@@ -41,20 +42,29 @@ Measurement order_of(const Scheme& scheme, const Arguments& arguments, const Pro
   std::vector<Constant> steps;
   steps.reserve(arguments.step_sizes.size());
   for (const std::string& h : arguments.step_sizes) steps.push_back(Arguments::constant("--h", h));
-  const Constant end =
+  options.t_end =
       arguments.t_end ? arguments.end_time(*options.problem) : options.problem->t_start() + 1;
-  return {{measure_global_order(scheme, *options.problem, end, steps,
-                                options.precision.value_or(Precision::parse("50")), progress)}};
+  return {{measure_global_order(scheme, steps, options)}};
 }
 
-/// The first defect of an order condition that is put down to the rounding of the coefficients.
-std::optional<double> order_residual(const Method& method, const Convergence& order) {
-  if (!order.digits_given || !order.order || *order.order < 1 || !has_series(method)) return {};
-  try {
-    return static_cast<double>(analyse_series(method, std::min(*order.order, 10)).order.residual);
-  } catch (const InputError&) {
-    return std::nullopt;
+void add_rounding(const Method& method, const Convergence& order, Json& json, std::string& text) {
+  if (order.digits_given) {
+    json["digits_given"] = *order.digits_given;
+    json["rounding"] = order.reading;
+    text += order.reading + '\n';
+    const auto restoration = detail::restoration_of(method);
+    const auto found = restoration->closeness.find(detail::Property::order);
+    if (found != restoration->closeness.end()) {
+      json["residual"] = static_cast<double>(found->second.first);
+      text += fmt::format("as typed, the order conditions hold to {}\n",
+                          detail::scientific(found->second.largest, 2));
+    }
   }
+  if (!order.order) return;
+  const std::string hint = detail::near_miss(method, detail::Property::order, *order.order, {});
+  if (hint.empty()) return;
+  json["near_miss"] = hint;
+  text += hint + '\n';
 }
 
 void add_error_growth(const Scheme& scheme, const Arguments& arguments, const Progress& progress,
@@ -88,7 +98,7 @@ void add_error_growth(const Scheme& scheme, const Arguments& arguments, const Pr
 }  // namespace
 
 int order_command(const Arguments& arguments) {
-  const Method method = Arguments::load(arguments.method);
+  const Method method = arguments.load(arguments.method);
   ProgressLine line;
   const Measurement measurement = order_of(method, arguments, line.fraction_of("order"));
   line.clear();
@@ -97,13 +107,9 @@ int order_command(const Arguments& arguments) {
             {"slope", or_null(decisive.slope)},
             {"problem", decisive.problem}};
   std::string text = fmt::format("order {}\n", verdict_of(decisive));
-  if (decisive.order) json["error_constant"] = static_cast<double>(decisive.constant);
-  if (decisive.digits_given) json["digits_given"] = *decisive.digits_given;
-  if (const auto residual = order_residual(method, decisive)) {
-    json["residual"] = *residual;
-    text += fmt::format("residual of the first order condition that is not met exactly: {}\n",
-                        detail::scientific(*residual, 2));
-  }
+  if (decisive.order && decisive.constant > 0)
+    json["error_constant"] = static_cast<double>(decisive.constant);
+  add_rounding(method, decisive, json, text);
   if (!decisive.samples.empty()) json["precision"] = decisive.samples.back().precision.name();
   if (!decisive.note.empty()) json["note"] = decisive.note;
   json["points"] = samples_json(decisive, false);
@@ -121,7 +127,7 @@ int order_command(const Arguments& arguments) {
 }
 
 int conjugacy_command(const Arguments& arguments) {
-  const Scheme scheme(Arguments::load(arguments.method));
+  const Scheme scheme(arguments.load(arguments.method));
   ProgressLine line;
   const MeasureOptions options{std::nullopt, arguments.chosen_precision(),
                                line.fraction_of("conjugacy")};
@@ -150,6 +156,10 @@ int conjugacy_command(const Arguments& arguments) {
       fmt::format("pseudo-symplectic order     {}\nconjugate-symplectic order  {}{}{}\n",
                   verdict_of(defect, "no defect detected"), verdict, drift.note.empty() ? "" : ": ",
                   drift.note);
+  if (defect.digits_given) {
+    json["rounding"] = defect.reading;
+    text += defect.reading + '\n';
+  }
   if (!drift.rates.empty()) text += "\nrate of the secular drift:\n" + drift.table();
   if (arguments.error_growth) add_error_growth(scheme, arguments, options.progress, json, text);
   line.clear();

@@ -1,10 +1,11 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/numerics/detail/text.hpp>
-#include <driftless/studies/detail/verdict_rows.hpp>
+#include <driftless/studies/detail/verdict/row.hpp>
 
 #include "arguments.hpp"
 #include "json.hpp"
@@ -17,22 +18,22 @@ class SeriesOutput {
  public:
   SeriesOutput(const Method& method, const SeriesVerdicts& verdicts) : v_(verdicts) {
     json["method"] = method.name();
-    verdict("order", "order", v_.order, v_.order_checked_to,
-            v_.order_scope.empty() ? "" : " for " + v_.order_scope);
+    verdict("order", "order", v_.order, v_.order_scope.empty() ? "" : " for " + v_.order_scope);
+    if (v_.order.order) {
+      note("near_miss", detail::near_miss(method, detail::Property::order, *v_.order.order, {}));
+    }
     if (v_.symmetry) {
       json["symmetric"] = !v_.symmetry->order;
-      verdict("symmetry_order", "symmetric to order", *v_.symmetry,
-              v_.classes.size() > 3 ? std::min(6, v_.checked_to) : v_.checked_to);
+      verdict("symmetry_order", "symmetric to order", *v_.symmetry);
     }
-    const std::string scope = v_.classes.size() > 3 ? " for constant S" : "";
-    if (v_.energy)
-      verdict("energy_order", "energy-preserving to order", *v_.energy, v_.checked_to, scope);
+    const bool admits_varying = std::ranges::any_of(v_.classes, &ClassOrder::varying_structure);
+    const std::string scope = admits_varying ? " for constant S" : "";
+    if (v_.energy) verdict("energy_order", "energy-preserving to order", *v_.energy, scope);
     if (v_.pseudo_symplectic)
-      verdict("pseudo_symplectic_order", "pseudo-symplectic order", *v_.pseudo_symplectic,
-              v_.checked_to, scope);
+      verdict("pseudo_symplectic_order", "pseudo-symplectic order", *v_.pseudo_symplectic, scope);
     if (v_.conjugate_symplectic) {
       verdict("conjugate_symplectic_order", "conjugate-symplectic order", *v_.conjugate_symplectic,
-              v_.checked_to, scope);
+              scope);
     }
     arithmetic();
     classes();
@@ -70,20 +71,30 @@ class SeriesOutput {
     text += fmt::format("{:<30}{}\n", label, value);
   }
 
-  static std::string order_text(const std::optional<int>& order, int checked_to) {
-    return order ? std::to_string(*order) : fmt::format("at least {}", checked_to);
+  void note(const std::string& key, const std::string& sentence) {
+    if (sentence.empty()) return;
+    json[key] = sentence;
+    text += "    " + sentence + "\n";
+  }
+
+  static std::string order_text(const ExactVerdict& verdict) {
+    if (verdict.order) return std::to_string(*verdict.order);
+    if (verdict.every_order == true) return "every";
+    return fmt::format("at least {}{}", verdict.checked_to,
+                       verdict.every_order ? ", but not every" : "");
   }
 
   void verdict(const std::string& key, std::string_view label, const ExactVerdict& verdict,
-               int checked_to, const std::string& scope = "") {
+               const std::string& scope = "") {
     json[key] = verdict.uncertain ? Json() : or_null(verdict.order);
-    std::string value = order_text(verdict.order, checked_to) + scope;
-    if (v_.digits_given)
-      value += fmt::format(" to the digits given (residual {})",
-                           detail::scientific(verdict.residual, 2));
+    if (verdict.every_order) every_order_[key] = *verdict.every_order;
+    std::string value = order_text(verdict) + scope;
+    if (v_.digits_given) value += " to the digits given";
+    if (verdict.largest_residual > 0)
+      value += fmt::format(" (residual {})", detail::scientific(verdict.largest_residual, 2));
+    if (!verdict.criterion.empty()) value += ", since " + verdict.criterion;
     if (verdict.uncertain)
-      value =
-          "inconclusive: a condition fails by little more than the rounding of the coefficients";
+      value = "inconclusive: the rounding of the numbers may or may not explain the failure";
     uncertain = uncertain || verdict.uncertain;
     line(label, value);
     if (!verdict.failure) return;
@@ -107,9 +118,11 @@ class SeriesOutput {
     if (v_.digits_given) {
       json["digits_given"] = *v_.digits_given;
       json["residual"] = static_cast<double>(v_.order.residual);
+      note("rounding", v_.reading);
     }
     if (!v_.order_scope.empty()) json["order_scope"] = v_.order_scope;
     json["failed_conditions"] = failures_;
+    json["every_order"] = every_order_;
   }
 
   void classes() {
@@ -117,7 +130,7 @@ class SeriesOutput {
       const char* structure = each.varying_structure ? "varying" : "constant";
       json["orders"][structure][each.gradients] = or_null(each.verdict.order);
       line(fmt::format("{} S, {} gradient", structure, each.gradients),
-           "order " + order_text(each.verdict.order, std::min(v_.checked_to, 7)));
+           "order " + order_text(each.verdict));
     }
   }
 
@@ -165,17 +178,22 @@ class SeriesOutput {
          r.denominator.size() == 1
              ? polynomial(r.numerator)
              : fmt::format("({})/({})", polynomial(r.numerator), polynomial(r.denominator)));
-    line("A-stable", r.a_stable ? "yes" : "no");
+    json["l_stable"] = r.l_stable;
+    const std::string yes = v_.digits_given ? "yes, to the digits given" : "yes";
+    line("A-stable", r.a_stable ? yes : "no");
+    line("L-stable", r.l_stable ? yes : "no");
+    note("stability_note", r.note);
   }
 
   const SeriesVerdicts& v_;
   Json failures_ = Json::object();
+  Json every_order_ = Json::object();
 };
 
 }  // namespace
 
 int series_command(const Arguments& arguments) {
-  const Method method = Arguments::load(arguments.method);
+  const Method method = arguments.load(arguments.method);
   std::vector<TreeCoefficient> listed;
   if (!arguments.coefficients.empty()) {
     const std::size_t kind = detail::choose(

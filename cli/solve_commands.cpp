@@ -1,7 +1,7 @@
 #include <cerrno>
 #include <fstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/detail/text.hpp>
@@ -53,20 +53,30 @@ TimeGrid grid_of(const Arguments& arguments, const Problem& problem) {
 }
 
 void show_state(const Arguments& arguments, const Problem& problem, const BigFloat& t,
-                const std::vector<BigFloat>& state, int digits, const Json& facts) {
+                const std::vector<BigFloat>& state, int digits, const Json& facts,
+                std::span<const long double> zero_within = {}) {
   std::vector<std::string> values;
   values.reserve(state.size());
   for (const BigFloat& x : state) values.push_back(x.text(digits));
+  Json bounds = Json::object();
+  for (std::size_t i = 0; i < zero_within.size(); ++i) {
+    // A bound is rounded up, and may be too small for a double.
+    if (zero_within[i] > 0)
+      bounds[problem.variables()[i]] = detail::scientific(1.05L * zero_within[i], 2);
+  }
   if (arguments.json) {
     Json json{{"t", t.text(digits)}};
     json["state"] = values;
     json["variables"] = problem.variables();
     json.update(facts);
+    if (!bounds.empty()) json["zero_within"] = bounds;
     return print_json(json);
   }
   std::string text = fmt::format("t = {}\n", t.text(digits));
   for (std::size_t i = 0; i < values.size(); ++i)
     text += fmt::format("{} = {}\n", problem.variables()[i], values[i]);
+  for (const auto& [name, bound] : bounds.items())
+    text += fmt::format("{} is zero within {}\n", name, bound.get<std::string>());
   for (const auto& [key, value] : facts.items()) {
     if (key != "error")
       text +=
@@ -78,7 +88,7 @@ void show_state(const Arguments& arguments, const Problem& problem, const BigFlo
 }  // namespace
 
 int run_command(const Arguments& arguments) {
-  const Scheme scheme(Arguments::load(arguments.method));
+  const Scheme scheme(arguments.load(arguments.method));
   const Problem problem = load_problem(arguments.problem);
   const TimeGrid grid = grid_of(arguments, problem);
   const auto orbit = scheme.orbit(problem, arguments.chosen_precision().value_or(Precision{}));
@@ -129,16 +139,22 @@ int reference_command(const Arguments& arguments) {
     for (std::size_t i = 0; i < times.size(); ++i)
       trajectory.add(times[i].approximate(bits), solution.states[i], shown);
     trajectory.flush();
+    long double bound = 0;
+    for (const auto& bounds : solution.zero_within)
+      bound = std::max(bound, std::ranges::max(bounds));
+    if (bound > 0)
+      message("each 0 in the trajectory is zero within " + detail::scientific(1.05L * bound, 2));
   }
   show_state(arguments, problem, end.approximate(bits), solution.states.back(), shown,
              {{"digits", arguments.digits},
               {"working_digits", solution.working_digits},
-              {"steps", solution.steps}});
+              {"steps", solution.steps}},
+             solution.zero_within.back());
   return all_holds;
 }
 
 int drift_command(const Arguments& arguments) {
-  const Scheme scheme(Arguments::load(arguments.method));
+  const Scheme scheme(arguments.load(arguments.method));
   const Problem problem = load_problem(arguments.problem);
   const Precision precision = arguments.chosen_precision().value_or(Precision{});
   ProgressLine line;
@@ -147,6 +163,7 @@ int drift_command(const Arguments& arguments) {
   line.clear();
   Json json{
       {"invariants", Json::object()}, {"steps", drift.steps}, {"precision", precision.name()}};
+  std::string note;
   Table table{"", "", {"invariant", "largest error", "rounding bound", "growth"}, {}};
   for (const InvariantDrift& each : drift.invariants) {
     const long double largest =
@@ -154,6 +171,7 @@ int drift_command(const Arguments& arguments) {
     json["invariants"][each.name] = {{"max_error", static_cast<double>(largest)},
                                      {"growth", to_string(each.growth)},
                                      {"rounding_bound", static_cast<double>(each.rounding_bound)}};
+    if (!each.note.empty()) json["note"] = note = each.note;
     table.rows.push_back({each.name, detail::scientific(each.max_error, 4),
                           detail::scientific(each.rounding_bound, 2), to_string(each.growth)});
   }
@@ -164,8 +182,9 @@ int drift_command(const Arguments& arguments) {
   if (arguments.json) {
     print_json(json);
   } else {
-    print(detail::text_table(table) +
-          fmt::format("{} steps in {}\n", drift.steps, precision.name()));
+    print(detail::text_table(table) + fmt::format("{} steps in {}{}{}\n", drift.steps,
+                                                  precision.name(), note.empty() ? "" : "; ",
+                                                  note));
   }
   return drift.failure.empty() ? all_holds : numerical_failure;
 }

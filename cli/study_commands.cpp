@@ -1,7 +1,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/numerics/detail/text.hpp>
@@ -65,7 +65,7 @@ Study study_of(const Arguments& arguments) {
   std::vector<Scheme> schemes;
   for (const std::string& name :
        arguments.methods.empty() ? detail::catalogue_instances() : arguments.methods) {
-    schemes.emplace_back(load_method(name));
+    schemes.emplace_back(arguments.load_quietly(name));
   }
   if (arguments.command == "verify") return verify_study(schemes, {arguments.quick, precision});
   CompareOptions options{arguments.quick, precision};

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/learning/detail/pendulum.hpp>
 #include <driftless/studies/detail/files.hpp>
@@ -11,7 +11,7 @@ namespace driftless::cli {
 int train_command(const Arguments& arguments) {
   const detail::Training training{arguments.width.value_or(200), arguments.samples,
                                   arguments.updates, arguments.seed};
-  const Method method = Arguments::load(arguments.method);
+  const Method method = arguments.load(arguments.method);
   // A folder that cannot be written should show before the training, not after it.
   const std::filesystem::path folder = std::filesystem::absolute(arguments.topic).parent_path();
   detail::make_folder(folder);

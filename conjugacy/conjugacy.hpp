@@ -33,6 +33,8 @@ struct SecularDrift {
   std::optional<double> slope;
   std::vector<DriftRate> rates;
   std::string note;
+  /// Every single step was measured to be symplectic, so no drift was sought.
+  bool is_symplectic = false;
 
   [[nodiscard]] bool conclusive() const { return order.has_value() || none_detected; }
   [[nodiscard]] std::string table() const;

@@ -2,10 +2,12 @@
 #include <array>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/conjugacy/detail/drift_rate.hpp>
+#include <driftless/convergence/detail/defect.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/numerics/detail/nonlinear_solver.hpp>
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/evaluator.hpp>
@@ -35,16 +37,14 @@ class RateSampler {
         precisions_(fixed ? std::vector{*fixed} : scheme.precisions()),
         heartbeat_(std::move(heartbeat)) {
     while (precisions_.size() > 1 && precisions_.back().digits() > 100) precisions_.pop_back();
-    const std::optional<Method>& method = scheme.method();
-    if (const auto digits = method ? method->digits_given() : std::nullopt) {
-      coefficient_noise_ = std::pow(10.0L, -*digits);
-    }
   }
 
   /// Evaluations so far. One in a wide scalar counts as five, and an LU of size n as n^3/40.
   [[nodiscard]] double work() const { return work_; }
 
   std::optional<DriftRate> operator()(int exponent) {
+    const long double h = std::ldexp(1.0L, exponent);
+    coefficient_noise_ = detail::coefficient_noise(scheme_, h) / h;
     std::optional<detail::RateReading> reading = read(exponent);
     while (reading &&
            signal(reading->rate) < resolution * (reading->rate.noise + coefficient_noise_)) {
@@ -167,7 +167,8 @@ std::string SecularDrift::table() const {
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
                                    const Progress& progress) {
   SecularDrift drift;
-  RateSampler sampler(scheme, precision, progress);
+  const detail::RestoredScheme restored(scheme, progress);
+  RateSampler sampler(restored.scheme, precision, progress);
   for (int exponent = -3; exponent >= -9 && sampler.work() < most_work && !drift.conclusive();
        --exponent) {
     if (const std::optional<DriftRate> rate = sampler(exponent)) {

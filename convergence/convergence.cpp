@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/convergence.hpp>
 #include <driftless/numerics/detail/text.hpp>
@@ -21,8 +21,11 @@ std::string Convergence::table() const {
 }
 
 const Convergence& Measurement::decisive() const {
-  return *std::ranges::min_element(problems, {}, [](const Convergence& c) {
-    return c.vanishes ? std::numeric_limits<int>::max() : c.order.value_or(-1);
+  const bool is_refuted = std::ranges::any_of(problems, &Convergence::is_nonzero);
+  return *std::ranges::min_element(problems, {}, [&](const Convergence& c) {
+    constexpr int last = std::numeric_limits<int>::max();
+    if (c.vanishes || (is_refuted && !c.is_nonzero)) return last;
+    return c.order.value_or(is_refuted ? last - 1 : -1);
   });
 }
 

@@ -37,6 +37,10 @@ struct Convergence {
   std::vector<Sample> samples;
   /// Why it is inconclusive, or what else a reader should know.
   std::string note;
+  /// The defect was seen, whether or not its order could be told.
+  bool is_nonzero = false;
+  /// How rounded coefficients were read, and how far they had to move; empty for exact ones.
+  std::string reading = {};
 
   [[nodiscard]] bool conclusive() const { return order.has_value() || vanishes; }
   /// The samples as lines of text.
@@ -47,7 +51,8 @@ struct Convergence {
 struct Measurement {
   std::vector<Convergence> problems;
 
-  /// An inconclusive one if there is any, else the one of lowest order.
+  /// An inconclusive one if there is any, else the one of lowest order. A defect that was seen on
+  /// one problem outweighs another on which nothing could be told.
   [[nodiscard]] const Convergence& decisive() const;
   [[nodiscard]] std::optional<int> order() const { return decisive().order; }
   [[nodiscard]] bool vanishes() const { return decisive().vanishes; }

@@ -1,16 +1,95 @@
-#include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
 
 #include <driftless/convergence/detail/growth.hpp>
+#include <driftless/convergence/detail/run_length.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/interpreter.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless {
+namespace {
+
+constexpr long most_windows = 256;
+/// One evaluation of an invariant is off by at most this many roundings of its scale.
+constexpr long double roundings_at_once = 16;
+/// Unbiased rounding errors add up as the root of the number of steps (Brouwer's law). This is
+/// several deviations of that sum.
+constexpr long double roundings_per_root = 4;
+
+/// The errors of one invariant along a run.
+struct Record {
+  std::vector<detail::Window> windows;
+  detail::Window open;
+  detail::Yardsticks yardsticks;
+  long double scale = 0;
+  std::vector<long double> variations;
+
+  /// `size` is the invariant's scale, as Orbit::invariant_scales gives it.
+  void add_scale(long double size, long double value, long double error) {
+    // The orbit is no longer the one that was asked for once the error is this share of its size.
+    constexpr long double astray = 0.1L;
+    if (!std::isfinite(size)) return;
+    scale = std::max(scale, size);
+    variations.push_back(std::max(size - std::abs(value + error), 0.0L));
+    if (yardsticks.variation == 0 || std::abs(error) < astray * yardsticks.variation)
+      yardsticks.variation = std::max(yardsticks.variation, variations.back());
+  }
+
+  InvariantDrift summary(const std::string& name, long steps, Precision precision) {
+    InvariantDrift invariant;
+    invariant.name = name;
+    for (const detail::Window& window : windows) {
+      invariant.envelope.push_back(window.largest());
+      invariant.max_error = std::max(invariant.max_error, window.largest());
+    }
+    for (const long double variation : std::span(variations).last((variations.size() + 7) / 8))
+      yardsticks.last_variation = std::max(yardsticks.last_variation, variation);
+    const auto bound_for = [&](long double size) {
+      const long double root = std::sqrt(static_cast<long double>(steps));
+      return precision.epsilon() * size * (roundings_at_once + roundings_per_root * root);
+    };
+    yardsticks.one_rounding = roundings_at_once * precision.epsilon() * scale;
+    yardsticks.many_roundings = bound_for(scale);
+    invariant.growth = detail::classify_growth(windows, yardsticks);
+    // The scale of a run that blows up says nothing of the orbit's.
+    invariant.rounding_bound = invariant.growth == Growth::blow_up
+                                   ? bound_for(yardsticks.value + yardsticks.variation)
+                                   : yardsticks.many_roundings;
+    if (invariant.growth == Growth::inconclusive && yardsticks.periods < detail::fewest_periods) {
+      invariant.note = fmt::format(
+          "the orbit comes round fewer than {} times in this run, which is too short to tell a "
+          "trend "
+          "from an oscillation",
+          detail::fewest_periods);
+    }
+    return invariant;
+  }
+};
+
+std::vector<long double> first_values(const Problem& problem) {
+  constexpr long bits = 128;
+  std::vector<BigFloat> point;
+  for (const Constant& x : problem.start()) point.push_back(x.approximate(bits));
+  point.push_back(problem.t_start().approximate(bits));
+  std::vector<long double> values;
+  for (const detail::Invariant& invariant : problem.data().invariants) {
+    values.push_back(detail::interpret(problem.data().graph, {&invariant.node, 1}, point, bits)
+                         .front()
+                         .to_long_double());
+  }
+  return values;
+}
+
+}  // namespace
 
 std::string to_string(Growth growth) {
-  constexpr std::array names{"rounding-level", "bounded",     "random-walk",
-                             "linear",         "superlinear", "inconclusive"};
+  constexpr std::array names{"rounding-level", "bounded",      "random-walk", "linear",
+                             "superlinear",    "inconclusive", "lost",        "blow-up"};
   return names.at(static_cast<std::size_t>(growth));
 }
 
@@ -20,41 +99,46 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
   const std::vector<std::string> names = problem.invariants();
   if (names.empty())
     throw InputError(problem.name() + " declares no invariant whose drift to follow");
-  const long window_count = std::min(grid.steps, 256L);
-  std::vector<std::vector<detail::Window>> windows(names.size());
-  std::vector<detail::Window> open(names.size());
+
+  const long window_count = std::min(grid.steps, most_windows);
+  const std::vector<long double> values = first_values(problem);
+  std::vector<Record> records(names.size());
   std::vector<long double> errors(names.size());
   std::vector<long double> scales(names.size());
+  detail::PeriodCounter counter;
   Drift drift;
+
+  const auto add_scales = [&] {
+    orbit->invariant_scales(scales);
+    for (std::size_t k = 0; k < names.size(); ++k)
+      records[k].add_scale(scales[k], values[k], errors[k]);
+  };
   const auto close_windows = [&] {
     drift.times.push_back(orbit->time().to_double());
-    for (std::size_t k = 0; k < names.size(); ++k) windows[k].push_back(std::exchange(open[k], {}));
+    for (Record& record : records) record.windows.push_back(std::exchange(record.open, {}));
   };
   const auto observe = [&] {
     orbit->invariant_errors(errors);
-    for (std::size_t k = 0; k < names.size(); ++k) open[k].add(errors[k]);
+    for (std::size_t k = 0; k < names.size(); ++k) records[k].open.add(errors[k]);
     const bool closes = ++drift.steps * window_count >= (std::ssize(drift.times) + 1) * grid.steps;
-    if (closes || drift.steps == 1) {
-      orbit->invariant_scales(errors);
-      for (std::size_t k = 0; k < names.size(); ++k) scales[k] = std::max(scales[k], errors[k]);
+    if (counter.wants(drift.steps)) counter.add(drift.steps, orbit->state());
+    if (closes) {
+      add_scales();
+      close_windows();
     }
-    if (closes) close_windows();
   };
+  orbit->start(problem, grid.h);
+  add_scales();
   const StepResult result = integrate(*orbit, problem, grid, observe, progress);
   if (!result) drift.failure = orbit->describe(result);
-  if (open.front().count > 0) close_windows();
+  if (records.front().open.count > 0) close_windows();
 
   for (std::size_t k = 0; k < names.size(); ++k) {
-    InvariantDrift& invariant = drift.invariants.emplace_back();
-    invariant.name = names[k];
-    for (const detail::Window& window : windows[k]) {
-      invariant.envelope.push_back(window.largest());
-      invariant.max_error = std::max(invariant.max_error, window.largest());
-    }
-    const long double unit = precision.epsilon() * scales[k];
-    // Brouwer's law: unbiased rounding errors add up as the root of the number of steps.
-    invariant.rounding_bound = unit * (16 + 4 * std::sqrt(static_cast<long double>(drift.steps)));
-    invariant.growth = detail::classify_growth(windows[k], 16 * unit, invariant.rounding_bound);
+    detail::Yardsticks& yardsticks = records[k].yardsticks;
+    yardsticks.value = std::abs(values[k]);
+    yardsticks.periods = counter.periods(drift.steps);
+    yardsticks.overflowed = result.status == StepStatus::not_finite;
+    drift.invariants.push_back(records[k].summary(names[k], drift.steps, precision));
   }
   return drift;
 }

@@ -15,7 +15,12 @@ enum class Growth : std::uint8_t {
   random_walk,
   linear,
   superlinear,
-  inconclusive
+  /// The run is too short to tell, or fits no other word.
+  inconclusive,
+  /// The error has become as large as the invariant, and stays so.
+  lost,
+  /// The error overflows, or is on its way there.
+  blow_up,
 };
 
 /// "rounding-level", "bounded", ...
@@ -29,6 +34,8 @@ struct InvariantDrift {
   Growth growth = Growth::inconclusive;
   /// The largest error in each of the windows that end at Drift::times.
   std::vector<long double> envelope;
+  /// Why the growth is inconclusive, if the run is too short.
+  std::string note = {};
 
   [[nodiscard]] bool conserved() const { return max_error <= rounding_bound; }
 };

@@ -2,6 +2,8 @@
 #include <cmath>
 
 #include <driftless/convergence/error_growth.hpp>
+#include <driftless/numerics/detail/line_fit.hpp>
+#include <driftless/numerics/detail/norms.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
 
@@ -21,24 +23,16 @@ std::vector<long> checkpoints(long steps, std::size_t points, bool logarithmic) 
 
 /// The least-squares slope of log error against log t, between two shares of the run.
 std::optional<double> exponent(const ErrorGrowth& growth, double start, double from, double to) {
-  double n = 0;
-  double x = 0;
-  double y = 0;
-  double xx = 0;
-  double xy = 0;
+  // Fewer points than this follow the oscillation of the error, and not its growth.
+  constexpr std::size_t fewest_points = 8;
+  std::vector<std::pair<long double, long double>> points;
   for (std::size_t i = 0; i < growth.times.size(); ++i) {
     const double share = (growth.times[i] - start) / (growth.times.back() - start);
-    if (share < from || share > to || growth.errors[i] == 0) continue;
-    const double u = std::log(share);
-    const auto v = static_cast<double>(std::log(growth.errors[i]));
-    n += 1;
-    x += u;
-    y += v;
-    xx += u * u;
-    xy += u * v;
+    if (share >= from && share <= to && growth.errors[i] != 0)
+      points.emplace_back(std::log(share), std::log(growth.errors[i]));
   }
-  if (n < 8) return std::nullopt;
-  return (n * xy - x * y) / (n * xx - x * x);
+  if (points.size() < fewest_points) return std::nullopt;
+  return static_cast<double>(detail::fit_line(points).slope);
 }
 
 }  // namespace
@@ -83,10 +77,8 @@ ErrorGrowth measure_error_growth(const Scheme& scheme, const Problem& problem, c
   const double start = problem.t_start().to_double();
   growth.early_exponent = exponent(growth, start, 0.003, 0.03);
   growth.note = growth.failure;
-  const auto size = [](const std::vector<BigFloat>& x) {
-    return euclidean_distance(x, std::vector<BigFloat>(x.size()));
-  };
-  if (!states.empty() && std::ranges::max(growth.errors) > size(states.back()) / 2) {
+  if (!states.empty() &&
+      std::ranges::max(growth.errors) > detail::euclidean_norm(states.back()) / 2) {
     growth.note =
         "the error reaches the size of the orbit, so take a smaller step or a shorter run";
   } else {

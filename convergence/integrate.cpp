@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/numerics/detail/limits.hpp>

@@ -1,110 +1,100 @@
 #include <algorithm>
 
-#include <driftless/convergence/detail/ladder.hpp>
+#include <driftless/convergence/detail/global_error.hpp>
+#include <driftless/convergence/detail/one_step.hpp>
 #include <driftless/convergence/order.hpp>
-#include <driftless/methods/detail/families.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
 
 namespace driftless {
 namespace {
+
+using namespace detail;
 
 std::vector<Problem> problems_for(const Scheme& scheme, const MeasureOptions& options) {
   return options.problem ? std::vector{*options.problem} : scheme.probes();
 }
 
-template <class Measure>
-Measurement measure_each(const std::vector<Problem>& problems, const Progress& progress,
-                         Measure measure) {
-  Measurement result;
-  const Progress heartbeat = [&](double) {
-    if (progress)
-      progress(static_cast<double>(result.problems.size()) / static_cast<double>(problems.size()));
-  };
-  for (const Problem& problem : problems) result.problems.push_back(measure(problem, heartbeat));
-  return result;
-}
-
-std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what) {
-  std::vector<Problem> probes = scheme.probes();
-  std::erase_if(probes, [&](const Problem& probe) {
-    if (probe.invariants().empty()) return true;
-    return what == Conservation::quadratic && detail::energy_degree(probe).value_or(3) > 2;
-  });
-  const std::optional<Method>& method = scheme.method();
-  const bool sees_field_only = !method || !detail::uses_invariants(*method);
-  if (what == Conservation::energy && sees_field_only &&
-      std::ranges::any_of(probes, &Problem::has_constant_structure)) {
-    std::erase_if(probes, [](const Problem& probe) { return !probe.has_constant_structure(); });
+Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOptions options) {
+  // With more digits than this, a global error would show nothing that one step does not.
+  constexpr int few_digits = 50;
+  Convergence local = measure_local_order(scheme, problem, options);
+  options.precision = options.precision.value_or(scheme.precisions().back());
+  if (local.order || options.precision->digits() > few_digits) return local;
+  // The errors of some steps add up to one that stands clear of rounding.
+  for (const int doublings : {2, 5}) {
+    const Constant end =
+        problem.t_start() + pow(Constant(2), first_step_exponent(problem) + doublings);
+    try {
+      Convergence global = fit_global_error(scheme, problem, end, {}, options, false);
+      if (global.order) return global;
+    } catch (const NumericalError&) {
+      break;  // There is no reference solution that far.
+    }
   }
-  return probes;
+  return local;
 }
 
 }  // namespace
 
 Measurement measure_order(const Scheme& scheme, const MeasureOptions& options) {
-  return measure_each(
-      problems_for(scheme, options), options.progress,
-      [&](const Problem& problem, const Progress& beat) {
-        Convergence local = detail::measure_local_order(scheme, problem, options.precision, beat);
-        const Precision precision = options.precision.value_or(scheme.precisions().back());
-        if (local.order || local.digits_given || local.samples.empty() || precision.digits() > 50) {
-          return local;
-        }
-        for (const int doublings : {2, 5}) {
-          const Constant span = pow(Constant(2), detail::first_step_exponent(problem) + doublings);
-          Convergence global =
-              measure_global_order(scheme, problem, problem.t_start() + span, {}, precision, beat);
-          if (global.order) return global;
-        }
-        return local;
-      });
+  const std::vector<Problem> problems = problems_for(scheme, options);
+  return measure_each(scheme, problems, options,
+                      [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
+                        return order_on(restored, problems[k], each);
+                      });
+}
+
+Convergence measure_global_order(const Scheme& scheme, const std::vector<Constant>& steps,
+                                 const MeasureOptions& options) {
+  if (!options.problem || !options.t_end)
+    throw InputError("a global error needs a problem and an end time");
+  const auto measure = [&, problem = *options.problem, end = *options.t_end](
+                           const Scheme& restored, std::size_t, const MeasureOptions& each) {
+    return fit_global_error(restored, problem, end, steps, each, true);
+  };
+  Convergence result = measure_each(scheme, {*options.problem}, options, measure).problems.front();
+  result.t_end = options.t_end->to_double();
+  return result;
+}
+
+Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
+                                 const Constant& t_end, const std::vector<Constant>& steps,
+                                 Precision precision, const Progress& progress) {
+  return measure_global_order(scheme, steps, {problem, precision, progress, t_end});
 }
 
 Measurement measure_symmetry(const Scheme& scheme, const MeasureOptions& options) {
-  return measure_each(problems_for(scheme, options), options.progress,
-                      [&](const Problem& problem, const Progress& beat) {
-                        return detail::measure_defect(scheme, problem, detail::symmetry_defect(),
-                                                      detail::Depth::presence, options.precision,
-                                                      beat);
-                      });
+  return measure_defects(scheme, on_each(problems_for(scheme, options), symmetry_defect()),
+                         options);
 }
 
 Measurement measure_conservation(const Scheme& scheme, Conservation what,
                                  const MeasureOptions& options) {
-  const std::vector<Problem> problems =
-      options.problem ? std::vector{*options.problem} : conservation_probes(scheme, what);
-  if (problems.empty() || problems.front().invariants().empty()) {
-    throw InputError(scheme.name() + " has no problem with such an invariant to be measured on");
-  }
-  return measure_each(problems, options.progress,
-                      [&](const Problem& problem, const Progress& beat) {
-                        const detail::Defect defect = detail::invariant_defect(
-                            0, what == Conservation::invariants ? problem.invariants().size() : 1);
-                        return detail::measure_defect(scheme, problem, defect, detail::Depth::full,
-                                                      options.precision, beat);
-                      });
+  const std::vector<DefectOnProblem> defects = conservation_defects(scheme, what, options.problem);
+  if (!defects.empty()) return measure_defects(scheme, defects, options);
+  const std::string kind = what == Conservation::quadratic ? "quadratic invariant" : "invariant";
+  throw InputError(options.problem
+                       ? options.problem->name() + " declares no " + kind
+                       : scheme.name() + " has no problem with a " + kind + " to be measured on");
 }
 
 Measurement measure_conservation(const Scheme& scheme, const std::string& invariant,
                                  const MeasureOptions& options) {
-  std::vector<Problem> problems = options.problem || invariant != "H"
-                                      ? problems_for(scheme, options)
-                                      : conservation_probes(scheme, Conservation::energy);
-  const auto place_in = [&](const Problem& problem) {
+  std::vector<Problem> problems = problems_for(scheme, options);
+  if (!options.problem && invariant == "H") {
+    problems.clear();
+    for (const DefectOnProblem& task : conservation_defects(scheme, Conservation::energy, {}))
+      problems.push_back(task.problem);
+  }
+  std::vector<DefectOnProblem> defects;
+  for (const Problem& problem : problems) {
     const std::vector<std::string> names = problem.invariants();
-    return static_cast<std::size_t>(std::ranges::find(names, invariant) - names.begin());
-  };
-  std::erase_if(problems, [&](const Problem& problem) {
-    return place_in(problem) == problem.invariants().size();
-  });
-  if (problems.empty()) throw InputError("name a problem that declares the invariant " + invariant);
-  return measure_each(
-      problems, options.progress, [&](const Problem& problem, const Progress& beat) {
-        return detail::measure_defect(scheme, problem,
-                                      detail::invariant_defect(place_in(problem), 1),
-                                      detail::Depth::full, options.precision, beat);
-      });
+    const auto place =
+        static_cast<std::size_t>(std::ranges::find(names, invariant) - names.begin());
+    if (place < names.size()) defects.push_back({problem, invariant_defect({place})});
+  }
+  if (defects.empty()) throw InputError("name a problem that declares the invariant " + invariant);
+  return measure_defects(scheme, defects, options);
 }
 
 }  // namespace driftless

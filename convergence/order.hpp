@@ -15,6 +15,8 @@ struct MeasureOptions {
   /// Empty: whatever each step size needs.
   std::optional<Precision> precision = std::nullopt;
   Progress progress = {};
+  /// The end of the orbit over which the test points are spread. Empty: the problem's own.
+  std::optional<Constant> t_end = std::nullopt;
 };
 
 /// The order of the error of one step. In a fixed precision that leaves its slope unsettled, the
@@ -26,6 +28,11 @@ Measurement measure_order(const Scheme& scheme, const MeasureOptions& options = 
 Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
                                  const Constant& t_end, const std::vector<Constant>& steps,
                                  Precision precision, const Progress& progress = {});
+
+/// The same for the problem and the end time of `options`. Without a precision there, each run gets
+/// the narrowest that resolves its error.
+Convergence measure_global_order(const Scheme& scheme, const std::vector<Constant>& steps,
+                                 const MeasureOptions& options);
 
 /// A step h, then -h. The method is symmetric if the defect vanishes.
 Measurement measure_symmetry(const Scheme& scheme, const MeasureOptions& options = {});

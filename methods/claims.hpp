@@ -8,7 +8,7 @@ namespace driftless {
 
 enum class Conservation : std::uint8_t {
   energy,      ///< H, or else the first invariant
-  quadratic,   ///< that function, where it is quadratic
+  quadratic,   ///< every declared invariant of degree 2 at most
   invariants,  ///< every declared invariant
 };
 

@@ -27,6 +27,9 @@ class Method {
   [[nodiscard]] const std::vector<std::string>& warnings() const;
   /// The fewest significant digits among its coefficients that may be rounded, if there are any.
   [[nodiscard]] std::optional<int> digits_given() const;
+  /// The same method, with other claims.
+  [[nodiscard]] Method with_claims(const Claims& claims) const;
+
   /// Why the method cannot run on `problem`, if it cannot.
   [[nodiscard]] std::optional<std::string> misfit(const Problem& problem) const;
 
@@ -40,6 +43,8 @@ class Method {
 /// InputError.
 Method load_method(std::string_view specification);
 
+/// The same, but trusts every decimal and long fraction to `digits` significant digits.
+Method load_method(std::string_view specification, int digits);
 /// From the text of a method file; `file` is for messages and the default name.
 Method parse_method(std::string_view text, const std::string& file = "method");
 

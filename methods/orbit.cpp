@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/orbit.hpp>
 #include <driftless/numerics/detail/text.hpp>

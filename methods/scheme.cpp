@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/config.hpp>
 #include <driftless/methods/detail/built_in_orbits.hpp>
@@ -9,15 +9,26 @@
 
 namespace driftless {
 
+namespace {
+
+template <std::size_t... Index>
+std::map<Precision, Scheme::MethodOrbit> built_in_orbits(std::index_sequence<Index...> /*all*/) {
+  return {{Precision::built_in()[Index], detail::built_in_orbit<Index>}...};
+}
+
+}  // namespace
+
 Scheme::Scheme(const Method& method)
-    : name_(method.name()), claims_(method.claims()), method_(method) {
-  [&]<std::size_t... Index>(std::index_sequence<Index...>) {
-    (factories_.emplace(Precision::built_in()[Index],
-                        [method](const Problem& problem) {
-                          return detail::built_in_orbit<Index>(method, problem);
-                        }),
-     ...);
-  }(std::make_index_sequence<DRIFTLESS_SCALAR_COUNT>{});
+    : Scheme(method, built_in_orbits(std::make_index_sequence<DRIFTLESS_SCALAR_COUNT>{})) {}
+
+Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
+    : name_(method.name()),
+      claims_(method.claims()),
+      method_(method),
+      method_orbits_(std::move(orbits)) {
+  if (method_orbits_.empty()) throw InputError(name_ + " has no scalar type");
+  for (const auto& [precision, make] : method_orbits_)
+    factories_.emplace(precision, std::bind_front(make, method));
   if (const auto* own = std::get_if<detail::Equations>(&detail::innermost(method).data().family)) {
     probes_ = {own->problem};
   }
@@ -62,6 +73,10 @@ std::vector<Problem> Scheme::probes() const {
     throw InputError(name_ + " fits none of the generic probes; name a problem to measure it on");
   }
   return fitting;
+}
+
+Scheme Scheme::with_method(const Method& method) const {
+  return Scheme(method, method_orbits_).with_probes(probes_);
 }
 
 Scheme Scheme::with_probes(std::vector<Problem> problems) const {

@@ -19,7 +19,11 @@ class Scheme {
   /// Throws InputError for a problem that does not fit.
   using OrbitFactory = std::function<std::unique_ptr<Orbit>(const Problem&)>;
 
+  using MethodOrbit = std::unique_ptr<Orbit> (*)(const Method&, const Problem&);
+
   Scheme(const Method& method);
+  /// A method in the scalars of `orbits`; see scheme_in.
+  Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits);
   Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories);
 
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -37,11 +41,15 @@ class Scheme {
   /// For a stepper that was written for these problems only.
   [[nodiscard]] Scheme with_probes(std::vector<Problem> problems) const;
 
+  /// The same scalars and probes, with other coefficients. The scheme must come from a Method.
+  [[nodiscard]] Scheme with_method(const Method& method) const;
+
  private:
   std::string name_;
   Claims claims_;
   std::optional<Method> method_;
   std::map<Precision, OrbitFactory> factories_;
+  std::map<Precision, MethodOrbit> method_orbits_;
   std::vector<Problem> probes_;
 };
 

@@ -9,18 +9,21 @@
 
 namespace driftless {
 
+namespace detail {
+
+template <class Real>
+std::unique_ptr<Orbit> orbit_in(const Method& method, const Problem& problem) {
+  return std::make_unique<TypedOrbit<Real, AnyStepper<Real>>>(make_stepper<Real>(method, problem),
+                                                              problem);
+}
+
+}  // namespace detail
+
 /// A method of the library in scalar types of one's own. Each type compiles all the steppers.
 template <class... Reals>
 Scheme scheme_in(const Method& method) {
-  std::map<Precision, Scheme::OrbitFactory> factories;
-  (factories.emplace(Precision::of<Reals>(),
-                     [method](const Problem& problem) {
-                       return std::make_unique<detail::TypedOrbit<Reals, AnyStepper<Reals>>>(
-                           make_stepper<Reals>(method, problem), problem);
-                     }),
-   ...);
-  return Scheme(method.name(), method.claims(), std::move(factories))
-      .with_probes(Scheme(method).probes());
+  return {method, std::map<Precision, Scheme::MethodOrbit>{
+                      {Precision::of<Reals>(), detail::orbit_in<Reals>}...}};
 }
 
 }  // namespace driftless

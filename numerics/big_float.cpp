@@ -3,7 +3,7 @@
 #include <memory>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/big_float.hpp>
 

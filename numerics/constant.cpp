@@ -3,7 +3,7 @@
 #include <mutex>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/constant.hpp>
 #include <driftless/numerics/detail/elementary.hpp>

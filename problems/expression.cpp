@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/problems/detail/scope.hpp>
 #include <driftless/problems/expression.hpp>

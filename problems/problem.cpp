@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/problem.hpp>

@@ -2,10 +2,11 @@
 #include <cmath>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>
 #include <driftless/reference/detail/taylor_pass.hpp>
 #include <driftless/reference/reference.hpp>
@@ -57,6 +58,46 @@ double shortfall(const TaylorPass& coarse, TaylorPass& fine, double wanted) {
   return worst;
 }
 
+/// Which components start at 0 and stay there, since their field vanishes where they all do.
+std::vector<bool> exact_zeros(const Problem& problem, const std::vector<BigFloat>& state) {
+  std::vector<bool> zero(state.size());
+  for (std::size_t i = 0; i < state.size(); ++i)
+    zero[i] = state[i].is_zero() && problem.start()[i].is_zero();
+  for (std::vector<bool> before; zero != before && std::ranges::count(zero, true) > 0;) {
+    before = zero;
+    detail::Graph graph = problem.data().graph;
+    try {
+      const auto field = detail::substitute(graph, problem.data().field, [&](std::size_t v) {
+        return v < before.size() && before[v] ? graph.constant(0) : graph.variable(v);
+      });
+      for (std::size_t i = 0; i < zero.size(); ++i) zero[i] = zero[i] && graph.equals(field[i], 0);
+    } catch (const InputError&) {
+      return std::vector<bool>(state.size());  // The field has no value there.
+    }
+  }
+  return zero;
+}
+
+void bound_zeros(const Problem& problem, const std::vector<Constant>& times,
+                 const TaylorPass& coarse, const TaylorPass& fine, long wanted,
+                 ReferenceSolution& solution) {
+  const std::vector<bool> exact = exact_zeros(problem, solution.states.back());
+  for (std::size_t j = 0; j < times.size(); ++j) {
+    const std::vector<BigFloat>& state = solution.states[j];
+    std::vector<long double>& bounds = solution.zero_within.emplace_back(state.size());
+    if (std::ranges::none_of(state, &BigFloat::is_zero)) continue;
+    const double span = std::abs((times[j] - problem.t_start()).to_double());
+    if (span == 0) continue;
+    const double scale = zero_scale(coarse, fine, j) - static_cast<double>(wanted);
+    const double dormant = detail::TaylorExpansion::log_dormant_size(wanted) + std::log2(span);
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      if (!state[i].is_zero() || exact[i]) continue;
+      bounds[i] =
+          std::max(std::exp2l(std::max(scale, dormant)), std::numeric_limits<long double>::min());
+    }
+  }
+}
+
 /// `times` lead away from the start.
 ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Constant>& times,
                                 int digits, const Progress& progress) {
@@ -71,8 +112,11 @@ ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Consta
     TaylorPass judged = fine;
     const double missing = shortfall(coarse, judged, static_cast<double>(wanted));
     if (missing == 0) {
-      return {std::move(judged.states),
-              static_cast<int>(static_cast<double>(accuracy) * std::log10(2.0)), fine.steps};
+      ReferenceSolution solution{std::move(judged.states),
+                                 static_cast<int>(static_cast<double>(accuracy) * std::log10(2.0)),
+                                 fine.steps};
+      bound_zeros(problem, times, coarse, fine, wanted, solution);
+      return solution;
     }
     // The finer pass has `raise` bits more than the one judged, and may be good enough already.
     raise =
@@ -100,6 +144,7 @@ ReferenceSolution solve_reference(const Problem& problem, const std::vector<Cons
   }
   ReferenceSolution solution;
   solution.states.resize(times.size());
+  solution.zero_within.resize(times.size());
   for (const bool backward : {false, true}) {
     std::vector<std::size_t> order;
     for (std::size_t i = 0; i < times.size(); ++i) {
@@ -114,6 +159,7 @@ ReferenceSolution solve_reference(const Problem& problem, const std::vector<Cons
     ReferenceSolution part = solve_one_way(problem, sorted, digits, progress);
     for (std::size_t i = 0; i < order.size(); ++i) {
       solution.states[order[i]] = std::move(part.states[i]);
+      solution.zero_within[order[i]] = std::move(part.zero_within[i]);
     }
     solution.working_digits = std::max(solution.working_digits, part.working_digits);
     solution.steps += part.steps;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <driftless/numerics/detail/limits.hpp>
@@ -167,10 +167,14 @@ std::string summary_text(const Results& results) {
   }
   text += '\n';
   for (const Check& check : checks) {
-    if (!is_unsettled(check)) continue;
+    // The order's row says how the numbers were read.
+    if (check.digits_given && check.property == "order" && !is_unsettled(check))
+      text += one_line(fmt::format("{}: {}", check.subject, check.rounding)) + '\n';
+    if (!is_unsettled(check) && !is_unchecked_claim(check)) continue;
     text +=
-        one_line(fmt::format("{}: {}: {} {}, obtained {}", to_string(check.status), check.name,
-                             results.expected_label,
+        one_line(fmt::format("{}: {}: {} {}, obtained {}",
+                             is_unsettled(check) ? to_string(check.status) : "not checked",
+                             check.name, results.expected_label,
                              check.expected.empty() ? "nothing" : check.expected, check.obtained)) +
         '\n';
     if (!check.note.empty()) text += "    " + one_line(check.note) + '\n';

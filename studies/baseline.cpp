@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/results.hpp>

@@ -1,14 +1,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/detail/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/figures.hpp>
-#include <driftless/studies/detail/properties.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {
 namespace detail {
@@ -17,13 +17,11 @@ namespace {
 /// On one problem a method may exceed its claimed order, but must not fall short of it.
 Check order_on(const Scheme& scheme, const std::string& subject, const MeasureOptions& options) {
   const Measurement order = measure_order(scheme, options);
-  Evidence evidence{.always = "", .up_to = ""};
-  evidence.add(order);
-  Check check = decide(subject, "order", evidence);
-  if (const std::optional<int> claimed = scheme.claims().order) {
-    check.expected = fmt::format("at least {}", *claimed);
-    check.status = order.order() >= claimed ? Status::pass : Status::fail;
-  }
+  Row row{subject, "order", Wording::order};
+  if (const std::optional<int> claimed = scheme.claims().order)
+    row.claimed = Level::at_least(*claimed);
+  row.set_measured(order);
+  Check check = row.decide();
   if (order.order()) {
     check.error_constant = static_cast<double>(order.decisive().constant);
   } else {
@@ -35,7 +33,7 @@ Check order_on(const Scheme& scheme, const std::string& subject, const MeasureOp
 Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure& run, bool quick,
                   const Progress& progress) {
   const Problem& problem = run.problem;
-  const MeasureOptions on_problem{problem, std::nullopt, progress};
+  const MeasureOptions on_problem{problem, std::nullopt, progress, run.t_end};
   const Check order = order_on(scheme, subject, on_problem);
   Findings findings{{order}, {}, {}};
   Table table{
@@ -45,10 +43,9 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
       {{subject, order.obtained, order.error_constant ? scientific(*order.error_constant) : ""}}};
   std::vector<std::string>& row = table.rows.front();
   if (!problem.invariants().empty()) {
-    Evidence evidence{.always = "yes", .up_to = "only to order "};
-    evidence.add(measure_conservation(scheme, Conservation::energy, on_problem));
-    findings.checks.push_back(
-        decide(subject, "conserves " + problem.invariants().front(), evidence));
+    Row conservation{subject, "conserves " + problem.invariants().front(), Wording::holding};
+    conservation.set_measured(measure_conservation(scheme, Conservation::energy, on_problem));
+    findings.checks.push_back(conservation.decide());
     table.columns.push_back(findings.checks.back().property);
     row.push_back(findings.checks.back().obtained);
     const TimeGrid grid = TimeGrid::until(problem.t_start(), run.t_end, run.steps.front());
@@ -63,11 +60,8 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   table.columns.emplace_back("conjugate-symplectic order");
   row.emplace_back("does not apply");
   if (fits_conjugacy_probe(scheme)) {
-    const MeasureOptions on_probes{std::nullopt, std::nullopt, progress};
-    std::optional<SecularDrift> drift;
-    if (!quick)
-      drift = secular_drift_of(scheme, measure_symplecticity(scheme, on_probes), on_probes);
-    findings.checks.push_back(Examination(scheme, subject, on_probes).conjugacy(drift));
+    const Examination examination(scheme, subject, {std::nullopt, std::nullopt, progress});
+    findings.checks.push_back(examination.conjugacy(examination.secular_drift(quick)));
     row.back() = findings.checks.back().obtained;
   }
   findings.tables.push_back(std::move(table));

@@ -48,7 +48,7 @@ class SchemeMatcher {
     const Convergence& c = measurement.decisive();
     std::string verdict = c.order ? "order " + std::to_string(*c.order) : "inconclusive";
     if (c.vanishes) verdict = "no defect";
-    return {order ? c.order == order : c.vanishes, c.conclusive(),
+    return {order ? c.order == order : c.vanishes, c.conclusive() || (!order && c.is_nonzero),
             "on " + c.problem + ": " + verdict + (c.note.empty() ? "" : "; " + c.note) + '\n' +
                 c.table()};
   }

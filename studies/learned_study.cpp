@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/work_precision.hpp>
@@ -10,7 +10,7 @@
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/plots.hpp>
-#include <driftless/studies/detail/verdict_rows.hpp>
+#include <driftless/studies/detail/verdict/row.hpp>
 
 // Eidnes 2022, section 6.3. Its jobs train their own problems, which a study file cannot say.
 namespace driftless {
@@ -136,9 +136,9 @@ Findings figure_5(std::size_t width, const Progress& progress) {
     const Scheme scheme(load_method(order == 0 ? name : name + ":gradient=chain-rule"));
     if (order > 0) {
       const Convergence convergence = measure_global_order(scheme, problem, 1, steps, {}, progress);
-      Evidence evidence{.always = "", .up_to = "", .claimed = order};
-      evidence.add(Measurement{{convergence}});
-      Check& check = findings.checks.emplace_back(decide(name, "order", evidence));
+      Row row{name, "order", Wording::order, Level::exactly(order)};
+      row.set_measured(Measurement{{convergence}});
+      Check& check = findings.checks.emplace_back(row.decide());
       check.obtained = std::exchange(check.measured, "");
       Curve curve{name, Curve::Style::line_with_points, {}};
       for (const Sample& sample : convergence.samples)

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/results.hpp>

@@ -34,6 +34,8 @@ struct Check {
   std::optional<int> digits_given;
   /// Timings are reported, and never gate.
   bool timing = false;
+  /// How rounded coefficients were read, and how closely they meet the conditions as typed.
+  std::string rounding = {};
 
   static constexpr int unbounded = 1000;
 };

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <mutex>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>

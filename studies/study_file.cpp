@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/numerics/detail/limits.hpp>

@@ -1,13 +1,15 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <driftless/convergence/detail/probe_choice.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/convergence/detail/sites.hpp>
+#include <driftless/methods/detail/families.hpp>
 #include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/plots.hpp>
-#include <driftless/studies/detail/properties.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {
 namespace detail {
@@ -31,46 +33,48 @@ Findings examine(const Scheme& scheme, const std::string& subject, const VerifyO
       findings.checks.push_back(examination.conservation(*claims.conserves));
     }
   }
-  const bool fits = fits_conjugacy_probe(scheme);
-  if (fits || claims.symplectic) findings.checks.push_back(examination.symplecticity());
-  std::optional<SecularDrift> drift;
-  if (fits && !options.quick) {
-    drift = secular_drift_of(scheme, measure_symplecticity(scheme, measure), measure);
-    if (!drift->rates.empty()) findings.plots.push_back(drift_rate_plot(*drift));
-  } else if (!fits) {
-    drift.emplace().note = "the scheme does not run on the probe";
-  }
+  if (examination.symplecticity_measurement() || claims.symplectic)
+    findings.checks.push_back(examination.symplecticity());
+
+  const std::optional<SecularDrift> drift = examination.secular_drift(options.quick);
+  const bool was_run = drift && !drift->rates.empty();
+  if (was_run) findings.plots.push_back(drift_rate_plot(*drift));
   const Check conjugacy = examination.conjugacy(drift);
-  if (claims.conjugate_symplectic_order || conjugacy.level || (fits && drift))
+  if (claims.conjugate_symplectic_order || conjugacy.level || was_run)
     findings.checks.push_back(conjugacy);
   return findings;
 }
 
-Problem drift_problem(const Scheme& scheme) {
-  const std::vector<Problem> probes = scheme.probes();
-  const auto found = std::ranges::find_if(probes, [&](const Problem& probe) {
-    return has_invariants(probe) && (scheme.claims().conserves != Conservation::quadratic ||
-                                     energy_degree(probe).value_or(3) <= 2);
-  });
-  return found != probes.end() ? *found : *std::ranges::find_if(probes, has_invariants);
+/// A problem on which the scheme is run for a long time, and the invariants that are judged there.
+struct DriftTask {
+  Problem problem;
+  std::vector<std::size_t> watched;
+};
+
+/// The first probe with the most invariants of the kind that is claimed.
+DriftTask drift_task(const Scheme& scheme) {
+  const Conservation what = scheme.claims().conserves.value_or(Conservation::energy);
+  std::optional<DriftTask> best;
+  for (const Problem& probe : conservation_probes(scheme, what)) {
+    DriftTask task{probe, invariants_of_kind(probe, what)};
+    // A field that depends on time need not have orbits that stay bounded.
+    if (best && !probe.is_autonomous()) continue;
+    if (task.watched.size() > (best ? best->watched.size() : 0)) best = std::move(task);
+  }
+  if (!best) throw InputError(scheme.name() + " has no problem with such an invariant");
+  return *best;
 }
 
 Check drift_check(const Scheme& scheme, const std::string& subject, const Drift& drift,
-                  Precision precision) {
+                  const std::vector<std::size_t>& watched) {
   Check check = make_check(subject, "drift");
-  const std::optional<Conservation> claim = scheme.claims().conserves;
-  const auto watched = std::span(drift.invariants)
-                           .first(claim == Conservation::invariants ? drift.invariants.size() : 1);
-  const InvariantDrift& worst = *std::ranges::max_element(
-      watched, {}, [](const InvariantDrift& each) { return each.max_error / each.rounding_bound; });
+  const InvariantDrift& worst = drift.invariants[std::ranges::max(watched, {}, [&](std::size_t k) {
+    return drift.invariants[k].max_error / drift.invariants[k].rounding_bound;
+  })];
   check.obtained = check.measured =
       fmt::format("{}, {}", scientific(worst.max_error, 2), to_string(worst.growth));
   check.note = drift.failure;
-  const std::optional<Method>& method = scheme.method();
-  const int digits = method ? method->digits_given().value_or(1000) : 1000;
-  if (claim && digits <= precision.digits() + 2) {
-    check.note = "not judged: the coefficients have fewer digits than the run";
-  } else if (claim) {
+  if (scheme.claims().conserves) {
     check.expected = "rounding errors only";
     check.status = worst.conserved() ? Status::pass : Status::fail;
     if (!drift.failure.empty()) {
@@ -82,10 +86,13 @@ Check drift_check(const Scheme& scheme, const std::string& subject, const Drift&
   return check;
 }
 
-Findings follow_drift(const Scheme& scheme, const std::string& subject,
+Findings follow_drift(const Scheme& typed, const std::string& subject,
                       std::optional<Precision> fixed, const Progress& progress) {
   constexpr long steps = 4000;
-  const Problem problem = drift_problem(scheme);
+  const RestoredScheme restored(typed, progress);
+  const Scheme& scheme = restored.scheme;
+  const DriftTask task = drift_task(scheme);
+  const Problem& problem = task.problem;
   std::vector<Precision> precisions = fixed ? std::vector{*fixed} : scheme.precisions();
   Precision precision = precisions.front();
   Constant h = pow(Constant(2), first_step_exponent(problem) - 1);
@@ -98,19 +105,29 @@ Findings follow_drift(const Scheme& scheme, const std::string& subject,
     h = h * fraction(2, 5);
     drift = run();
   }
-  Check check = drift_check(scheme, subject, drift, precision);
+  Check check = drift_check(scheme, subject, drift, task.watched);
   if (check.status == Status::fail && precisions.size() > 1) {
     // Large coefficients can amplify rounding past the bound. Then it shrinks with epsilon, and a
     // true drift does not.
-    const long double before = drift.invariants.front().max_error / precision.epsilon();
-    precision = precisions[1];
+    constexpr long double most_amplification = 1e9L;
+    // Two random walks of rounding errors seldom differ by more than this factor.
+    constexpr long double scatter = 30;
+    const Drift narrow = drift;
+    const long double epsilon = std::exchange(precision, precisions[1]).epsilon();
     drift = run();
-    for (InvariantDrift& each : drift.invariants) {
-      if (before < 1e9L)
-        each.rounding_bound = std::max(each.rounding_bound, 30 * before * precision.epsilon());
+    for (std::size_t k = 0; k < drift.invariants.size(); ++k) {
+      const long double roundings = narrow.invariants[k].max_error / epsilon;
+      long double& bound = drift.invariants[k].rounding_bound;
+      if (roundings < most_amplification)
+        bound = std::max(bound, scatter * roundings * precision.epsilon());
     }
-    check = drift_check(scheme, subject, drift, precision);
+    check = drift_check(scheme, subject, drift, task.watched);
   }
+  if (restored.restoration) {
+    check.digits_given = restored.restoration->digits;
+    add_note(check.note, restored.restoration->reading);
+  }
+
   Plot plot{"drift", "Drift", "", "time t", "error of the invariant", false, true, {}};
   plot.caption = fmt::format(
       "{} steps of h = {} on {}, in {}. Each point is the largest error since the one before.",
@@ -118,7 +135,7 @@ Findings follow_drift(const Scheme& scheme, const std::string& subject,
   for (const InvariantDrift& each : drift.invariants)
     plot.curves.push_back(drift_curve(drift, each, each.name));
   if (!drift.times.empty()) {
-    const auto bound = static_cast<double>(drift.invariants.front().rounding_bound);
+    const auto bound = static_cast<double>(drift.invariants[task.watched.front()].rounding_bound);
     plot.curves.push_back({"rounding bound",
                            Curve::Style::guide,
                            {{drift.times.front(), bound}, {drift.times.back(), bound}}});

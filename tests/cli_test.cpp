@@ -56,8 +56,10 @@ TEST_F(Cli, RoundedCoefficientsShowTheirResidual) {
   write("g.toml",
         "family = 'runge-kutta'\nA = [[0.25, -0.0386751], [0.5386751, 0.25]]\nb = [0.5, "
         "0.5]\n[claims]\norder = 4");
+  // The conditions of order 3 are missed by 2.0e-8, and those of order 4 by 3.0e-8.
   EXPECT_THAT(run("order g.toml").out,
-              AllOf(HasSubstr("order 4 to the digits given"), HasSubstr("2.0e-08")));
+              AllOf(HasSubstr("order 4 to the digits given"), HasSubstr("3.0e-08")));
+  EXPECT_NEAR(ask("order g.toml")["residual"].get<double>(), 2.0e-8, 5e-10);
   EXPECT_EQ(ask("verify g.toml")["checks"][0]["digits_given"], 6);
 }
 

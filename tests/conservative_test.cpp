@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/methods/detail/catalogue.hpp>

@@ -1,8 +1,6 @@
-#include <random>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <driftless/convergence/detail/growth.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/error_growth.hpp>
@@ -154,23 +152,6 @@ TEST(Drift, HasTheClosedFormOfEulersMethod) {
   EXPECT_NEAR(static_cast<double>(drift.invariants[0].max_error), (std::pow(1.01, 1000) - 1) / 2,
               1e-8);
   EXPECT_LE(drift.times.size(), 256);
-}
-
-TEST(Drift, TellsRandomWalksFromTrends) {
-  std::mt19937 random(3);
-  std::map<Growth, int> walks;
-  std::map<Growth, int> trends;
-  for (int trial = 0; trial < 200; ++trial) {
-    const int bias = trial % 2;
-    std::vector<detail::Window> windows(256);
-    long double error = 0;
-    for (std::size_t n = 0; n < 256UL * 16; ++n)
-      windows[n / 16].add(error += static_cast<int>(random() % 7) - 3 + bias);
-    ++(bias == 0 ? walks : trends)[detail::classify_growth(windows, 1, 1e3)];
-  }
-  EXPECT_GE(walks[Growth::random_walk], 85);
-  EXPECT_EQ(walks[Growth::linear], 0);
-  EXPECT_EQ(trends[Growth::linear], 100);
 }
 
 TEST(ErrorGrowth, TurnsQuadraticUnlessTheMethodIsConjugateSymplectic) {

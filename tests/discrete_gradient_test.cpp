@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/discrete_gradient.hpp>
 #include <driftless/numerics/scalars.hpp>

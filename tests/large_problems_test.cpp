@@ -1,6 +1,6 @@
 #include <random>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/detail/simplified_newton.hpp>

@@ -67,7 +67,8 @@ TEST_P(Manual, ExamplesRunAsShown) {
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/ci.md",
                                          "docs/file-formats.md", "docs/studies.md",
-                                         "docs/commands.md", "docs/cpp-api.md"));
+                                         "docs/commands.md", "docs/rounding.md",
+                                         "docs/cpp-api.md"));
 
 TEST(Completion, OffersCommandsNamesAndFlags) {
   const Workspace work;

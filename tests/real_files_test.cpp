@@ -1,5 +1,5 @@
 // Files as people save and type them, and files beyond the limits.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support.hpp"
 

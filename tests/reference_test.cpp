@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <driftless/reference/reference.hpp>
 
 #include "support.hpp"
@@ -76,6 +78,40 @@ TEST(Reference, DoesNotStepOverANarrowPulse) {
   EXPECT_LT(distance(reference(scalar_problem("exp(-400*(t - 3)^2)", "1"), "10", 30),
                      values({"1 + sqrt(pi)/20"})),
             1e-30L);
+}
+
+TEST(Reference, MeetsPulsesOfEveryShapeHoweverFarAndNarrow) {
+  // The field, and its integral from 0 to 10.
+  for (const auto& [field, integral] :
+       std::vector<std::pair<std::string, std::string>>{{"1e3*exp(-(1e3*(t - 5))^2)", "sqrt(pi)"},
+                                                        {"1e9*exp(-(1e9*(t - 7))^2)", "sqrt(pi)"},
+                                                        {"1e6/cosh(1e6*(t - 5))", "pi"},
+                                                        {"1e6/cosh(1e6*(t - 5))^2", "2"},
+                                                        {"tanh(1e8*(t - 3))", "4"},
+                                                        {"1/(1 + exp(1e5*(t - 3)))", "3"},
+                                                        {"(t/10)^20000", "10/20001"}}) {
+    for (const char* start : {"0", "1"}) {
+      EXPECT_LT(distance(reference(scalar_problem(field, start), "10", 20),
+                         values({integral + " + " + start})),
+                1e-20L)
+          << field << " from " << start;
+    }
+  }
+  // Wallis's integral, by its asymptotic series.
+  EXPECT_NEAR(reference(scalar_problem("sin(t)^20000", "1"), "3", 15)[0].to_double(),
+              1 + std::sqrt(std::acos(-1) / 1e4) * (1 - 1 / 8e4), 1e-11);
+}
+
+TEST(Reference, TurnsBackAtADistantBarrier) {
+  const Problem barrier =
+      parse_problem("variables = ['q', 'p']\nstart = [-1e5, 1]\nhamiltonian = 'p^2/2 + exp(-q^2)'");
+  EXPECT_LT(abs(reference(barrier, "2e5", 20)[1] + Rational(1)).to_long_double(), 1e-20L);
+}
+
+TEST(Reference, KeepsATinyFactorBesideAHugeOne) {
+  const Problem product =
+      parse_problem("variables = ['x', 'y']\nstart = [10000, 0]\nfield = [1, 'exp(-x)*cosh(x)']");
+  EXPECT_LT(distance(reference(product, "2", 20), values({"10002", "1"})), 1e-20L);
 }
 
 TEST(Reference, GivesAStateThatIsZeroAsZero) {

@@ -1,13 +1,14 @@
 #include <random>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <driftless/conjugacy/detail/conditions.hpp>
-#include <driftless/conjugacy/detail/method_series.hpp>
-#include <driftless/conjugacy/detail/polynomial_roots.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/studies/detail/properties.hpp>
+#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/series/detail/conditions.hpp>
+#include <driftless/series/detail/polynomial_roots.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
 #include <driftless/studies/gtest.hpp>
 
 #include "support.hpp"
@@ -132,11 +133,10 @@ TEST(Conjugacy, DoesNotDependOnTheFreeCoefficients) {
   for (const auto& [name, order] : std::vector<std::pair<std::string, std::optional<int>>>{
            {"avf", 4}, {"lobatto-iiia:s=3", 6}, {"heun", 3}, {"trapezoidal", std::nullopt}}) {
     const BSeries a = series_of(name, 8);
-    const Conjugacy found = conjugate_symplectic_verdict(a, free_value);
-    EXPECT_EQ(found.verdict.order, order) << name;
-    EXPECT_EQ(
-        pseudo_symplectic_verdict(compose(compose(found.change, a), inverse(found.change))).order,
-        order)
+    Judge judge;
+    const BSeries chi = conjugacy_conditions(a, judge, free_value);
+    EXPECT_EQ(judge.verdict().order, order) << name;
+    EXPECT_EQ(judged(symplecticity_conditions, compose(compose(chi, a), inverse(chi))).order, order)
         << name;
   }
 }
@@ -181,6 +181,30 @@ TEST(Series, KnowsStabilityAndSimplifyingAssumptions) {
   }
   for (const char* name : {"rk4", "triple-jump:of=avf", "miyatake-butcher4"})
     EXPECT_FALSE(analysed(name).stability->a_stable) << name;
+}
+
+TEST(Series, EachFiniteCriterionAgreesWithTheTrees) {
+  int proofs = 0;
+  for (const char* name :
+       {"gauss:s=3", "lobatto-iiia:s=3", "lobatto-iiib:s=2", "radau-iia:s=2", "trapezoidal",
+        "ep-collocation:s=3", "csrk-degree4", "suzuki:of=midpoint", "triple-jump:of=trapezoidal",
+        "composition:weights=1/3,2/3,of=avf"}) {
+    const Method method = load_method(name);
+    const SeriesVerdicts v = analyse_series(method, 2);
+    const BSeries a = require_b_series(method, 8);
+    const auto compare = [&](const ExactVerdict& verdict, auto conditions) {
+      if (!verdict.every_order) return;
+      ++proofs;
+      EXPECT_EQ(*verdict.every_order, !judged(conditions, a).order)
+          << name << ": " << verdict.criterion;
+    };
+    compare(*v.symmetry, symmetry_conditions);
+    compare(*v.energy, energy_conditions);
+    compare(*v.pseudo_symplectic, symplecticity_conditions);
+    compare(*v.conjugate_symplectic,
+            [](const BSeries& b, Judge& judge) { conjugacy_conditions(b, judge); });
+  }
+  EXPECT_GE(proofs, 25);
 }
 
 TEST(Polynomials, ADoubleRootDoesNotChangeTheSign) {

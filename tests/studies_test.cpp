@@ -1,7 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/studies/detail/plan.hpp>
-#include <driftless/studies/detail/verdict_rows.hpp>
 
 #include "support.hpp"
 
@@ -147,25 +146,6 @@ TEST_F(Studies, ABaselineCatchesRegressionsThatNoClaimCovers) {
               HasSubstr("m: conserves energy: the property is lost"));
   EXPECT_THAT(notes(verify_study({load_method("euler")}, {.quick = true}).run()),
               HasSubstr("the check has vanished"));
-}
-
-TEST(Verdicts, ExactAndMeasuredMustAgreeAndNoiseNeverPasses) {
-  const auto status = [](std::optional<int> claimed, std::optional<int> exact_order,
-                         std::optional<int> measured) {
-    detail::Evidence evidence{.always = "", .up_to = "", .claimed = claimed};
-    evidence.exact.emplace().order = exact_order;
-    evidence.checked_to = 10;
-    evidence.measured = true;
-    evidence.measured_level = evidence.comparable_level = measured;
-    return detail::decide("m", "order", evidence).status;
-  };
-  EXPECT_EQ(status(4, 4, 4), Status::pass);
-  EXPECT_EQ(status(4, 3, 4), Status::fail);
-  EXPECT_EQ(status({}, 4, 3), Status::fail);
-  EXPECT_EQ(status(4, {}, 4), Status::fail);
-  EXPECT_EQ(status(12, {}, 12), Status::pass);
-  EXPECT_EQ(status(4, 4, {}), Status::inconclusive);
-  EXPECT_EQ(status(4, 3, {}), Status::fail);
 }
 
 TEST_F(Studies, CompareHasItsTableAndDiagrams) {

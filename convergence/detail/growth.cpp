@@ -1,6 +1,8 @@
+#include <array>
 #include <span>
 
 #include <driftless/convergence/detail/growth.hpp>
+#include <driftless/numerics/detail/line_fit.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -34,90 +36,148 @@ std::vector<Series> profiles(std::span<const Window> windows, std::size_t parts)
   return series;
 }
 
-struct Line {
-  long double rise = 0;
-  long double scatter = 0;
-};
+/// Trends are sought in this many parts of the run, and in a half and a quarter as many.
+constexpr std::size_t part_count = 32;
 
-Line fit_line(const Series& values) {
-  const auto n = static_cast<long double>(values.size());
-  const auto position = [&](std::size_t i) {
-    return (static_cast<long double>(i) + 0.5L) / n - 0.5L;
-  };
-  long double mean = 0;
-  long double moment = 0;
-  long double spread = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    mean += values[i] / n;
-    moment += values[i] * position(i);
-    spread += position(i) * position(i);
-  }
-  Line line{moment / spread};
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    line.scatter = std::hypot(line.scatter, values[i] - mean - line.rise * position(i));
-  }
-  line.scatter /= std::sqrt(n);
-  return line;
-}
-
-/// A random walk rises 3 or 4 times its scatter about a line, and 20 times once in thousands.
 bool has_linear_trend(std::span<const Window> windows, long double range) {
-  for (const auto& [parts, clearness] : {std::pair{32U, 20}, {16U, 24}, {8U, 32}}) {
+  // A random walk rises 3 or 4 times its scatter about a line, and 20 times once in thousands. With
+  // fewer parts the scatter is less well known.
+  constexpr std::array clearness_for{std::pair{part_count, 20}, std::pair{part_count / 2, 24},
+                                     std::pair{part_count / 4, 32}};
+  // A rise below this share of the oscillation may be a slow change of its shape.
+  constexpr long double least_share = 0.05L;
+  for (const auto& [parts, clearness] : clearness_for) {
     for (const Series& series : profiles(windows, parts)) {
-      const Line line = fit_line(series);
-      if (std::abs(line.rise) > std::max(clearness * line.scatter, range / 20)) return true;
+      std::vector<std::pair<long double, long double>> points;
+      for (const long double value : series)
+        points.emplace_back(static_cast<long double>(points.size()) / parts, value);
+      const Line line = fit_line(points);
+      if (std::abs(line.slope) > std::max(clearness * line.scatter, least_share * range))
+        return true;
     }
   }
   return false;
 }
 
+/// The envelope rises in each eighth of the run, and ever faster.
 bool accelerates(std::span<const Window> windows) {
-  long double last = 0;
-  for (std::size_t i = 2; i < 8; ++i) {
-    const long double size = part(windows, i, 8).largest();
-    if (size <= last) return false;
-    last = size;
+  constexpr std::size_t parts = 8;
+  // Over a doubling of the time, t^1.4 grows by this factor and a line by 2.
+  constexpr long double least_factor = 2.6L;
+  // The envelope of a random walk rises by fits, so each rise must be near to the last or above it.
+  constexpr long double least_share = 0.8L;
+  const auto size = [&](std::size_t i) { return part(windows, i, parts).largest(); };
+  for (std::size_t i = 3; i < parts; ++i) {
+    if (size(i) - size(i - 1) <= std::max(0.0L, least_share * (size(i - 1) - size(i - 2))))
+      return false;
   }
-  return last > 2.6L * part(windows, 3, 8).largest();
+  return size(parts - 1) > least_factor * size(parts / 2 - 1);
 }
 
-/// The steps of a random walk are uncorrelated and have no common sign.
-bool wanders(std::span<const Window> windows) {
-  const Series means = profiles(windows, 32).front();
-  long double square = 0;
-  long double lagged = 0;
-  for (std::size_t i = 2; i < means.size(); ++i) {
-    square += (means[i] - means[i - 1]) * (means[i] - means[i - 1]);
-    lagged += (means[i] - means[i - 1]) * (means[i - 1] - means[i - 2]);
+/// How the mean error moves from one part of the run to the next.
+struct Moves {
+  /// That of each move with the one before: 0 for a random walk, -1/2 for scatter about a constant,
+  /// and near 1 for a slow oscillation.
+  long double correlation = 0;
+  /// The sum of the moves, in units of the root of their squares.
+  long double net = 0;
+  long double range = 0;
+
+  explicit Moves(std::span<const Window> windows) {
+    const Series means = profiles(windows, part_count).front();
+    long double square = 0;
+    for (std::size_t i = 2; i < means.size(); ++i) {
+      square += (means[i] - means[i - 1]) * (means[i] - means[i - 1]);
+      correlation += (means[i] - means[i - 1]) * (means[i - 1] - means[i - 2]);
+    }
+    correlation /= square;
+    net = std::abs(means.back() - means.front()) / std::sqrt(square);
+    range = std::ranges::max(means) - std::ranges::min(means);
   }
-  const long double net = means.back() - means.front();
-  return lagged > -0.25L * square && lagged < 0.6L * square && net * net < 9 * square;
+
+  /// The means of a random walk correlate by 1/4, give or take 0.15. An oscillation with six or
+  /// more parts in its period lies above the upper limit.
+  [[nodiscard]] bool are_smooth() const { return correlation >= 0.6L; }
+  [[nodiscard]] bool are_a_walk() const { return correlation > -0.25L && !are_smooth() && net < 3; }
+};
+
+bool blows_up(std::span<const Window> windows, const Yardsticks& yardsticks) {
+  // No invariant that is merely lost moves by this many times its size.
+  constexpr long double factor = 1e6L;
+  const long double size = yardsticks.value + yardsticks.variation;
+  const long double last = windows.back().largest();
+  if (!std::isfinite(merged(windows).largest())) return true;
+  if (yardsticks.overflowed) return last > size;
+  return last > factor * size &&
+         last > 2 * windows[windows.size() * 3 / 4 - (windows.size() > 1 ? 1 : 0)].largest();
+}
+
+/// The error is large throughout the last eighth of the run.
+bool is_lost(std::span<const Window> windows, const Yardsticks& yardsticks) {
+  // An oscillator at rest has lost half of the variation, so this is half of its energy.
+  constexpr long double share_of_variation = 0.25L;
+  // Kepler's H is a small difference of large terms. A value below this share of the variation is
+  // taken for one that is 0 by chance.
+  constexpr long double meaningful_value = 0.005L;
+  // Near an equilibrium the variation falls like the amplitude, and the invariant like its square.
+  constexpr long double at_rest = 0.01L;
+  constexpr long double share_when_at_rest = 1e-3L;
+
+  const Window end = merged(windows.last((windows.size() + 7) / 8));
+  const long double error = std::max({end.low, -end.high, 0.0L});
+  const long double variation = yardsticks.variation;
+  if (variation == 0) return false;
+  return error >= share_of_variation * variation ||
+         (error >= yardsticks.value / 2 && yardsticks.value >= meaningful_value * variation) ||
+         (yardsticks.last_variation < at_rest * variation &&
+          error >= share_when_at_rest * variation);
+}
+
+/// Tells a bounded error from one that wanders.
+Growth classify_without_trend(std::span<const Window> windows, bool is_rounding, double periods) {
+  // The second half goes hardly beyond the first, and it comes back over most of the range or has
+  // come to rest.
+  constexpr long double contained_share = 0.85L;
+  constexpr long double recurring_share = 0.7L;
+  constexpr long double resting_share = 0.02L;
+  // The means of an oscillation all but cancel, and those of a walk cover much of its range.
+  constexpr long double wandering_share = 0.4L;
+  // Only parts with two periods each average an oscillation out.
+  constexpr double periods_for_a_walk = 2 * part_count;
+
+  const Window all = merged(windows);
+  const Window early = part(windows, 0, 2);
+  const Window late = part(windows, 1, 2);
+  const long double range = all.high - all.low;
+  const bool contained = early.high - early.low >= contained_share * range;
+  if (contained && late.high - late.low <= resting_share * range) return Growth::bounded;
+
+  const Moves moves(windows);
+  if ((is_rounding || periods >= periods_for_a_walk) && moves.range >= wandering_share * range) {
+    if (moves.are_a_walk()) return Growth::random_walk;
+    if (!moves.are_smooth()) return Growth::inconclusive;
+  }
+  return contained && late.high - late.low >= recurring_share * range ? Growth::bounded
+                                                                      : Growth::inconclusive;
 }
 
 }  // namespace
 
-Growth classify_growth(const std::vector<Window>& windows, long double one_rounding,
-                       long double many_roundings) {
-  if (windows.empty()) return Growth::rounding_level;
+Growth classify_growth(const std::vector<Window>& windows, const Yardsticks& yardsticks) {
+  if (windows.empty()) return Growth::inconclusive;
+  if (blows_up(windows, yardsticks)) return Growth::blow_up;
   const Window all = merged(windows);
-  if (all.largest() <= one_rounding) return Growth::rounding_level;
-  const bool rounding = all.largest() <= many_roundings;
-  if (windows.size() < 32 || !std::isfinite(all.largest())) {
-    return rounding ? Growth::rounding_level : Growth::inconclusive;
-  }
-  const long double range = all.high - all.low;
-  if (!rounding && accelerates(windows)) return Growth::superlinear;
-  if (has_linear_trend(windows, range)) return Growth::linear;
-  if (rounding && wanders(windows)) return Growth::random_walk;
-  // Bounded: the second half goes hardly beyond the first, and has come back or come to rest.
-  const Window early = part(windows, 0, 2);
-  const Window late = part(windows, 1, 2);
-  const bool contained = early.high - early.low >= 0.85L * range;
-  const bool recurs = late.high - late.low >= 0.7L * range;
-  const bool rests = late.high - late.low <= 0.05L * range;
-  if (contained && (recurs || rests)) return Growth::bounded;
-  if (rounding) return Growth::rounding_level;
-  return wanders(windows) ? Growth::random_walk : Growth::inconclusive;
+  if (all.largest() <= yardsticks.one_rounding) return Growth::rounding_level;
+
+  const bool is_rounding = all.largest() <= yardsticks.many_roundings;
+  const Growth undecided = is_rounding ? Growth::rounding_level : Growth::inconclusive;
+  const bool is_long = windows.size() >= part_count && yardsticks.periods >= fewest_periods;
+  if (!is_rounding && is_long && accelerates(windows)) return Growth::superlinear;
+  if (!is_rounding && is_lost(windows, yardsticks)) return Growth::lost;
+  if (!is_long) return undecided;
+  if (has_linear_trend(windows, all.high - all.low)) return Growth::linear;
+  const Growth growth = classify_without_trend(windows, is_rounding, yardsticks.periods);
+  return growth == Growth::inconclusive ? undecided : growth;
 }
 
 }  // namespace driftless::detail

@@ -27,9 +27,26 @@ struct Window {
   [[nodiscard]] long double largest() const { return std::max(std::abs(low), std::abs(high)); }
 };
 
-/// `one_rounding` is what a single evaluation may be off by, `many_roundings` what a random walk of
-/// rounding errors stays below.
-Growth classify_growth(const std::vector<Window>& windows, long double one_rounding,
-                       long double many_roundings);
+/// What an invariant's errors are compared with.
+struct Yardsticks {
+  /// What a single evaluation may be off by, and what a random walk of such errors stays below.
+  long double one_rounding = 0;
+  long double many_roundings = 0;
+  /// The invariant's size at the start.
+  long double value = 0;
+  /// The sum of |x_i dpsi/dx_i|, early in the run and at its end. It is how much the invariant
+  /// changes when the state changes by its own size.
+  long double variation = 0;
+  long double last_variation = 0;
+  /// How often the orbit comes round during the run.
+  double periods = 0;
+  /// The run ended because the state overflowed.
+  bool overflowed = false;
+};
+
+/// Within fewer periods, a part of an oscillation looks like a trend.
+inline constexpr double fewest_periods = 3;
+
+Growth classify_growth(const std::vector<Window>& windows, const Yardsticks& yardsticks);
 
 }  // namespace driftless::detail

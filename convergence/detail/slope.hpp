@@ -9,6 +9,7 @@ namespace driftless::detail {
 
 inline constexpr double slope_tolerance = 0.02;
 inline constexpr const char* at_rounding_level = "rounding level";
+inline constexpr const char* as_large_as_the_solution = "as large as the solution";
 inline constexpr const char* step_failed = "a step failed";
 
 /// Sorts the samples by falling h, fills in their slopes, and sets the order if the last two or

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/learning/detail/network.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>

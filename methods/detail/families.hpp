@@ -2,11 +2,13 @@
 
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include <driftless/methods/detail/rounding.hpp>
 #include <driftless/methods/detail/skew_program.hpp>
 #include <driftless/methods/method.hpp>
 #include <driftless/numerics/constant.hpp>
@@ -43,6 +45,7 @@ struct Composition {
 
 enum class Gradient : std::uint8_t { avf, gonzalez, itoh_abe, sym_itoh_abe, furihata, chain_rule };
 const std::vector<std::string>& gradient_names();
+const std::vector<std::string>& conservation_names();
 
 struct DiscreteGradientScheme {
   Gradient gradient = Gradient::avf;
@@ -99,6 +102,14 @@ enum class StageSolver : std::uint8_t {
   full,        ///< the same on one system for all stages
 };
 
+struct Restoration;
+
+/// Where a method keeps its restoration, which takes steps and so comes from a later layer.
+struct RestorationSlot {
+  std::mutex mutex;
+  std::shared_ptr<const Restoration> value;
+};
+
 struct MethodData {
   std::string name;
   std::string description;
@@ -109,12 +120,20 @@ struct MethodData {
   /// The text of every file that went into it.
   std::string source;
 
-  std::optional<int> digits_given;
-  std::size_t rounded_count = 0;
-  /// Loads the method again with its rounded decimals moved (see Rounding).
-  std::function<Method(std::vector<int>)> reload;
+  /// The decimals and long fractions in that text.
+  std::vector<TypedNumber> numbers;
+  /// Whether some of them are not those of the method that it is built on.
+  bool has_own_numbers = false;
+  /// Loads the method again, with something added to each of those numbers.
+  std::function<Method(std::vector<Rational>)> reload;
+  CoefficientNoise noise;
+  std::shared_ptr<RestorationSlot> restoration;
 };
 
+/// The method that this one is built on, if any.
+std::optional<Method> underlying(const Method& method);
+/// Whether the method's theory has conditions for every property that a claim can name.
+bool trees_tell_all(const Method& method);
 /// The method that a composition repeats, or `method` itself.
 Method innermost(const Method& method);
 

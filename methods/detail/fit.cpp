@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/numerics/detail/limits.hpp>

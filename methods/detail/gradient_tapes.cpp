@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/gradient_tapes.hpp>
 #include <driftless/problems/detail/divided_differences.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/collocation.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
@@ -25,20 +25,28 @@ Constant sum_of(std::span<const Constant> terms) {
 }
 
 /// Whether `terms` add up to `wanted`, to the digits given.
-bool adds_up(std::span<const Constant> terms, const Constant& wanted, const Rounding& rounding) {
-  const Constant difference = sum_of(terms) - wanted;
-  if (!rounding.fewest_digits) return difference.is_zero();
+bool adds_up(std::span<const Constant> terms, const Constant& wanted, long double relative_doubt) {
   long double size = std::abs(wanted.to_double());
   for (const Constant& term : terms) size += std::abs(term.to_double());
-  return std::abs(difference.approximate(64).to_long_double()) <=
-         size * std::pow(10.0L, 1 - *rounding.fewest_digits);
+  return abs((sum_of(terms) - wanted).approximate(64)).to_long_double() <= size * relative_doubt;
+}
+
+/// With enough digits to tell it from `other`.
+std::string text_beside(const Constant& value, const Constant& other) {
+  if (value.text() != other.text() && value.text().find('.') == std::string::npos)
+    return value.text();
+  const long double share = abs((value - other).approximate(64)).to_long_double() /
+                            std::max(std::abs(value.to_double()), std::abs(other.to_double()));
+  const int digits = std::max(12, 3 - static_cast<int>(std::log10(share)));
+  return value.approximate(bits_for_digits(digits) + 32).text(digits);
 }
 
 void warn_unless_consistent(MethodReader& reader, const Entry& place,
                             const std::vector<Constant>& weights) {
-  if (adds_up(weights, 1, reader.rounding())) return;
+  if (adds_up(weights, 1, reader.rounding().relative_doubt())) return;
   reader.method.warnings.push_back(fmt::format("{}: the entries of {} add up to {}, not to 1",
-                                               place.place(), place.key, sum_of(weights).text()));
+                                               place.place(), place.key,
+                                               text_beside(sum_of(weights), 1)));
 }
 
 /// A square matrix, or a lower triangle with its zeros, and perhaps its empty first row, left off.
@@ -65,14 +73,15 @@ void read_runge_kutta(MethodReader& reader) {
   RungeKutta tableau{read_tableau_matrix(reader, a, s), reader.constants(b.array()), {}};
   warn_unless_consistent(reader, b, tableau.b);
   if (c != nullptr) tableau.c = reader.constants(c->array(s, "one for each entry of b"));
+  const long double doubt = reader.rounding().relative_doubt();
   for (std::size_t i = 0; i < s; ++i) {
     const std::span<const Constant> row = std::as_const(tableau.a).row(i);
     if (c == nullptr) {
       tableau.c.push_back(sum_of(row));
-    } else if (!adds_up(row, tableau.c[i], reader.rounding())) {
-      reader.method.warnings.push_back(fmt::format("{}: row {} of A adds up to {}, but its c is {}",
-                                                   c->place(), i + 1, sum_of(row).text(),
-                                                   tableau.c[i].text()));
+    } else if (!adds_up(row, tableau.c[i], doubt)) {
+      reader.method.warnings.push_back(fmt::format(
+          "{}: row {} of A adds up to {}, but its c is {}", c->place(), i + 1,
+          text_beside(sum_of(row), tableau.c[i]), text_beside(tableau.c[i], sum_of(row))));
     }
   }
   reader.method.family = std::move(tableau);
@@ -99,9 +108,9 @@ void read_continuous_stage(MethodReader& reader) {
   Matrix<Constant> matrix = read_square_matrix(reader, entry);
   if (inverse != nullptr) matrix = entry.locate([&] { return exact_inverse(matrix); });
   if (legendre == nullptr) matrix = to_legendre_basis(matrix);
-  if (!reader.rounding().fewest_digits && !(matrix(0, 0) - 1).is_zero()) {
-    reader.method.warnings.push_back(
-        fmt::format("{}: B integrates to {}, not to 1", entry.place(), matrix(0, 0).text()));
+  if (reader.rounding().relative_doubt() == 0 && !(matrix(0, 0) - 1).is_zero()) {
+    reader.method.warnings.push_back(fmt::format("{}: B integrates to {}, not to 1", entry.place(),
+                                                 text_beside(matrix(0, 0), 1)));
   }
   reader.method.family = ContinuousStage{std::move(matrix)};
 }
@@ -139,13 +148,32 @@ void read_claims(const Entry& table, Claims& claims, const std::vector<std::stri
   if (const Entry* value = table.find("symmetric")) claims.symmetric = value->boolean();
   if (const Entry* value = table.find("symplectic")) claims.symplectic = value->boolean();
   if (const Entry* what = table.find("conserves")) {
-    claims.conserves =
-        static_cast<Conservation>(what->choice({"energy", "quadratic", "invariants"}));
+    claims.conserves = static_cast<Conservation>(what->choice(conservation_names()));
   }
   if (const Entry* order = table.find("conjugate_symplectic_order")) {
     claims.conjugate_symplectic_order =
         lower_case(order->text()) == "every" ? Claims::every_order : order->integer(0, 1000);
   }
+}
+
+std::string claims_text(const Claims& claims) {
+  std::vector<std::string> keys;
+  const auto add = [&](const char* key, const auto& value) {
+    if (value) keys.push_back(fmt::format("{} = {}", key, *value));
+  };
+  add("order", claims.order);
+  add("symmetric", claims.symmetric);
+  add("symplectic", claims.symplectic);
+  if (claims.conserves) {
+    keys.push_back(fmt::format("conserves = \"{}\"",
+                               conservation_names()[static_cast<std::size_t>(*claims.conserves)]));
+  }
+  if (claims.conjugate_symplectic_order == Claims::every_order) {
+    keys.emplace_back("conjugate_symplectic_order = \"every\"");
+  } else {
+    add("conjugate_symplectic_order", claims.conjugate_symplectic_order);
+  }
+  return joined(keys);
 }
 
 void read_family(MethodReader& reader) {

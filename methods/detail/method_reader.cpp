@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
+#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/detail/text.hpp>
 
 namespace driftless {
@@ -26,12 +27,16 @@ MethodData read_document(const Entry& root, const std::string& name,
 
 using Loader = std::function<MethodData(Rounding&)>;
 
-Method load_with(const Loader& loader, std::vector<int> moves = {}) {
-  Rounding rounding{std::move(moves), {}, {}};
+Method load_with(const Loader& loader, std::optional<int> digits,
+                 std::vector<Rational> moves = {}) {
+  Rounding rounding(std::move(moves), digits);
   MethodData data = loader(rounding);
-  data.digits_given = rounding.fewest_digits;
-  data.rounded_count = rounding.seen.size();
-  data.reload = [loader](std::vector<int> other) { return load_with(loader, std::move(other)); };
+  if (digits) data.source += fmt::format("digits {}", *digits);
+  data.numbers = rounding.numbers();
+  data.reload = [loader, digits](std::vector<Rational> other) {
+    return load_with(loader, digits, std::move(other));
+  };
+  data.restoration = std::make_shared<RestorationSlot>();
   return Method(std::make_shared<const MethodData>(std::move(data)));
 }
 
@@ -46,8 +51,18 @@ MethodReader::MethodReader(Specification* options, const Entry* file, Surroundin
       depth_(depth),
       scope_(graph_),
       asked_{"format", "name", "description"} {
-  scope_.read_decimals_with([&rounding](const Formula& decimal) { return rounding.read(decimal); });
-  if (const Entry* parameters = key("parameters")) {
+  // A file of the first release may have a parameter of this name, and then the option is for that.
+  const Entry* parameters = key("parameters");
+  const bool is_parameter = parameters != nullptr && parameters->find("digits") != nullptr;
+  std::optional<Entry> digits;
+  if (const Entry* in_file = key("digits")) digits = *in_file;
+  if (file != nullptr && !is_parameter) digits = setting("digits");
+  if (digits) trusted_digits_ = static_cast<int>(digits->integer(1, limits::trusted_digits));
+  scope_.read_literals_with([this](const Literal& literal) {
+    method.has_own_numbers = true;
+    return rounding_.read(literal, trusted_digits_);
+  });
+  if (parameters != nullptr) {
     std::vector<Entry> entries;
     for (const Entry& entry : parameters->table()) {
       entries.push_back(options != nullptr ? options->take(entry.key).value_or(entry) : entry);
@@ -107,7 +122,7 @@ Method MethodReader::underlying(const std::string& otherwise) {
       entry.locate([&] { return read_method(entry.text(), surroundings_, rounding_, depth_ + 1); });
   method.source += data.source;
   method.warnings.insert(method.warnings.end(), data.warnings.begin(), data.warnings.end());
-  data.digits_given = rounding_.fewest_digits;
+  data.numbers = rounding_.numbers();
   return Method(std::make_shared<const MethodData>(std::move(data)));
 }
 
@@ -140,10 +155,11 @@ MethodData read_method(std::string_view specification, const Surroundings& surro
   return data;
 }
 
-Method load_method(std::string_view specification, const Surroundings& surroundings) {
-  return load_with([text = std::string(specification), surroundings](Rounding& rounding) {
-    return read_method(text, surroundings, rounding, 0);
-  });
+Method load_method(std::string_view specification, const Surroundings& surroundings,
+                   std::optional<int> digits) {
+  return load_with([text = std::string(specification), surroundings](
+                       Rounding& rounding) { return read_method(text, surroundings, rounding, 0); },
+                   digits);
 }
 
 }  // namespace detail
@@ -152,12 +168,22 @@ Method load_method(std::string_view specification) {
   return detail::load_method(specification, {});
 }
 
+Method load_method(std::string_view specification, int digits) {
+  if (digits < 1 || digits > detail::limits::trusted_digits) {
+    throw InputError(fmt::format("the digits given must be from 1 to {}, not {}",
+                                 detail::limits::trusted_digits, digits));
+  }
+  return detail::load_method(specification, {}, digits);
+}
+
 Method parse_method(std::string_view text, const std::string& file) {
-  return detail::load_with([source = std::string(text), file](detail::Rounding& rounding) {
-    const std::filesystem::path path = file;
-    return detail::read_document(detail::parse_document(source, file), path.stem().string(),
-                                 {path.parent_path()}, nullptr, rounding, 0);
-  });
+  const std::filesystem::path path = file;
+  const auto loader = [root = detail::parse_document(text, file), name = path.stem().string(),
+                       surroundings =
+                           detail::Surroundings{path.parent_path()}](detail::Rounding& rounding) {
+    return detail::read_document(root, name, surroundings, nullptr, rounding, 0);
+  };
+  return detail::load_with(loader, std::nullopt);
 }
 
 }  // namespace driftless

@@ -39,6 +39,8 @@ class MethodReader {
   Scope& scope() { return scope_; }
   Graph& graph() { return graph_; }
   Rounding& rounding() { return rounding_; }
+  /// What the key `digits` says.
+  [[nodiscard]] std::optional<int> trusted_digits() const { return trusted_digits_; }
   [[nodiscard]] const Surroundings& surroundings() const { return surroundings_; }
 
   MethodData method;
@@ -52,13 +54,15 @@ class MethodReader {
   Graph graph_;
   Scope scope_;
   std::vector<std::string> asked_;
+  std::optional<int> trusted_digits_;
 };
 
 /// Loads a method as a part of another, with which it shares `rounding`.
 MethodData read_method(std::string_view specification, const Surroundings& surroundings,
                        Rounding& rounding, std::size_t depth);
 
-Method load_method(std::string_view specification, const Surroundings& surroundings);
+Method load_method(std::string_view specification, const Surroundings& surroundings,
+                   std::optional<int> digits = {});
 
 /// Reads the keys of a file's family, and its claims.
 void read_family(MethodReader& reader);
@@ -67,6 +71,8 @@ void read_family(MethodReader& reader);
 void read_claims(const Entry& table, Claims& claims,
                  const std::vector<std::string>& other_keys = {});
 
+/// As the keys of a TOML table, with commas between.
+std::string claims_text(const Claims& claims);
 void read_discrete_gradient(MethodReader& reader);
 void read_equations(MethodReader& reader);
 void read_composition(MethodReader& reader);

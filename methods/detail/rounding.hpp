@@ -1,29 +1,79 @@
 #pragma once
 
-#include <algorithm>
+#include <cstdint>
 #include <map>
 #include <optional>
+#include <string>
+#include <tuple>
 #include <vector>
 
 #include <driftless/problems/detail/formula.hpp>
 
 namespace driftless::detail {
 
-/// Reads a method's decimals that may be rounded, and can move each by units of its last place.
-/// A decimal that is typed twice stands for one number.
-struct Rounding {
-  /// By the order in which the decimals are first read.
-  std::vector<int> moves;
-  std::map<std::pair<Rational, Rational>, std::size_t> seen;
-  std::optional<int> fewest_digits;
+/// A decimal or a long fraction in the text of a method. A number that is typed twice is one.
+struct TypedNumber {
+  Literal literal;
+  /// What the key `digits` of its file says.
+  std::optional<int> trusted_digits;
 
-  Rational read(const Formula& decimal) {
-    const int digits = decimal.significant_digits;
-    fewest_digits = std::min(fewest_digits.value_or(digits), digits);
-    const std::size_t index =
-        seen.try_emplace({decimal.value, decimal.last_place}, seen.size()).first->second;
-    return decimal.value + (index < moves.size() ? moves[index] : 0) * decimal.last_place;
+  friend bool operator<(const TypedNumber& a, const TypedNumber& b) {
+    return std::tie(a.literal.value, a.literal.last_place, a.trusted_digits) <
+           std::tie(b.literal.value, b.literal.last_place, b.trusted_digits);
   }
+};
+
+/// One way to take the typed numbers as roundings of the true ones.
+struct Reading {
+  /// Long decimals are prints of doubles, whose last digits mean nothing.
+  bool as_doubles = false;
+  /// Trusts every number to this many digits, whatever its file says.
+  std::optional<int> digits = std::nullopt;
+  /// The median of 1/q^2 over the long fractions.
+  Rational typical_fraction = 0;
+
+  /// How far the true value may lie from the typed one; 0 for a number that is exact.
+  [[nodiscard]] Rational reach(const TypedNumber& number) const;
+  /// The significant digits of the least accurate number; empty if all are exact.
+  [[nodiscard]] std::optional<int> fewest_digits(const std::vector<TypedNumber>& numbers) const;
+  /// "decimals of 8 digits or more", "doubles", ...
+  [[nodiscard]] std::string describe(const std::vector<TypedNumber>& numbers) const;
+};
+
+/// The readings that the numbers suggest, the tighter first; none if they can only be exact.
+std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers);
+
+/// A fit finds the least moves in the 2-norm, which can be several reaches in one number even where
+/// moves within one reach exist.  Numbers that were computed in double are off by a few, too.
+inline constexpr double most_reaches = 10;
+
+/// Collects a method's typed numbers while it is read, and can move them.
+class Rounding {
+ public:
+  /// `moves` go by the order in which the numbers are first read. `digits` overrides every file's.
+  explicit Rounding(std::vector<Rational> moves = {}, std::optional<int> digits = {})
+      : moves_(std::move(moves)), digits_(digits) {}
+
+  Rational read(const Literal& literal, std::optional<int> trusted_digits);
+  [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
+  /// The share of their size by which sums of the numbers so far may be off.
+  [[nodiscard]] long double relative_doubt() const;
+
+ private:
+  std::vector<Rational> moves_;
+  std::optional<int> digits_;
+  std::vector<TypedNumber> numbers_;
+  std::map<TypedNumber, std::size_t> places_;
+};
+
+/// How far a method's coefficients may be from meeting the conditions that they were fitted to. All
+/// is 0 for a method as it was typed.
+struct CoefficientNoise {
+  /// A condition holds if it is met to within this.
+  long double tolerance = 0;
+  /// Conditions of higher order than this were not fitted, and may be off by `rounding`.
+  std::optional<int> fitted_to = std::nullopt;
+  long double rounding = 0;
 };
 
 }  // namespace driftless::detail

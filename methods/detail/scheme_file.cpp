@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/method_reader.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -28,13 +28,15 @@ struct EquationsText {
   std::vector<Entry> definitions;
   Entry slope;
   std::map<std::string, Constant> parameters;
+  std::optional<int> trusted_digits;
 };
 
 Tape build_slope(const EquationsText& text, const Problem& problem, Rounding& rounding) {
   Graph graph;
   Scope scope(graph);
   scope.allow_removable();
-  scope.read_decimals_with([&](const Formula& decimal) { return rounding.read(decimal); });
+  scope.read_literals_with(
+      [&](const Literal& literal) { return rounding.read(literal, text.trusted_digits); });
   const ProblemData& data = problem.data();
   const std::size_t n = data.dimension();
   for (std::size_t i = 0; i < n; ++i) {
@@ -92,11 +94,14 @@ void read_discrete_gradient(MethodReader& reader) {
 
 void read_equations(MethodReader& reader) {
   const Entry& name = reader.required_key("problem");
-  const Problem problem =
-      name.locate([&] { return load_problem(name.text(), {reader.surroundings().folder}); });
+  const Problem problem = name.locate([&] {
+    return load_problem(name.text(),
+                        {reader.surroundings().folder, nullptr, reader.surroundings().documents});
+  });
   reader.method.source += problem.data().source;
 
   EquationsText text;
+  text.trusted_digits = reader.trusted_digits();
   const Entry* slope = reader.key("slope");
   if (const Entry* definitions = reader.key("definitions")) text.definitions = definitions->table();
   if (const Entry* variants = reader.key("variants")) {
@@ -118,7 +123,9 @@ void read_equations(MethodReader& reader) {
                   Rounding rounding = before;
                   return build_slope(text, other, rounding);
                 }};
+  const std::size_t known = reader.rounding().numbers().size();
   build_slope(text, problem, reader.rounding());
+  if (reader.rounding().numbers().size() > known) reader.method.has_own_numbers = true;
 }
 
 }  // namespace driftless::detail

@@ -3,7 +3,7 @@
 #include <map>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/skew_program.hpp>
 #include <driftless/numerics/detail/text.hpp>
@@ -189,11 +189,30 @@ class Compiler {
     return sum;
   }
 
+  /// Joins a constant with a constant divisor that follows it, so that a fraction is read as one.
+  [[nodiscard]] std::vector<Formula> with_constants_joined(
+      const std::vector<Formula>& factors) const {
+    std::vector<Formula> joined;
+    for (const Formula& factor : factors) {
+      if (!factor.inverted || joined.back().inverted || !is_constant(joined.back()) ||
+          !is_constant(factor)) {
+        joined.push_back(factor);
+        continue;
+      }
+      Formula quotient;
+      quotient.kind = Formula::Kind::product;
+      quotient.offset = factor.offset;
+      quotient.operands = {joined.back(), factor};
+      joined.back() = std::move(quotient);
+    }
+    return joined;
+  }
+
   /// Numbers are gathered apart, so that terms share their products of matrices.
   std::size_t compile_product(const Formula& formula) {
     std::optional<std::size_t> number;
     std::optional<std::size_t> rest;
-    for (const Formula& operand : formula.operands) {
+    for (const Formula& operand : with_constants_joined(formula.operands)) {
       if (operand.inverted && !is_constant(operand)) {
         throw FormulaError(operand.offset, "a divisor must be a constant");
       }

@@ -18,6 +18,7 @@ inline constexpr std::size_t constant_depth = 2'000;
 inline constexpr std::size_t coupled_variables = 12;
 inline constexpr std::size_t quadrature_nodes = 600;
 inline constexpr int reference_digits = 5'000;
+inline constexpr int trusted_digits = 1'000;
 inline constexpr int tree_order = 13;
 inline constexpr long steps = 1'000'000'000'000;
 

@@ -2,7 +2,7 @@
 #include <bit>
 #include <stdexcept>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/problems/detail/formula.hpp>
@@ -43,12 +43,6 @@ std::size_t name_length(std::string_view text) {
     }
   }
   return end;
-}
-
-Rational power_of_ten(long exponent) {
-  mpz_class power;
-  mpz_ui_pow_ui(power.get_mpz_t(), 10, static_cast<unsigned long>(std::abs(exponent)));
-  return exponent < 0 ? Rational(1, power) : Rational(power);
 }
 
 class Parser {
@@ -229,6 +223,12 @@ class Parser {
 };
 
 }  // namespace
+
+Rational power_of_ten(long exponent) {
+  mpz_class power;
+  mpz_ui_pow_ui(power.get_mpz_t(), 10, static_cast<unsigned long>(std::abs(exponent)));
+  return exponent < 0 ? Rational(1, power) : Rational(power);
+}
 
 Formula parse_formula(std::string_view text, std::size_t start) {
   return Parser(text, start).whole();

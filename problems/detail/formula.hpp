@@ -25,9 +25,21 @@ struct Formula {
   Rational last_place;
   int significant_digits = 0;
   std::vector<Formula> operands;
-
-  [[nodiscard]] bool may_be_rounded() const { return significant_digits >= 6; }
 };
+
+/// A positive number of a formula that may stand for another: a decimal, or a long fraction.
+struct Literal {
+  Rational value;
+  /// The unit of a decimal's last digit. For a fraction p/q it is 1/q^2, which is how near the best
+  /// fractions come to the number that they stand for.
+  Rational last_place;
+  /// 0 for a fraction.
+  int significant_digits = 0;
+
+  [[nodiscard]] bool is_fraction() const { return significant_digits == 0; }
+};
+
+Rational power_of_ten(long exponent);
 
 /// A fault at one place of a formula's text.
 class FormulaError : public InputError {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <queue>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/derived_constants.hpp>
 #include <driftless/numerics/detail/limits.hpp>

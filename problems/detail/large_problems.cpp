@@ -1,6 +1,6 @@
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/detail/text.hpp>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/problems/detail/network_formula.hpp>
 #include <driftless/problems/detail/scope.hpp>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/problems/detail/embedded.hpp>

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/scope.hpp>
@@ -9,6 +9,21 @@ namespace driftless::detail {
 namespace {
 
 bool is_pi(const std::string& name) { return name == "pi" || name == "\u03C0"; }
+
+bool is_integer(const Formula& formula) {
+  return formula.kind == Formula::Kind::number && formula.last_place == 0;
+}
+
+bool is_negation(const Formula& formula) {
+  return formula.kind == Formula::Kind::sum && formula.operands.size() == 1;
+}
+
+/// An exponent such as 2.0 or -0.5 is meant exactly, however it is typed.
+std::optional<Rational> exact_exponent(const Formula& exponent) {
+  const Formula& size = is_negation(exponent) ? exponent.operands.front() : exponent;
+  if (size.kind != Formula::Kind::number || size.value.get_den() > 2) return std::nullopt;
+  return is_negation(exponent) ? Rational(-size.value) : size.value;
+}
 
 void collect_names(const Formula& formula, std::vector<std::string>& names) {
   if (formula.kind == Formula::Kind::name) names.push_back(formula.name);
@@ -92,8 +107,7 @@ NodeId Scope::build(const Formula& formula) {
   try {
     switch (formula.kind) {
       case Formula::Kind::number:
-        return graph_.constant(
-            formula.may_be_rounded() && decimal_reader_ ? decimal_reader_(formula) : formula.value);
+        return build_number(formula);
       case Formula::Kind::name:
         return build_name(formula);
       case Formula::Kind::call:
@@ -106,6 +120,26 @@ NodeId Scope::build(const Formula& formula) {
   } catch (const InputError& error) {
     throw FormulaError(formula.offset, error.what());
   }
+}
+
+NodeId Scope::build_number(const Formula& formula) {
+  if (!literal_reader_ || formula.significant_digits == 0) return graph_.constant(formula.value);
+  return graph_.constant(
+      literal_reader_({formula.value, formula.last_place, formula.significant_digits}));
+}
+
+std::optional<NodeId> Scope::build_long_fraction(const Formula& numerator,
+                                                 const Formula& denominator) {
+  // Fractions with a shorter denominator are exact in every tableau that we know of.
+  constexpr long shortest_denominator = 100'000;
+  const bool negative = is_negation(numerator);
+  const Formula& above = negative ? numerator.operands.front() : numerator;
+  if (!literal_reader_ || numerator.inverted || !denominator.inverted || !is_integer(above) ||
+      !is_integer(denominator) || above.value == 0 || denominator.value < shortest_denominator)
+    return std::nullopt;
+  const Rational value = literal_reader_(
+      {above.value / denominator.value, 1 / (denominator.value * denominator.value)});
+  return graph_.constant(negative ? Rational(-value) : value);
 }
 
 NodeId Scope::build_name(const Formula& formula) {
@@ -146,14 +180,26 @@ NodeId Scope::build_call(const Formula& formula) {
 }
 
 NodeId Scope::build_operation(const Formula& formula) {
+  const std::vector<Formula>& parts = formula.operands;
+  if (formula.kind == Formula::Kind::power) {
+    const NodeId base = build(parts[0]);
+    const std::optional<Rational> exact = exact_exponent(parts[1]);
+    return graph_.power(base, exact ? graph_.constant(*exact) : build(parts[1]));
+  }
   const bool is_sum = formula.kind == Formula::Kind::sum;
   std::vector<NodeId> operands;
-  for (const Formula& operand : formula.operands) {
-    NodeId node = build(operand);
-    if (operand.inverted) node = is_sum ? graph_.negate(node) : graph_.raise(node, -1);
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const bool may_be_fraction = !is_sum && i + 1 < parts.size();
+    if (const auto both =
+            may_be_fraction ? build_long_fraction(parts[i], parts[i + 1]) : std::nullopt) {
+      operands.push_back(*both);
+      ++i;
+      continue;
+    }
+    NodeId node = build(parts[i]);
+    if (parts[i].inverted) node = is_sum ? graph_.negate(node) : graph_.raise(node, -1);
     operands.push_back(node);
   }
-  if (formula.kind == Formula::Kind::power) return graph_.power(operands[0], operands[1]);
   return is_sum ? graph_.sum(operands) : graph_.product(operands);
 }
 

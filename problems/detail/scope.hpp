@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,21 +27,23 @@ class Scope {
 
   /// Lets formulas call exprel, logrel and sinc, which have no Taylor recurrence.
   void allow_removable() { removable_ = true; }
-  /// `reader` gives the value of each decimal that may be a rounded one.
-  void read_decimals_with(std::function<Rational(const Formula&)> reader) {
-    decimal_reader_ = std::move(reader);
+  /// `reader` gives the value of each number that may be a rounded one.
+  void read_literals_with(std::function<Rational(const Literal&)> reader) {
+    literal_reader_ = std::move(reader);
   }
 
   [[nodiscard]] const std::map<std::string, NodeId>& names() const { return names_; }
 
  private:
+  NodeId build_number(const Formula& formula);
+  std::optional<NodeId> build_long_fraction(const Formula& numerator, const Formula& denominator);
   NodeId build_name(const Formula& formula);
   NodeId build_call(const Formula& formula);
   NodeId build_operation(const Formula& formula);
 
   Graph& graph_;
   std::map<std::string, NodeId> names_;
-  std::function<Rational(const Formula&)> decimal_reader_;
+  std::function<Rational(const Literal&)> literal_reader_;
   bool removable_ = false;
 };
 

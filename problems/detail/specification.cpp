@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/detail/text.hpp>
@@ -11,12 +11,25 @@
 namespace driftless::detail {
 namespace {
 
-bool is_file(const std::filesystem::path& path) {
+bool is_file(const std::filesystem::path& path, const Documents& documents) {
+  if (documents.has(path.string())) return true;
   std::error_code ignored;
   return std::filesystem::exists(path, ignored) && !std::filesystem::is_directory(path, ignored);
 }
 
 }  // namespace
+
+bool Documents::has(const std::string& name) const {
+  const std::scoped_lock lock(mutex_);
+  return known_.contains(name);
+}
+
+Entry Documents::get(const std::string& name, const std::function<Entry()>& read) {
+  const std::scoped_lock lock(mutex_);
+  auto found = known_.find(name);
+  if (found == known_.end()) found = known_.emplace(name, read()).first;
+  return found->second;
+}
 
 Specification::Specification(std::string_view text, std::string_view kind,
                              const std::vector<std::string>& catalogue,
@@ -33,7 +46,8 @@ Specification::Specification(std::string_view text, std::string_view kind,
   } else {
     // A path may hold colons itself.
     end = text.size();
-    while (end != std::string_view::npos && end > 0 && !is_file(folder / text.substr(0, end))) {
+    while (end != std::string_view::npos && end > 0 &&
+           !is_file(folder / text.substr(0, end), *surroundings.documents)) {
       end = text.rfind(':', end - 1);
     }
     if (end == std::string_view::npos || end == 0) {
@@ -44,7 +58,7 @@ Specification::Specification(std::string_view text, std::string_view kind,
                                    unknown_name(kind, head, catalogue), kind));
     }
     file_ = folder / text.substr(0, end);
-    surroundings_ = {file_.parent_path()};
+    surroundings_ = {file_.parent_path(), nullptr, surroundings.documents};
   }
   suffix_ = text.substr(end);
   if (!suffix_.empty()) parse_options(text.substr(end + 1));
@@ -52,9 +66,17 @@ Specification::Specification(std::string_view text, std::string_view kind,
 
 std::optional<Entry> Specification::document(const std::string& catalogue_folder) const {
   if (own_ != nullptr) return *own_;
-  if (name_.empty()) return parse_document(read_file(file_, limits::file_bytes), file_.string());
+  Documents& documents = *surroundings_.documents;
+  if (name_.empty()) {
+    return documents.get(file_.string(), [&] {
+      return parse_document(read_file(file_, limits::file_bytes), file_.string());
+    });
+  }
   const auto text = embedded_file(catalogue_folder, name_);
-  return text ? std::optional(parse_document(*text, name_)) : std::nullopt;
+  if (!text) return std::nullopt;
+  // No path starts with a null character.
+  return documents.get('\0' + catalogue_folder + name_,
+                       [&] { return parse_document(*text, name_); });
 }
 
 void Specification::parse_options(std::string_view options) {

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <map>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,12 +13,25 @@
 
 namespace driftless::detail {
 
+/// The documents that one method is made of. Each is read once, so that loading the method again
+/// with moved coefficients cannot meet an edited file or an empty pipe.
+class Documents {
+ public:
+  [[nodiscard]] bool has(const std::string& name) const;
+  Entry get(const std::string& name, const std::function<Entry()>& read);
+
+ private:
+  mutable std::mutex mutex_;
+  std::map<std::string, Entry> known_;
+};
+
 /// Where a name is looked for, besides the catalogue.
 struct Surroundings {
   /// Relative paths start here.
   std::filesystem::path folder = {};
   /// A table of definitions by name, such as a study file's [methods]. They come first.
   std::shared_ptr<const Entry> own = nullptr;
+  std::shared_ptr<Documents> documents = std::make_shared<Documents>();
 };
 
 /// A catalogue name or a file, with options: "name:key=value,key=value,of=the rest".

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include <driftless/reference/detail/taylor_expansion.hpp>
 
@@ -48,12 +49,54 @@ TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, s
   if (order > 0) mpfr_set_ui(series(program_->field.size())[1].get(), 1, nearest);
 }
 
-bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x) {
+std::optional<TaylorExpansion::Tail> TaylorExpansion::tail_of(std::size_t index,
+                                                              double log_asleep) const {
+  const Recurrence& r = program_->recurrences[index];
+  if (r.steep_power) {
+    const auto [base, exponent] = *r.steep_power;
+    const double log_edge = log_asleep / exponent;
+    if (log_magnitude(coefficient(base, 0)) >= log_edge) return std::nullopt;
+    return Tail{true, base,
+                std::log2(-std::expm1(log_edge / 2 * std::numbers::ln2)) + log_edge / 2};
+  }
+  const BigFloat& u = coefficient(r.u, 0);
+  if (r.kind == Kind::power) {
+    // The reciprocal of a huge function, as in 1/cosh(u), stays tiny while that stays huge.
+    const bool is_tiny = is_any_huge_ && constants_[index] < BigFloat() &&
+                         constants_[index].to_double() * log_magnitude(u) < log_asleep;
+    return is_tiny ? std::optional(Tail{true, r.u, infinity}) : std::nullopt;
+  }
+  const bool is_exponential =
+      r.kind == Kind::chain &&
+      (r.function == Function::exp || r.function == Function::sinh || r.function == Function::cosh);
+  if (!is_exponential && r.kind != Kind::sech2) return std::nullopt;
+  if (log_magnitude(u) <= std::log2(-log_asleep * std::numbers::ln2)) return std::nullopt;
+  const bool is_tiny = r.kind == Kind::sech2 || (r.function == Function::exp && u < BigFloat());
+  return Tail{is_tiny, r.u, log_magnitude(u) - 1};
+}
+
+bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, bool lets_sleep) {
   const std::size_t n = x.size();
-  for (std::size_t i = 0; i < n; ++i) mpfr_set(series(i)->get(), x[i].get(), nearest);
+  double log_smallest = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    mpfr_set(series(i)->get(), x[i].get(), nearest);
+    if (!x[i].is_zero()) log_smallest = std::min(log_smallest, log_magnitude(x[i]));
+  }
   mpfr_set(series(n)->get(), t.get(), nearest);
+  // A function falls asleep at the square of the size that it must stay below.
+  const double log_asleep = 2 * (log_smallest + log_dormant_size(series(0)->bits()));
+  tails_.assign(program_->recurrences.size(), std::nullopt);
+  is_any_dormant_ = is_any_huge_ = false;
+
   for (std::size_t k = 0; k < order_; ++k) {
     for (std::size_t index = n + 1; index < program_->recurrences.size(); ++index) {
+      std::optional<Tail>& tail = tails_[index];
+      if (k == 0 && lets_sleep) tail = tail_of(index, log_asleep);
+      if (tail) (tail->is_dormant ? is_any_dormant_ : is_any_huge_) = true;
+      if (tail && tail->is_dormant) {
+        mpfr_set_zero(series(index)[k].get(), 1);
+        continue;
+      }
       advance(index, k);
       if (!series(index)[k].is_finite()) return false;
     }
@@ -210,13 +253,31 @@ double TaylorExpansion::log_step_of(std::size_t index, std::size_t first, std::s
   return step;
 }
 
-double TaylorExpansion::log_step(double accuracy) const {
+double TaylorExpansion::log_step_within(const Tail& tail) const {
+  // Term k of the argument gets the share 2^-k of the room, so that all of them fit.
   double step = infinity;
-  for (std::size_t index = 0; index < program_->recurrences.size(); ++index) {
-    const Kind kind = program_->recurrences[index].kind;
-    if (index < program_->field.size()) {
-      step = std::min(step, log_step_of(index, 0, order_, accuracy));
-    } else if (kind == Kind::chain || kind == Kind::power || kind == Kind::inverse) {
+  for (std::size_t k = 1; k < order_; ++k) {
+    const double term = log_magnitude(coefficient(tail.argument, k));
+    step = std::min(step, (tail.log_room - term) / static_cast<double>(k) - 1);
+  }
+  return step;
+}
+
+double TaylorExpansion::log_solution_step(double accuracy) const {
+  double step = infinity;
+  for (std::size_t index = 0; index < program_->field.size(); ++index)
+    step = std::min(step, log_step_of(index, 0, order_, accuracy));
+  return step;
+}
+
+double TaylorExpansion::log_step(double accuracy) const {
+  double step = log_solution_step(accuracy);
+  for (std::size_t index = program_->field.size(); index < program_->recurrences.size(); ++index) {
+    const Recurrence& r = program_->recurrences[index];
+    if (const std::optional<Tail>& tail = tails_[index]) {
+      step = std::min(step, log_step_within(*tail));
+    } else if (r.kind == Kind::chain || r.kind == Kind::power || r.kind == Kind::inverse ||
+               r.steep_power) {
       // A function that is negligible here may peak within the step, as a narrow pulse does.
       step = std::min(step, log_step_of(index, 1, order_ - 1, 0));
     }

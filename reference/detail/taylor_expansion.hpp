@@ -11,6 +11,10 @@
 namespace driftless::detail {
 
 /// The Taylor polynomial of a solution about one point.
+///
+/// Far from a narrow pulse or a barrier, a function such as exp(-u^2) is too small to matter, and
+/// may even underflow, so that its series says nothing of what is to come. Such a function is
+/// dormant: it is taken as 0, and steps are kept so short that its argument cannot bring it back.
 class TaylorExpansion {
  public:
   /// Coefficient k has about `bits - k taper` bits, which suits steps of 2^-taper radii.
@@ -18,7 +22,10 @@ class TaylorExpansion {
                   double taper = 0);
 
   /// False if the field is not analytic, or not finite, at this point.
-  [[nodiscard]] bool expand(const BigFloat& t, std::span<const BigFloat> x);
+  [[nodiscard]] bool expand(const BigFloat& t, std::span<const BigFloat> x, bool lets_sleep = true);
+  [[nodiscard]] bool has_dormant_function() const { return is_any_dormant_; }
+  /// log2 of a size that dormant functions stay below in `bits` bits, where the state is of size 1.
+  static double log_dormant_size(long bits) { return -4.0 * static_cast<double>(bits) - 500; }
 
   [[nodiscard]] std::size_t order() const { return order_; }
   [[nodiscard]] const BigFloat& coefficient(std::size_t series, std::size_t k) const {
@@ -32,11 +39,24 @@ class TaylorExpansion {
   /// log2 of the step at which the last terms are 2^-accuracy of the first. Infinite if they all
   /// vanish, which does not prove that later ones do.
   [[nodiscard]] double log_step(double accuracy) const;
+  /// The same for the solution alone, without regard to the functions in the field.
+  [[nodiscard]] double log_solution_step(double accuracy) const;
+  [[nodiscard]] double log_solution_radius() const { return log_solution_step(0); }
   /// log2 of the largest of the last terms at step 2^log_h.
   [[nodiscard]] double log_truncation(double log_h) const;
 
  private:
   BigFloat* series(std::size_t index) { return &coefficients_[index * (order_ + 1)]; }
+  /// A function far out in its tail. If it is tiny, it is dormant.
+  struct Tail {
+    bool is_dormant = false;
+    /// The series of its argument, and log2 of how far that may move within a step.
+    std::size_t argument = 0;
+    double log_room = 0;
+  };
+
+  [[nodiscard]] std::optional<Tail> tail_of(std::size_t index, double log_asleep) const;
+  [[nodiscard]] double log_step_within(const Tail& tail) const;
   void start(std::size_t index);
   void advance(std::size_t index, std::size_t k);
   void advance_linear(std::size_t index, std::size_t k);
@@ -58,6 +78,9 @@ class TaylorExpansion {
     std::size_t series;
   };
   std::vector<std::vector<Term>> terms_;
+  std::vector<std::optional<Tail>> tails_;
+  bool is_any_dormant_ = false;
+  bool is_any_huge_ = false;
   Convolution convolve_;
   BigFloat work_;
 };

@@ -3,7 +3,7 @@
 #include <limits>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>
@@ -14,6 +14,12 @@ namespace {
 
 constexpr long guard_bits = 16;
 constexpr long most_steps = 10'000'000;
+/// From this step on, a pass whose pace cannot end within the most steps gives up.
+constexpr long steps_to_show_the_pace = 200'000;
+/// A step crawls if a function in the field keeps it to 2^-4 of what the solution allows.
+constexpr double log_crawl = -4;
+/// The products of coefficients that may go into such steps. They take some seconds.
+constexpr double most_crawling = 4e8;
 /// Steps are e^-2 of the radius of convergence, the cheapest choice (Jorba and Zou 2005).
 constexpr double bits_per_order = 2 / std::numbers::ln2;
 
@@ -27,6 +33,8 @@ class Integrator {
                    std::max(12UL, static_cast<std::size_t>(accuracy_ / bits_per_order) + 6), bits_,
                    0.9 * bits_per_order),
         field_(program, 1, bits_),
+        step_cost_(static_cast<double>(program->recurrences.size()) *
+                   std::pow(expansion_.order(), 2)),
         t_(problem.t_start().approximate(time_bits())) {
     for (const Constant& value : problem.start()) {
       BigFloat x = value.approximate(bits_);
@@ -39,16 +47,25 @@ class Integrator {
   }
 
   [[nodiscard]] long time_bits() const { return bits_ + 128; }
+  [[nodiscard]] const TaylorExpansion& expansion() const { return expansion_; }
   [[nodiscard]] const BigFloat& time() const { return t_; }
   [[nodiscard]] const std::vector<BigFloat>& state() const { return x_; }
 
   /// Expands about the current point and returns a step towards `end` that passes the test.
   BigFloat prepare_step(const BigFloat& end) {
-    if (!expansion_.expand(t_, x_)) give_up("the field is not analytic or not finite");
+    // A dormant function may yet matter, if it is multiplied by a huge one.
+    if (!expansion_.expand(t_, x_) || (expansion_.has_dormant_function() && !matches_field() &&
+                                       !expansion_.expand(t_, x_, false)))
+      give_up("the field is not analytic or not finite");
     const BigFloat remaining = end - t_;
     const double log_remaining = log_magnitude(remaining);
     const double shortest = std::max(log_remaining - 70, log_magnitude(t_) - accuracy_);
     double log_h = expansion_.log_step(accuracy_);
+    if (log_h < std::min(log_remaining, expansion_.log_solution_step(accuracy_)) + log_crawl) {
+      crawling_ += step_cost_;
+      if (crawling_ > most_crawling)
+        give_up("a function in the field changes too fast to follow, though the solution does not");
+    }
     while (true) {
       const bool last = log_h >= log_remaining;
       if (!last && log_h < shortest) give_up("the step size collapses: there is a singularity");
@@ -89,10 +106,22 @@ class Integrator {
     for (std::size_t i = 0; i < state.size(); ++i) state[i] += x_[i];
   }
 
+  /// Whether the expansion starts with the slope that the field has with all its functions awake.
+  bool matches_field() {
+    if (!field_.expand(t_, x_, false)) return true;
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      const BigFloat& slope = field_.coefficient(i, 1);
+      if (log_magnitude(slope - expansion_.coefficient(i, 1)) >
+          std::max(log_magnitude(slope) - accuracy_, TaylorExpansion::log_dormant_size(bits_)))
+        return false;
+    }
+    return true;
+  }
+
   /// Whether the polynomial's defect at t + h is as small as its last terms suggest.
   bool satisfies_equation(const BigFloat& h) {
     evaluate(h, next_);
-    if (!field_.expand(t_ + h, next_)) return false;
+    if (!field_.expand(t_ + h, next_, false)) return false;
     expansion_.derivative(h, slope_);
     double defect = -std::numeric_limits<double>::infinity();
     double scale = defect;
@@ -111,6 +140,8 @@ class Integrator {
   double floor_ = -8 * accuracy_;
   TaylorExpansion expansion_;
   TaylorExpansion field_;
+  double step_cost_;
+  double crawling_ = 0;
   BigFloat t_;
   std::vector<BigFloat> x_, next_, slope_;
 };
@@ -140,9 +171,32 @@ TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const Taylo
       pass.log_scale = std::max(pass.log_scale, log_magnitude(x));
     }
     integrator.take(h);
-    if (progress) progress(((integrator.time() - start) / (targets.back() - start)).to_double());
+    if (!progress && pass.steps % steps_to_show_the_pace != 0) continue;
+    const double done = ((integrator.time() - start) / (targets.back() - start)).to_double();
+    if (progress) progress(done);
+    if (pass.steps % steps_to_show_the_pace == 0 &&
+        static_cast<double>(pass.steps) > done * most_steps)
+      integrator.give_up("its steps are so short that it would take more than ten million");
   }
   return pass;
+}
+
+void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+                  const Constant& end, long accuracy,
+                  const std::function<bool(const TaylorExpansion&)>& visit) {
+  // Even a solution that is a polynomial is visited this many times.
+  constexpr long fewest_steps = 16;
+  Integrator integrator(problem, program, accuracy);
+  const BigFloat start = integrator.time();
+  const BigFloat span = end.approximate(integrator.time_bits()) - start;
+  for (long part = 1; part <= fewest_steps; ++part) {
+    const BigFloat goal(start + span * fraction(part, fewest_steps), integrator.time_bits() / 2);
+    while (abs(integrator.time() - start) < abs(goal - start)) {
+      const BigFloat h = integrator.prepare_step(goal);
+      if (!visit(integrator.expansion())) return;
+      integrator.take(h);
+    }
+  }
 }
 
 }  // namespace driftless::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <driftless/problems/problem.hpp>
+#include <driftless/reference/detail/taylor_expansion.hpp>
 #include <driftless/reference/detail/taylor_program.hpp>
 
 namespace driftless::detail {
@@ -22,5 +23,11 @@ struct TaylorPass {
 TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
                        const std::vector<Constant>& times, long accuracy,
                        const std::function<void(double)>& progress = {});
+
+/// Shows `visit` the expansion at the start of each step towards `end`, until it returns false.
+/// Throws NumericalError.
+void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+                  const Constant& end, long accuracy,
+                  const std::function<bool(const TaylorExpansion&)>& visit);
 
 }  // namespace driftless::detail

@@ -81,7 +81,11 @@ class Translator {
       // The recurrence for a power divides by u, so whole powers, regular at u = 0, multiply.
       const Rational* r = graph_.rational(node.b);
       if (r != nullptr && *r > 0 && r->get_den() == 1 && r->get_num().fits_ulong_p()) {
-        return whole_power(u, r->get_num().get_ui());
+        // Lower powers are no steeper than the expansion's own polynomial.
+        constexpr int steep = 16;
+        const std::size_t w = whole_power(u, r->get_num().get_ui());
+        if (*r > steep) program_.recurrences[w].steep_power = {u, r->get_d()};
+        return w;
       }
       return emit({.kind = Kind::power, .u = u, .constant = graph_.value(node.b)});
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include <driftless/numerics/constant.hpp>
@@ -31,6 +32,9 @@ struct Recurrence {
   int sign = 1;
   /// Each a coefficient and a series.
   std::vector<std::pair<Constant, std::size_t>> terms = {};
+  /// Set on the last product of a whole power so high that it can be a narrow pulse: the series
+  /// that is raised, and the exponent.
+  std::optional<std::pair<std::size_t, double>> steep_power = std::nullopt;
 };
 
 /// A problem's field as recurrences. Series 0 .. n-1 are the state and n is time. Coefficient k of

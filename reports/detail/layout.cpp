@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
@@ -90,8 +90,10 @@ Table check_table(const std::vector<Check>& checks, const std::string& expected_
     row = {with_subject ? check.name : check.property, check.expected};
     if (two_routes) row.push_back(check.exact);
     row.push_back(check.exact.empty() && check.measured.empty() ? check.obtained : check.measured);
-    if (check.digits_given && check.level) row.back() += " to the digits given";
-    row.push_back(to_string(check.status));
+    if (row.back().empty() && is_unchecked_claim(check)) row.back() = "not measured";
+    if (check.digits_given && check.level && !check.measured.empty())
+      row.back() += " to the digits given";
+    row.push_back(is_unchecked_claim(check) ? "not checked" : to_string(check.status));
   }
   return table;
 }
@@ -147,10 +149,19 @@ std::string tally(const std::vector<Check>& checks) {
   std::vector<std::string> parts;
   for (const Status status : {Status::pass, Status::erratum, Status::fail, Status::inconclusive,
                               Status::not_applicable}) {
-    const auto count = std::ranges::count(checks, status, &Check::status);
+    const auto count = std::ranges::count_if(checks, [&](const Check& check) {
+      return check.status == status && !is_unchecked_claim(check);
+    });
     if (count > 0) parts.push_back(fmt::format("{} {}", count, to_string(status)));
   }
+  if (const auto count = std::ranges::count_if(checks, is_unchecked_claim); count > 0)
+    parts.push_back(fmt::format("{} {} not checked", count, count == 1 ? "claim" : "claims"));
   return parts.empty() ? "no checks" : joined(parts);
+}
+
+bool is_unchecked_claim(const Check& check) {
+  return check.status == Status::not_applicable && !check.expected.empty() &&
+         (check.obtained == "not measured" || !check.exact.empty());
 }
 
 bool is_unsettled(const Check& check) {

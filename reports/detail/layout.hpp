@@ -45,6 +45,8 @@ Overview overview_of(const std::vector<SectionLayout>& sections);
 /// "412 pass, 3 erratum"
 std::string tally(const std::vector<Check>& checks);
 
+/// A claim whose measurement the run left out, and which the trees do not decide.
+bool is_unchecked_claim(const Check& check);
 /// Failed or inconclusive.
 bool is_unsettled(const Check& check);
 

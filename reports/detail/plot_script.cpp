@@ -2,7 +2,7 @@
 #include <array>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>

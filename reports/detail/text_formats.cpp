@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>

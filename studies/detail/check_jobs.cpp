@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/studies/detail/expectation.hpp>
@@ -26,7 +26,9 @@ Quantity combined(Quantity a, const Quantity& b, bool ratio) {
   if (!a.word.empty() || !b.word.empty() || a.numbers.size() != b.numbers.size()) {
     throw InputError("the two quantities cannot be compared");
   }
-  Quantity result{.exact = a.exact && b.exact, .inconclusive = a.inconclusive || b.inconclusive};
+  Quantity result{
+      .exact = a.exact && b.exact,
+      .inconclusive = a.inconclusive || b.inconclusive || a.is_lower_bound || b.is_lower_bound};
   for (std::size_t i = 0; i < a.numbers.size(); ++i) {
     if (!ratio) {
       result.numbers.emplace_back(a.numbers[i] - b.numbers[i]);
@@ -102,10 +104,11 @@ Findings judge(Check check, const Trial& printed, const std::optional<Trial>& co
   const bool holds = printed.expectation.is_met_by(quantity);
   check.obtained = printed.expectation.show(quantity);
   check.status = holds ? Status::pass : Status::fail;
-  bool inconclusive = quantity.inconclusive;
+  bool inconclusive = quantity.inconclusive || printed.expectation.is_left_open_by(quantity);
   if (corrected) {
     quantity = corrected->compute(progress);
-    inconclusive = inconclusive || quantity.inconclusive;
+    inconclusive =
+        inconclusive || quantity.inconclusive || corrected->expectation.is_left_open_by(quantity);
     check.obtained = fmt::format("{} as printed; {} as corrected", check.obtained,
                                  corrected->expectation.show(quantity));
     check.status =

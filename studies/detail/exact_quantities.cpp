@@ -1,17 +1,20 @@
 #include <algorithm>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <driftless/conjugacy/detail/conditions.hpp>
-#include <driftless/conjugacy/detail/linear_analysis.hpp>
-#include <driftless/conjugacy/detail/method_series.hpp>
-#include <driftless/conjugacy/detail/polynomial_roots.hpp>
-#include <driftless/conjugacy/detail/scheme_series.hpp>
+#include <driftless/convergence/detail/probe_choice.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/methods/detail/scheme_series.hpp>
 #include <driftless/numerics/detail/limits.hpp>
 #include <driftless/problems/detail/scope.hpp>
+#include <driftless/series/detail/conditions.hpp>
+#include <driftless/series/detail/polynomial_roots.hpp>
+#include <driftless/series/detail/stability.hpp>
+#include <driftless/series/detail/stage_algebra.hpp>
 #include <driftless/studies/detail/quantity.hpp>
-#include <driftless/studies/detail/verdict_rows.hpp>
+#include <driftless/studies/detail/verdict/row.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -32,24 +35,71 @@ Quantity quantity_of(const std::vector<Number>& values) {
   return q;
 }
 
-Quantity quantity_of(const std::optional<ExactVerdict>& verdict, int checked_to) {
-  if (!verdict) throw InputError("the series of this method does not tell");
-  Quantity q = verdict->order ? Quantity::whole(*verdict->order) : Quantity{.word = "every"};
-  q.inconclusive = verdict->uncertain;
-  q.level = verdict->order.value_or(Check::unbounded);
-  q.note = verdict->failure
-               ? "first failed condition: " + describe(*verdict->failure)
-               : fmt::format("checked on all trees with up to {} vertices", checked_to);
-  if (verdict->failure) q.trees = verdict->failure->trees;
+/// The series of the method that the typed numbers stand for.
+BSeries series_of(const Method& method, int order) {
+  return require_b_series(restoration_of(method)->method, order);
+}
+
+Quantity quantity_of(const ExactVerdict& verdict) {
+  const Level level = level_of(verdict);
+  Quantity q =
+      level == Level::every() ? Quantity{.word = "every"} : Quantity::whole(level.lowest());
+  q.is_lower_bound = !level.is_known();
+  q.level = baseline_level(level);
+  q.note = verdict.criterion;
+  if (verdict.failure) {
+    q.note = "first failed condition: " + describe(*verdict.failure);
+    q.trees = verdict.failure->trees;
+  } else if (q.is_lower_bound) {
+    add_note(q.note,
+             fmt::format("checked on all trees with up to {} vertices", verdict.checked_to));
+  }
   return q;
 }
 
-template <auto Verdict>
-Computation verdict(Settings& settings, const Scheme& scheme) {
-  return [method = method_of(scheme), order = max_order(settings)](const Progress&) {
+/// Where neither trees nor a criterion decide, `vanishes` may measure that there is no defect.
+template <class Verdict>
+Computation verdict(Settings& settings, const Scheme& scheme, Verdict SeriesVerdicts::* which,
+                    bool (*vanishes)(const Scheme&, const MeasureOptions&)) {
+  return [=, method = method_of(scheme), order = max_order(settings)](const Progress& progress) {
     const SeriesVerdicts verdicts = analyse_series(method, order);
-    return quantity_of(verdicts.*Verdict, verdicts.checked_to);
+    std::optional<ExactVerdict> found = verdicts.*which;
+    if (!found) throw InputError("the series of this method does not tell");
+    if (!found->order && !found->every_order && vanishes(scheme, {.progress = progress})) {
+      found->every_order = true;
+      found->criterion = fmt::format(
+          "it holds on all trees with up to {} vertices, and the measured defect vanishes",
+          found->checked_to);
+    }
+    Quantity q = quantity_of(*found);
+    add_note(q.note, verdicts.reading);
+    return q;
   };
+}
+
+Computation exact_order(Settings& settings, const Scheme& scheme) {
+  return verdict(settings, scheme, &SeriesVerdicts::order,
+                 [](const Scheme&, const MeasureOptions&) { return false; });
+}
+
+Computation exact_symmetry(Settings& settings, const Scheme& scheme) {
+  return verdict(
+      settings, scheme, &SeriesVerdicts::symmetry,
+      [](const Scheme& s, const MeasureOptions& o) { return measure_symmetry(s, o).vanishes(); });
+}
+
+Computation exact_energy(Settings& settings, const Scheme& scheme) {
+  return verdict(settings, scheme, &SeriesVerdicts::energy,
+                 [](const Scheme& s, const MeasureOptions& o) {
+                   return measure_conservation(s, Conservation::energy, o).vanishes();
+                 });
+}
+
+template <auto Which>
+Computation exact_symplecticity(Settings& settings, const Scheme& scheme) {
+  return verdict(settings, scheme, Which, [](const Scheme& s, const MeasureOptions& o) {
+    return measure_symplecticity(s, o).vanishes();
+  });
 }
 
 /// [f, g] = g'f - f'g
@@ -101,7 +151,7 @@ Computation coefficients(Settings& settings, const Scheme& scheme) {
     order = std::max(order, vertices);
   }
   return [=, method = method_of(scheme)](const Progress&) {
-    BSeries a = kind == 2 ? BSeries::exact_flow(order) : require_b_series(method, order);
+    BSeries a = kind == 2 ? BSeries::exact_flow(order) : series_of(method, order);
     if (kind == 1) a = error_series(a);
     if (kind >= 3) a = kind == 3 ? modified_equation(a) : double_bracket(a);
     std::vector<Number> values;
@@ -114,14 +164,14 @@ Computation coefficients(Settings& settings, const Scheme& scheme) {
 }
 
 int order_of(const BSeries& a) {
-  const std::optional<int> order = order_verdict(a).order;
+  const std::optional<int> order = judged(order_conditions, a).order;
   if (!order) throw InputError("its order is beyond max_order");
   return *order;
 }
 
 Computation leading_error(Settings& settings, const Scheme& scheme) {
   return [method = method_of(scheme), order = max_order(settings, 9)](const Progress&) {
-    const BSeries a = require_b_series(method, order);
+    const BSeries a = series_of(method, order);
     const BSeries error = error_series(a);
     std::vector<Number> values;
     for (const TreeId t : a.trees->of_order(order_of(a) + 1)) values.push_back(error[t]);
@@ -131,7 +181,7 @@ Computation leading_error(Settings& settings, const Scheme& scheme) {
 
 Computation smallest_defective_tree(Settings& settings, const Scheme& scheme) {
   return [method = method_of(scheme), order = max_order(settings)](const Progress&) {
-    const BSeries a = require_b_series(method, order);
+    const BSeries a = series_of(method, order);
     int smallest = order;
     for (int n = 2; n <= order; ++n) {
       for (const Trees::Pair pair : a.trees->pairs(n)) {
@@ -148,9 +198,10 @@ Computation smallest_defective_tree(Settings& settings, const Scheme& scheme) {
 Computation leading_defects(Settings& settings, const Scheme& scheme) {
   return [method = method_of(scheme), order = max_order(settings, 9),
           of_change = settings.flag("conjugating")](const Progress&) {
-    BSeries a = require_b_series(method, order);
+    BSeries a = series_of(method, order);
     const int total = order_of(a) + (of_change ? 0 : 1);
-    if (of_change) a = conjugate_symplectic_verdict(a).change;
+    Judge judge;
+    if (of_change) a = conjugacy_conditions(a, judge);
     const auto weight = [&](TreeId t) {
       return fraction((*a.trees)[t].gamma, (*a.trees)[t].order);
     };
@@ -168,10 +219,10 @@ Computation leading_defects(Settings& settings, const Scheme& scheme) {
 /// alpha and beta in Hairer's (31), by least squares over the trees of order 5, and the residual.
 Computation composition_constants(Settings& /*settings*/, const Scheme& scheme) {
   return [method = method_of(scheme)](const Progress&) {
-    const BSeries base = require_b_series(innermost(method), 5);
+    const BSeries base = series_of(innermost(restoration_of(method)->method), 5);
     const BSeries a = modified_equation(base);
     const BSeries b = double_bracket(base);
-    const BSeries e = error_series(require_b_series(method, 5));
+    const BSeries e = error_series(series_of(method, 5));
     const auto dot = [](const BSeries& u, const BSeries& v) {
       Number sum;
       for (const TreeId t : u.trees->of_order(5)) sum.add_product(u[t], v[t]);
@@ -188,12 +239,15 @@ Computation composition_constants(Settings& /*settings*/, const Scheme& scheme) 
 /// `compute` takes the stages of a continuous-stage method.
 template <class Compute>
 Computation with_stages(const Scheme& scheme, const Compute& compute) {
-  const std::optional<StageAlgebra> algebra = StageAlgebra::of(Coefficients(method_of(scheme)));
-  if (!algebra || !algebra->is_continuous())
+  const auto theory = [](const Method& method) {
+    Arithmetic arithmetic = arithmetic_for(method);
+    return theory_of(method, arithmetic);
+  };
+  const std::unique_ptr<Theory> typed = theory(method_of(scheme));
+  if (typed->stages() == nullptr || !typed->stages()->is_continuous())
     throw InputError(scheme.name() + " is no continuous-stage method");
-  return [stages = *algebra, compute](const Progress&) {
-    StageAlgebra copy = stages;
-    return compute(copy);
+  return [=, method = method_of(scheme)](const Progress& progress) {
+    return compute(*theory(restoration_of(method, progress)->method)->stages());
   };
 }
 
@@ -248,7 +302,7 @@ Computation eigenvalues(Settings& settings, const Scheme& scheme) {
 
 Computation real_distinct(Settings& /*settings*/, const Scheme& scheme) {
   return with_stages(scheme, [](StageAlgebra& stages) {
-    return Quantity::yes_or_no(stage_facts(stages).real_distinct_eigenvalues);
+    return Quantity::yes_or_no(stages.facts().real_distinct_eigenvalues);
   });
 }
 
@@ -273,12 +327,7 @@ Computation inverse_polynomial(Settings& settings) {
 
 Computation formula(Settings& settings) {
   return [values = settings.constants("formula")](const Progress&) {
-    std::vector<Number> numbers;
-    numbers.reserve(values.size());
-    for (const Constant& value : values) {
-      numbers.push_back(value.rational() != nullptr ? rational(value)
-                                                    : Number({value.approximate(500)}, false));
-    }
+    const std::vector<Number> numbers = Arithmetic(500)(values);
     return quantity_of(numbers);
   };
 }
@@ -329,26 +378,28 @@ Computation tree_counts(Settings& settings) {
 }  // namespace
 
 QuantityTable exact_quantities() {
-  return {{"exact-order", {verdict<&SeriesVerdicts::order>}},
-          {"exact-symmetry-order", {verdict<&SeriesVerdicts::symmetry>}},
-          {"exact-energy-order", {verdict<&SeriesVerdicts::energy>}},
-          {"exact-pseudo-symplectic-order", {verdict<&SeriesVerdicts::pseudo_symplectic>}},
-          {"exact-conjugate-symplectic-order", {verdict<&SeriesVerdicts::conjugate_symplectic>}},
-          {"coefficients", {coefficients}},
-          {"leading-error", {leading_error}},
-          {"smallest-defective-tree", {smallest_defective_tree}},
-          {"leading-defects", {leading_defects}},
-          {"composition-constants", {composition_constants}},
-          {"matrix", {matrix}},
-          {"kernel", {kernel}},
-          {"characteristic-polynomial", {characteristic_polynomial}},
-          {"eigenvalues", {eigenvalues}},
-          {"real-distinct-eigenvalues", {real_distinct}},
-          {"inverse-polynomial", {nullptr, inverse_polynomial}},
-          {"formula", {nullptr, formula}},
-          {"roots", {nullptr, roots}},
-          {"leaf-identity-failures", {nullptr, leaf_identity_failures}},
-          {"tree-counts", {nullptr, tree_counts}}};
+  return {
+      {"exact-order", {exact_order}},
+      {"exact-symmetry-order", {exact_symmetry}},
+      {"exact-energy-order", {exact_energy}},
+      {"exact-pseudo-symplectic-order", {exact_symplecticity<&SeriesVerdicts::pseudo_symplectic>}},
+      {"exact-conjugate-symplectic-order",
+       {exact_symplecticity<&SeriesVerdicts::conjugate_symplectic>}},
+      {"coefficients", {coefficients}},
+      {"leading-error", {leading_error}},
+      {"smallest-defective-tree", {smallest_defective_tree}},
+      {"leading-defects", {leading_defects}},
+      {"composition-constants", {composition_constants}},
+      {"matrix", {matrix}},
+      {"kernel", {kernel}},
+      {"characteristic-polynomial", {characteristic_polynomial}},
+      {"eigenvalues", {eigenvalues}},
+      {"real-distinct-eigenvalues", {real_distinct}},
+      {"inverse-polynomial", {nullptr, inverse_polynomial}},
+      {"formula", {nullptr, formula}},
+      {"roots", {nullptr, roots}},
+      {"leaf-identity-failures", {nullptr, leaf_identity_failures}},
+      {"tree-counts", {nullptr, tree_counts}}};
 }
 
 }  // namespace driftless::detail

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/scope.hpp>
@@ -54,6 +54,7 @@ Expectation::Expectation(Settings& settings, std::size_t index, std::size_t coun
 
 bool Expectation::is_met_by(const Quantity& quantity) const {
   if (!word_.empty() || !quantity.word.empty()) return word_ == quantity.word;
+  if (quantity.is_lower_bound && (below_ || !above_)) return false;
   if (below_ || above_) {
     Rational size;
     for (const Rational& number : quantity.numbers) size = std::max<Rational>(size, abs(number));
@@ -71,6 +72,14 @@ bool Expectation::is_met_by(const Quantity& quantity) const {
                             });
 }
 
+bool Expectation::is_left_open_by(const Quantity& quantity) const {
+  if (!quantity.is_lower_bound || is_met_by(quantity)) return false;
+  if (!word_.empty()) return word_ == "every";
+  const Rational& bound = quantity.numbers.front();
+  if (below_) return (*below_ - bound).sign() > 0;
+  return above_ || (values_.front().number - bound).sign() >= 0;
+}
+
 std::string Expectation::text() const {
   if (typed_.empty() || limits_text_.empty()) return joined(typed_) + limits_text_;
   return fmt::format("{} ({})", joined(typed_), limits_text_);
@@ -79,6 +88,7 @@ std::string Expectation::text() const {
 std::string Expectation::show(const Quantity& quantity) const {
   if (quantity.inconclusive) return "inconclusive";
   if (!quantity.word.empty()) return quantity.word;
+  if (quantity.is_lower_bound) return "at least " + quantity.numbers.front().get_str();
   const bool decimals =
       std::ranges::any_of(values_, [](const Value& value) { return value.slack != 0; });
   int digits = decimals || values_.empty() ? digits_ + 2 : 12;

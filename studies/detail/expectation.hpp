@@ -15,6 +15,8 @@ class Expectation {
   Expectation(Settings& settings, std::size_t index, std::size_t count);
 
   [[nodiscard]] bool is_met_by(const Quantity& quantity) const;
+  /// Whether the quantity is a lower bound that neither meets the expectation nor rules it out.
+  [[nodiscard]] bool is_left_open_by(const Quantity& quantity) const;
   [[nodiscard]] std::string text() const;
   /// With two digits more than were expected.
   [[nodiscard]] std::string show(const Quantity& quantity) const;

@@ -1,17 +1,19 @@
 #include <algorithm>
 #include <chrono>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/error_growth.hpp>
+#include <driftless/methods/detail/families.hpp>
 #include <driftless/numerics/detail/limits.hpp>
+#include <driftless/numerics/detail/norms.hpp>
 #include <driftless/problems/detail/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reference/reference.hpp>
 #include <driftless/studies/detail/linear_step.hpp>
-#include <driftless/studies/detail/properties.hpp>
 #include <driftless/studies/detail/quantity.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -19,17 +21,19 @@ namespace {
 Quantity order_of(const Convergence& c) {
   Quantity q =
       c.order ? Quantity::whole(*c.order) : Quantity{.word = "every", .inconclusive = !c.vanishes};
-  q.level = level_of(c);
+  q.level = baseline_level(level_of(c));
   q.note = c.note;
+  add_note(q.note, c.reading);
   if (c.order) q.error_constant = static_cast<double>(c.constant);
   return q;
 }
 
 Quantity holds(const Measurement& measurement) {
   Quantity q = Quantity::yes_or_no(measurement.vanishes());
-  q.inconclusive = !measurement.decisive().conclusive();
+  q.inconclusive = level_of(measurement.decisive()) == Level::unknown();
   q.note = measurement.decisive().note;
-  q.level = level_of(measurement.decisive());
+  add_note(q.note, measurement.decisive().reading);
+  q.level = baseline_level(level_of(measurement.decisive()));
   return q;
 }
 
@@ -77,8 +81,8 @@ Computation symmetric(Settings& settings, const Scheme& scheme) {
 
 Computation conserves(Settings& settings, const Scheme& scheme) {
   const Entry* named = settings.find("what");
-  const auto what = static_cast<Conservation>(
-      named == nullptr ? 0 : named->choice({"energy", "quadratic", "invariants"}));
+  const auto what =
+      static_cast<Conservation>(named == nullptr ? 0 : named->choice(conservation_names()));
   return with_options(settings, scheme,
                       [=](const auto& o) { return holds(measure_conservation(scheme, what, o)); });
 }
@@ -94,12 +98,24 @@ Computation conjugate_symplectic_order(Settings& settings, const Scheme& scheme)
     const MeasureOptions options{std::nullopt, precision, progress};
     const SecularDrift drift =
         secular_drift_of(scheme, measure_symplecticity(scheme, options), options);
-    Quantity q = drift.order ? Quantity::whole(*drift.order)
-                             : Quantity{.word = "every", .inconclusive = !drift.none_detected};
-    q.note = drift.order
-                 ? fmt::format("the secular drift has slope {:.2f}", drift.slope.value_or(0))
-                 : drift.note;
-    q.level = drift.none_detected ? Check::unbounded : drift.order;
+    Level level = level_of(drift);
+    Quantity q{.note = drift.note};
+    const std::optional<Method>& method = scheme.method();
+    if (drift.none_detected && !level.is_known() && method && has_series(*method)) {
+      // No run shows every order, but a criterion on the coefficients can.
+      const auto exact = analyse_series(*method, 1).conjugate_symplectic;
+      if (exact && exact->every_order == true) level = Level::every();
+    }
+    if (drift.order) {
+      q = Quantity::whole(*drift.order);
+      q.note = fmt::format("the secular drift has slope {:.2f}", drift.slope.value_or(0));
+    } else {
+      q.word = "every";
+      q.inconclusive = !level.is_known();
+      if (q.inconclusive && drift.none_detected)
+        q.note = "no drift was detected, which proves no order";
+    }
+    q.level = baseline_level(level);
     return q;
   };
 }
@@ -150,7 +166,7 @@ Computation speed(Settings& settings, const Scheme& scheme) {
   return [run = Run(settings, scheme)](const Progress& progress) {
     const std::vector<BigFloat> last = run.to_end(progress)->increment();
     const double h = run.grid.last_step.value_or(run.grid.h).to_double();
-    return Quantity::of(euclidean_distance(last, std::vector<BigFloat>(last.size())) / std::abs(h));
+    return Quantity::of(euclidean_norm(last) / std::abs(h));
   };
 }
 
@@ -182,9 +198,7 @@ std::optional<long> first_bad_step(const Run& run, const std::optional<Constant>
   std::optional<long> escape;
   const auto observe = [&] {
     if (!bound || escape) return;
-    const std::vector<BigFloat> x = orbit->state();
-    if (distance(x, std::vector<BigFloat>(x.size())) > bound->to_double())
-      escape = orbit->steps_taken();
+    if (largest(orbit->state()) > bound->to_double()) escape = orbit->steps_taken();
   };
   const StepResult result = integrate(*orbit, run.problem, run.grid, observe, progress);
   return escape || result ? escape : orbit->steps_taken() + 1;

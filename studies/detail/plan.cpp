@@ -1,8 +1,9 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/method_reader.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/studies/detail/files.hpp>
 #include <driftless/studies/detail/plan.hpp>
@@ -38,7 +39,8 @@ std::string StudyPlan::unique(const std::string& name) {
 
 std::string inputs_of(const Scheme& scheme) {
   const std::optional<Method>& method = scheme.method();
-  return fmt::format("{} {}\n", scheme.name(), method ? digest(method->data().source) : "");
+  return fmt::format("{} {} {}\n", scheme.name(), method ? digest(method->data().source) : "",
+                     claims_text(scheme.claims()));
 }
 
 std::string inputs_of(const Problem& problem) {

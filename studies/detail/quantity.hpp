@@ -21,6 +21,8 @@ struct Quantity {
   std::vector<std::string> trees = {};
   std::optional<int> level = std::nullopt;
   std::optional<double> error_constant = std::nullopt;
+  /// The one number is an order that holds at least.
+  bool is_lower_bound = false;
 
   static Quantity whole(long number) { return {.numbers = {number}, .exact = true}; }
   static Quantity yes_or_no(bool holds) { return {.word = holds ? "yes" : "no"}; }

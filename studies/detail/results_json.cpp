@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <driftless/numerics/detail/limits.hpp>
@@ -32,6 +32,7 @@ void visit_details(C& check, Visit visit) {
   visit("error_constant", check.error_constant);
   visit("digits_given", check.digits_given);
   visit("timing", check.timing);
+  visit("rounding", check.rounding);
 }
 
 Json check_json(const Check& check, std::size_t job) {

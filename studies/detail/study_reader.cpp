@@ -1,6 +1,6 @@
 #include <ranges>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <driftless/methods/detail/method_reader.hpp>
 #include <driftless/numerics/detail/limits.hpp>

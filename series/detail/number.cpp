@@ -1,0 +1,133 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include <driftless/series/detail/number.hpp>
+
+namespace driftless::detail {
+
+Number::Number(Rational value) {
+  if (sgn(value) != 0) value_ = std::move(value);
+}
+
+template <class Exact, class Mixed, class Rounded>
+Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rounded) {
+  const auto* right = std::get_if<Inexact>(&other.value_);
+  if (right != nullptr && is_exact()) value_ = Inexact{approximate(right->value.bits()), 0};
+
+  if (auto* left = std::get_if<Inexact>(&value_)) {
+    mpfr_ptr own = left->value.get();
+    if (right == nullptr) {
+      mixed(own, own, std::get<Rational>(other.value_).get_mpq_t(), MPFR_RNDN);
+    } else {
+      rounded(own, own, right->value.get(), MPFR_RNDN);
+      left->noise = std::max(left->noise, right->noise);
+    }
+    return *this;
+  }
+  if (is_trivial()) value_.emplace<Rational>();
+  mpq_ptr own = std::get<Rational>(value_).get_mpq_t();
+  exact(own, own, std::get<Rational>(other.value_).get_mpq_t());
+  if (mpq_sgn(own) == 0) value_ = {};
+  return *this;
+}
+
+Number& Number::operator+=(const Number& other) {
+  if (is_trivial()) return *this = other;
+  return other.is_trivial() ? *this : apply(other, &mpq_add, &mpfr_add_q, &mpfr_add);
+}
+
+Number& Number::operator-=(const Number& other) {
+  return other.is_trivial() ? *this : apply(other, &mpq_sub, &mpfr_sub_q, &mpfr_sub);
+}
+
+Number& Number::operator*=(const Number& other) {
+  if (other.is_trivial()) value_ = {};
+  return is_trivial() ? *this : apply(other, &mpq_mul, &mpfr_mul_q, &mpfr_mul);
+}
+
+Number& Number::operator/=(const Number& other) {
+  if (other.is_trivial()) throw std::logic_error("a coefficient of a series is divided by zero");
+  return is_trivial() ? *this : apply(other, &mpq_div, &mpfr_div_q, &mpfr_div);
+}
+
+void Number::add_product(const Number& a, const Number& b) {
+  if (a.is_trivial() || b.is_trivial()) return;
+  const auto* left = std::get_if<Inexact>(&a.value_);
+  const auto* right = std::get_if<Inexact>(&b.value_);
+  if (left == nullptr || right == nullptr) {
+    // There is a scratch value of each kind, so that each keeps its memory.
+    thread_local std::array<Number, 2> products;
+    Number& product = products.at(left == right ? 0 : 1);
+    product = right == nullptr ? a : b;
+    *this += product *= right == nullptr ? b : a;
+    return;
+  }
+  const long bits = left->value.bits();
+  if (is_exact()) value_ = Inexact{approximate(bits), 0};
+  auto& sum = std::get<Inexact>(value_);
+  sum.noise = std::max({sum.noise, left->noise, right->noise});
+  mpfr_fma(sum.value.get(), left->value.get(), right->value.get(), sum.value.get(), MPFR_RNDN);
+}
+
+long double Number::significance() const {
+  if (const auto* own = std::get_if<Inexact>(&value_)) return size() / own->noise;
+  return is_trivial() ? 0 : std::numeric_limits<long double>::infinity();
+}
+
+long double Number::size() const { return std::abs(approximate(64).to_long_double()); }
+
+int Number::sign() const { return is_zero() ? 0 : sgn(value()); }
+
+Rational Number::value() const {
+  if (const auto* exact = std::get_if<Rational>(&value_)) return *exact;
+  Rational result;
+  if (const auto* own = std::get_if<Inexact>(&value_))
+    mpfr_get_q(result.get_mpq_t(), own->value.get());
+  return result;
+}
+
+BigFloat Number::approximate(long bits) const {
+  if (is_trivial()) return {0, bits};
+  const auto* own = std::get_if<Inexact>(&value_);
+  return own != nullptr ? BigFloat(own->value, bits) : BigFloat(value(), bits);
+}
+
+std::string Number::text(int digits) const {
+  constexpr std::size_t longest_fraction = 48;
+  if (is_zero()) return "0";
+  if (is_exact()) {
+    std::string exact = value().get_str();
+    if (exact.size() <= longest_fraction) return exact;
+    digits = std::max<int>(digits, longest_fraction / 2);
+  }
+  return approximate(bits_for_digits(digits) + 32).text(digits);
+}
+
+// A third of the bits are left to cancellation.
+Arithmetic::Arithmetic(long bits) : bits_(bits), noise_(std::scalbln(1.0L, -bits * 2 / 3)) {}
+
+Arithmetic Arithmetic::on_trial(long bits) {
+  Arithmetic arithmetic(bits);
+  arithmetic.keeps_rationals_ = false;
+  arithmetic.on_trial_ = true;
+  return arithmetic;
+}
+
+Number Arithmetic::operator()(const Constant& value) {
+  const Rational* exact = value.rational();
+  if (exact != nullptr && (keeps_rationals_ || sgn(*exact) == 0)) return *exact;
+  exact_ = false;
+  return {value.approximate(bits_), noise_};
+}
+
+std::vector<Number> Arithmetic::operator()(const std::vector<Constant>& values) {
+  std::vector<Number> numbers;
+  numbers.reserve(values.size());
+  for (const Constant& value : values) numbers.push_back((*this)(value));
+  return numbers;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,129 @@
+#include <cmath>
+
+#include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/stage_algebra.hpp>
+#include <driftless/series/detail/theory.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Rounded coefficients are fitted to the geometric conditions on trees up to this size. Conjugate
+/// symplecticity of a method of order 8 first fails there.
+constexpr int highest_geometric_order = 11;
+
+void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) {
+  double norm = 0;
+  for (const TreeId t : a.trees->of_order(order + 1)) {
+    const Trees::Tree& tree = (*a.trees)[t];
+    const TreeCoefficient& error = verdicts.leading_error.emplace_back(
+        tree_coefficient(*a.trees, t, a[t] - fraction(1, tree.gamma)));
+    norm = std::hypot(norm, error.value.get_d() / static_cast<double>(tree.sigma));
+  }
+  verdicts.error_norm = norm;
+}
+
+}  // namespace
+
+TreeCoefficient tree_coefficient(const Trees& trees, TreeId tree, const Number& value) {
+  return {trees.name(tree), trees[tree].order, value.is_zero() ? 0 : value.value(), value.text()};
+}
+
+Palette Theory::own_palette() {
+  return has_own_stage_times() ? with_time(one_colour()) : one_colour();
+}
+
+Conditions Theory::on_trees(Property property, int highest, const Palette& palette,
+                            std::function<void(const BSeries&, Judge&)> impose) {
+  return {property, highest,
+          [this, palette, impose = std::move(impose)](int order, Judge& judge) {
+            if (const std::optional<BSeries> a = series(palette, order)) impose(*a, judge);
+          },
+          [this, property] {
+            const std::optional<Proof> known = proof(property);
+            return !known || !known->holds;
+          },
+          true};
+}
+
+std::vector<Conditions> Theory::geometric_conditions() {
+  const int highest = highest_geometric_order;
+  return {on_trees(Property::symmetry, highest, one_colour(), symmetry_conditions),
+          on_trees(Property::symplecticity, highest, one_colour(), symplecticity_conditions),
+          on_trees(Property::energy, highest, one_colour(), energy_conditions),
+          on_trees(Property::conjugacy, highest, one_colour(),
+                   [](const BSeries& a, Judge& judge) { conjugacy_conditions(a, judge); })};
+}
+
+std::vector<Conditions> Theory::conditions(int highest_order) {
+  // Trees with leaves for time are many more, and are needed only by deliberately odd tableaux.
+  constexpr int highest_timed_order = 8;
+  std::vector<Conditions> all{
+      on_trees(Property::order, highest_order, one_colour(), order_conditions)};
+  std::ranges::move(finite_conditions(), std::back_inserter(all));
+  all.push_back(
+      on_trees(Property::order, highest_timed_order, with_time(one_colour()), order_conditions));
+  all.back().needed = [this] { return has_own_stage_times(); };
+  std::ranges::move(geometric_conditions(), std::back_inserter(all));
+  return all;
+}
+
+ExactVerdict Theory::verdict_on(Property property, int checked_to,
+                                const std::function<void(Judge&)>& impose) {
+  const std::optional<Proof> known = proof(property);
+  ExactVerdict verdict = known && known->holds ? ExactVerdict{} : judged(impose);
+  verdict.checked_to = checked_to;
+  if (known && !verdict.order) {
+    verdict.every_order = known->holds;
+    verdict.criterion = known->reason;
+  }
+  return verdict;
+}
+
+bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
+  const int highest = verdicts.checked_to;
+  const std::optional<BSeries> plain = series(one_colour(), highest);
+  if (!plain) return false;
+  const BSeries& a = *plain;
+
+  verdicts.order = judged(order_conditions, a);
+  const std::optional<int> autonomous_order = verdicts.order.order;
+  verdicts.symmetry =
+      verdict_on(Property::symmetry, highest, [&](Judge& judge) { symmetry_conditions(a, judge); });
+  if (has_own_stage_times()) {
+    // Time can only make a property fail sooner.
+    const auto check_with_time = [&](ExactVerdict& verdict, auto impose) {
+      if (verdict.every_order) return;
+      const std::optional<BSeries> timed = series(own_palette(), verdict.order.value_or(highest));
+      const ExactVerdict stricter = timed ? judged(impose, *timed) : verdict;
+      if (stricter.order) verdict = stricter;
+    };
+    check_with_time(verdicts.order, order_conditions);
+    check_with_time(*verdicts.symmetry, symmetry_conditions);
+  }
+  verdicts.order.checked_to = verdicts.symmetry->checked_to = highest;
+  if (autonomous_order && verdicts.order.order == autonomous_order)
+    add_leading_error(a, *autonomous_order, verdicts);
+
+  verdicts.energy =
+      verdict_on(Property::energy, highest, [&](Judge& judge) { energy_conditions(a, judge); });
+  verdicts.pseudo_symplectic = verdict_on(
+      Property::symplecticity, highest, [&](Judge& judge) { symplecticity_conditions(a, judge); });
+  verdicts.conjugate_symplectic = verdict_on(Property::conjugacy, highest, [&](Judge& judge) {
+    const BSeries chi = conjugacy_conditions(a, judge);
+    for (TreeId t = 0; t < chi.coefficients.size(); ++t) {
+      if (!chi[t].is_zero())
+        verdicts.conjugating_series.push_back(tree_coefficient(*a.trees, t, chi[t]));
+    }
+  });
+  return true;
+}
+
+void Theory::analyse(SeriesVerdicts& verdicts) {
+  if (!analyse_b_series(verdicts)) throw InputError("the scheme that it repeats is no B-series");
+  verdicts.order_scope = scope();
+  if (const std::optional<Amplification> r = amplification())
+    verdicts.stability = stability_function(*r);
+  if (StageAlgebra* algebra = stages()) verdicts.stages = algebra->facts();
+}
+
+}  // namespace driftless::detail

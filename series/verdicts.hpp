@@ -1,0 +1,106 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <driftless/numerics/big_float.hpp>
+
+namespace driftless {
+
+/// Trees are written o, [o], [o,[o]], ...; see docs/measurements.md for the coloured ones.
+struct TreeCoefficient {
+  std::string tree;
+  int order = 0;
+  /// Exact, or else right to the working precision.
+  Rational value;
+  std::string text;
+};
+
+/// How far a property holds, from the trees.
+struct ExactVerdict {
+  struct Condition {
+    std::string what;
+    /// One tree, or the two of a pair.
+    std::vector<std::string> trees;
+    std::string needed;
+    std::string found;
+  };
+
+  /// The last order to which it holds; empty if it holds on all trees that were checked.
+  std::optional<int> order;
+  std::optional<Condition> failure;
+  /// It could not be decided whether the rounding of the coefficients explains the failure.
+  bool uncertain = false;
+  /// The defect that was put down to that rounding, at the lowest order that has one.
+  long double residual = 0;
+  /// The largest such defect.
+  long double largest_residual = 0;
+  /// Whether it holds to every order, where a finite criterion tells. Trees alone never do.
+  std::optional<bool> every_order = std::nullopt;
+  /// That criterion, as a clause: "M is symmetric".
+  std::string criterion = {};
+  /// The trees with up to this many vertices were checked.
+  int checked_to = 0;
+};
+
+/// The order of a discrete gradient scheme over one class of problems and gradients.
+struct ClassOrder {
+  bool varying_structure = false;
+  /// "avf", "symmetric" or "general".
+  std::string gradients;
+  ExactVerdict verdict;
+};
+
+struct StageFacts {
+  /// The simplifying assumptions B, C and D hold up to these; empty for all that were checked.
+  std::optional<int> b, c, d;
+  /// The rest is for a continuous-stage method only.
+  std::optional<bool> symmetric_matrix;
+  std::vector<std::pair<BigFloat, BigFloat>> eigenvalues;
+  bool real_distinct_eigenvalues = false;
+};
+
+struct StabilityFunction {
+  /// The coefficients, from the constant term up.
+  std::vector<std::string> numerator, denominator;
+  bool a_stable = false;
+  bool l_stable = false;
+  /// Set where the rounding of the coefficients decides either answer.
+  std::string note = {};
+};
+
+struct SeriesVerdicts {
+  int checked_to = 0;
+  /// The digits of the arithmetic; empty if it was rational throughout.
+  std::optional<int> working_digits;
+  /// Set where the verdicts hold only to the digits of rounded coefficients.
+  std::optional<int> digits_given;
+
+  ExactVerdict order;
+  /// The order is checked to this, which is less than checked_to where coloured trees are needed.
+  int order_checked_to = 0;
+  /// The problems that `order` is for, if not all that the method fits.
+  std::string order_scope;
+  /// The failed conditions all hold Q, so a particular gradient may do better than its class.
+  bool order_is_lower_bound = false;
+
+  /// Each is empty where the series does not tell. The last three are for constant S.
+  std::optional<ExactVerdict> symmetry, energy, pseudo_symplectic, conjugate_symplectic;
+  /// The change of coordinates that makes the method symplectic to that order.
+  std::vector<TreeCoefficient> conjugating_series;
+
+  /// a - 1/gamma on the trees of the first order that fails, and the 2-norm of that over sigma.
+  std::vector<TreeCoefficient> leading_error;
+  std::optional<double> error_norm;
+
+  std::vector<ClassOrder> classes;
+  std::optional<StageFacts> stages;
+  std::optional<StabilityFunction> stability;
+
+  /// How rounded coefficients were read, and how far they had to move; empty for exact ones.
+  std::string reading = {};
+};
+
+}  // namespace driftless

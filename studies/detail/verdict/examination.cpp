@@ -1,0 +1,204 @@
+#include <algorithm>
+
+#include <driftless/convergence/detail/probe_choice.hpp>
+#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/verdict/examination.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Conjugate symplecticity of a method of order p tends to fail at order p + 3.
+constexpr int orders_beyond = 3;
+constexpr int shallowest_series = 8;
+/// Larger trees take seconds, so they are expanded only for a claim that hangs on them.
+constexpr int deepest_usual_series = 11;
+
+std::optional<Level> claimed_level(std::optional<int> order) {
+  if (!order) return std::nullopt;
+  return *order == Claims::every_order ? Level::every()
+                                       : Level::exactly(std::min(*order, Check::unbounded - 1));
+}
+
+std::optional<Level> claimed_level(std::optional<bool> holds) {
+  if (!holds) return std::nullopt;
+  return *holds ? Level::every() : Level::not_every();
+}
+
+}  // namespace
+
+Examination::Examination(Scheme scheme, std::string subject, MeasureOptions options)
+    : scheme_(std::move(scheme)),
+      subject_(std::move(subject)),
+      options_(std::move(options)),
+      order_(measure_order(scheme_, options_)) {
+  if (!symplecticity_probes(scheme_).empty())
+    symplecticity_ = measure_symplecticity(scheme_, options_);
+  const std::optional<Method>& method = scheme_.method();
+  if (!method || !has_series(*method)) return;
+  try {
+    const int wanted = std::min(order_.order().value_or(0) + orders_beyond, limits::tree_order);
+    series_ = analyse_series(*method, std::clamp(wanted, shallowest_series, deepest_usual_series));
+    const std::optional<ExactVerdict>& conjugacy = series_->conjugate_symplectic;
+    if (wanted > deepest_usual_series && scheme_.claims().conjugate_symplectic_order && conjugacy &&
+        !level_of(*conjugacy).is_known())
+      series_ = analyse_series(*method, wanted);
+  } catch (const InputError& error) {
+    no_series_ = error.what();
+  } catch (const NumericalError& error) {
+    no_series_ = error.what();
+  }
+}
+
+Row Examination::row_for(const std::string& property, Wording wording, std::optional<Level> claimed,
+                         Verdict verdict) const {
+  Row row{subject_, property, wording, claimed};
+  row.digits_given = order_.decisive().digits_given;
+  row.reading = order_.decisive().reading;
+  if (series_ && verdict != nullptr) {
+    if (const std::optional<ExactVerdict>& exact = (*series_).*verdict) row.set_exact(*exact);
+  }
+  return row;
+}
+
+void Examination::restrict_to_constant_structure(Row& row, const Measurement& measurement) const {
+  Measurement comparable;
+  for (const Problem& probe : scheme_.probes()) {
+    const auto found = std::ranges::find(measurement.problems, probe.name(), &Convergence::problem);
+    if (found != measurement.problems.end() && probe.has_constant_structure())
+      comparable.problems.push_back(*found);
+  }
+  if (row.exact.text.empty() || comparable.problems.size() == measurement.problems.size()) return;
+  row.exact.text += " for constant S";
+  if (!comparable.problems.empty() && row.exact.level.excludes(level_of(comparable.decisive()))) {
+    row.set_measured(comparable);
+  } else {
+    row.exact.level = row.exact.level.or_less();
+  }
+}
+
+Check Examination::conclude(Row row, Property property) const {
+  const Level proven = row.exact.level;
+  if (row.measured && row.measured->level == Level::every() && !proven.is_known() &&
+      proven.lowest() > 0 && proven.implies(Level::not_every())) {
+    // A criterion says that it fails, but beyond the trees, where a defect can be too small to see.
+    row.measured->level = Level::unknown();
+    row.measured->text = "no defect seen";
+  }
+  const std::optional<Method>& method = scheme_.method();
+  if (!method) return row.decide();
+
+  std::string hint;
+  if (const Level found = row.found(); row.digits_given || found.is_known()) {
+    if (row.measured && !found.implies(row.claimed.value_or(Level::unknown())) &&
+        restoration_of(*method)->undecided.contains(property))
+      row.measured->level = Level::at_least(row.measured->level.lowest());
+    if (row.claimed && found.is_below(*row.claimed)) {
+      const int wanted =
+          row.claimed == Level::every() ? Claims::every_order : row.claimed->lowest();
+      hint = near_miss(*method, property, found.lowest(), wanted, options_.progress);
+    } else if (!row.claimed && property == Property::order) {
+      hint = near_miss(*method, property, found.lowest(), std::nullopt, options_.progress);
+    }
+  }
+  Check check = row.decide();
+  add_note(check.note, hint);
+  return check;
+}
+
+Check Examination::order() const {
+  Row row = row_for("order", Wording::order, claimed_level(scheme_.claims().order));
+  row.set_measured(order_);
+  if (series_) {
+    row.set_exact(series_->order);
+    if (series_->order_is_lower_bound) {
+      row.exact.level = Level::at_least(row.exact.level.lowest());
+      if (order_.order() > series_->order.order) row.exact.text = "at least " + row.exact.text;
+    }
+    if (!series_->order_scope.empty()) restrict_to_constant_structure(row, order_);
+  }
+  Check check = conclude(row, Property::order);
+  // Every method has an order, so not finding one is a result that someone must look at.
+  if (check.status == Status::not_applicable && !row.found().is_known())
+    check.status = Status::inconclusive;
+  add_note(check.note, no_series_);
+  for (const Convergence& each : order_.problems) {
+    if (!each.order || each.order != order_.order()) continue;
+    check.error_constant =
+        std::max(check.error_constant.value_or(0), static_cast<double>(each.constant));
+  }
+  return check;
+}
+
+Check Examination::symmetry() const {
+  Row row = row_for("symmetric", Wording::yes_or_no, claimed_level(scheme_.claims().symmetric),
+                    &SeriesVerdicts::symmetry);
+  const Measurement measurement = measure_symmetry(scheme_, options_);
+  row.set_measured(measurement);
+  if (series_ && !series_->order_scope.empty()) restrict_to_constant_structure(row, measurement);
+  return conclude(row, Property::symmetry);
+}
+
+Check Examination::conservation(Conservation what) const {
+  const bool is_energy = what == Conservation::energy;
+  constexpr std::array names{"conserves energy", "conserves quadratic invariants",
+                             "conserves invariants"};
+  Row row =
+      row_for(names.at(static_cast<std::size_t>(what)), Wording::holding,
+              scheme_.claims().conserves == what ? std::optional(Level::every()) : std::nullopt,
+              is_energy ? &SeriesVerdicts::energy : nullptr);
+  const Measurement measurement = measure_conservation(scheme_, what, options_);
+  row.set_measured(measurement);
+  if (is_energy) restrict_to_constant_structure(row, measurement);
+  if (series_ && series_->energy && what == Conservation::invariants) {
+    // H is one of the invariants.
+    row.set_exact(*series_->energy);
+    row.exact.level = row.exact.level.or_less();
+    row.exact.text += " for H";
+    if (row.exact.level == Level::unknown()) row.exact = {};
+  }
+  // A tableau keeps the quadratic invariants under the same conditions that make it symplectic.
+  return conclude(row,
+                  what == Conservation::quadratic ? Property::symplecticity : Property::energy);
+}
+
+Check Examination::symplecticity() const {
+  Row row = row_for("symplectic", Wording::holding, claimed_level(scheme_.claims().symplectic),
+                    &SeriesVerdicts::pseudo_symplectic);
+  if (symplecticity_) {
+    row.set_measured(*symplecticity_);
+  } else {
+    row.measured = {Level::unknown(), "", "the scheme runs on no problem with a constant S"};
+  }
+  return conclude(row, Property::symplecticity);
+}
+
+Check Examination::conjugacy(const std::optional<SecularDrift>& drift) const {
+  Row row = row_for("conjugate-symplectic order", Wording::order,
+                    claimed_level(scheme_.claims().conjugate_symplectic_order),
+                    &SeriesVerdicts::conjugate_symplectic);
+  if (drift) row.set_measured(*drift);
+  return conclude(row, Property::conjugacy);
+}
+
+std::optional<SecularDrift> Examination::secular_drift(bool quick) const {
+  if (symplecticity_ && (symplecticity_->vanishes() || (!quick && fits_conjugacy_probe(scheme_))))
+    return secular_drift_of(scheme_, *symplecticity_, options_);
+  if (fits_conjugacy_probe(scheme_)) return std::nullopt;
+  SecularDrift none;
+  none.note = "the scheme does not run on the probe";
+  return none;
+}
+
+SecularDrift secular_drift_of(const Scheme& scheme, const Measurement& symplecticity,
+                              const MeasureOptions& options) {
+  if (!symplecticity.vanishes())
+    return measure_secular_drift(scheme, options.precision, options.progress);
+  SecularDrift none;
+  none.none_detected = none.is_symplectic = true;
+  none.note = "every single step is symplectic, so nothing can add up";
+  return none;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <driftless/series/detail/theory.hpp>
+#include <driftless/studies/detail/verdict/row.hpp>
+#include <driftless/studies/study.hpp>
+
+namespace driftless::detail {
+
+/// Examines one scheme, and yields a row for each property.
+class Examination {
+ public:
+  /// `subject` names the rows. It measures the order at once, since that sets the depth of the
+  /// series.
+  Examination(Scheme scheme, std::string subject, MeasureOptions options);
+
+  [[nodiscard]] const Measurement& order_measurement() const { return order_; }
+  /// Empty if none of the scheme's probes has a constant S.
+  [[nodiscard]] const std::optional<Measurement>& symplecticity_measurement() const {
+    return symplecticity_;
+  }
+
+  [[nodiscard]] Check order() const;
+  [[nodiscard]] Check symmetry() const;
+  [[nodiscard]] Check conservation(Conservation what) const;
+  [[nodiscard]] Check symplecticity() const;
+  /// `drift` is empty if the run leaves it out.
+  [[nodiscard]] Check conjugacy(const std::optional<SecularDrift>& drift) const;
+
+  /// The secular drift, unless `quick` and it takes long runs.
+  [[nodiscard]] std::optional<SecularDrift> secular_drift(bool quick) const;
+
+ private:
+  using Verdict = std::optional<ExactVerdict> SeriesVerdicts::*;
+
+  [[nodiscard]] Row row_for(const std::string& property, Wording wording,
+                            std::optional<Level> claimed, Verdict verdict = nullptr) const;
+  void restrict_to_constant_structure(Row& row, const Measurement& measurement) const;
+  [[nodiscard]] Check conclude(Row row, Property property) const;
+
+  Scheme scheme_;
+  std::string subject_;
+  MeasureOptions options_;
+  Measurement order_;
+  std::optional<Measurement> symplecticity_;
+  std::optional<SeriesVerdicts> series_;
+  std::string no_series_;
+};
+
+/// The secular drift; none is sought for a method that is measured to be symplectic.
+SecularDrift secular_drift_of(const Scheme& scheme, const Measurement& symplecticity,
+                              const MeasureOptions& options);
+
+}  // namespace driftless::detail
