@@ -104,6 +104,10 @@ class ZeroTest {
         descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), rung);
     found.is_nonzero = std::ranges::any_of(
         found.samples, [](const Sample& sample) { return sample.left_out.empty(); });
+    if (found.is_nonzero && !found.order && found.samples.back().left_out == at_rounding_level)
+      found.note =
+          "it shows at long steps only: its order is too high to measure, or the scheme switches "
+          "between formulas";
     return found;
   }
 
