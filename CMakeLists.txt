@@ -54,7 +54,7 @@ list(JOIN scalars ", " scalar_types)
 list(LENGTH scalars scalar_count)
 
 # Headers sit beside their sources; links give them the prefix driftless/.
-set(folders numerics series problems methods reference convergence conjugacy learning studies reports)
+set(folders files numerics series problems methods reference convergence conjugacy learning studies reports)
 set(include_root "${PROJECT_BINARY_DIR}/include")
 configure_file(cmake/config.hpp.in "${include_root}/driftless/config.hpp")
 set(sources "")

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/scope.hpp>
 
 #include "console.hpp"

@@ -4,7 +4,7 @@
 #include <CLI/CLI.hpp>
 
 #include <driftless/config.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 
 #include "arguments.hpp"

@@ -3,7 +3,7 @@
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/convergence/error_growth.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 

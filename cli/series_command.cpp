@@ -4,7 +4,7 @@
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 #include "arguments.hpp"

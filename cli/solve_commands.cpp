@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
 #include <driftless/reports/detail/escape.hpp>

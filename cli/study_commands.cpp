@@ -3,11 +3,11 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/document.hpp>
+#include <driftless/files/detail/output.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/document.hpp>
 #include <driftless/reports/report.hpp>
-#include <driftless/studies/detail/files.hpp>
 #include <driftless/studies/study.hpp>
 
 #include "arguments.hpp"

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include <driftless/files/detail/output.hpp>
 #include <driftless/learning/detail/pendulum.hpp>
-#include <driftless/studies/detail/files.hpp>
 
 #include "arguments.hpp"
 #include "json.hpp"

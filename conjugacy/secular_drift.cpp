@@ -8,8 +8,8 @@
 #include <driftless/conjugacy/detail/drift_rate.hpp>
 #include <driftless/convergence/detail/defect.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/detail/nonlinear_solver.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/evaluator.hpp>
 #include <driftless/problems/detail/probes.hpp>
 

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/convergence.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 
 namespace driftless {
 

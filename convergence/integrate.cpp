@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/integrate.hpp>
-#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {

@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/orbit.hpp>
-#include <driftless/numerics/detail/text.hpp>
 
 namespace driftless {
 

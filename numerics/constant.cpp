@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/constant.hpp>
 #include <driftless/numerics/detail/elementary.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {

@@ -2,13 +2,9 @@
 
 #include <stdexcept>
 
-namespace driftless {
+#include <driftless/files/error.hpp>
 
-/// A file, name or argument is wrong, or a method does not fit a problem.
-class InputError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+namespace driftless {
 
 /// A computation on valid input could not deliver its result.
 class NumericalError : public std::runtime_error {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/numerics/precision.hpp>
 #include <driftless/numerics/scalars.hpp>

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>

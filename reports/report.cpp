@@ -3,15 +3,15 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/output.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/encoding.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/reports/detail/gnuplot.hpp>
 #include <driftless/reports/report.hpp>
-#include <driftless/studies/detail/files.hpp>
 
 namespace driftless {
 namespace {

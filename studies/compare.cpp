@@ -5,7 +5,7 @@
 
 #include <driftless/convergence/detail/sites.hpp>
 #include <driftless/convergence/drift.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/figures.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>

@@ -5,8 +5,8 @@
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/work_precision.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/learning/detail/pendulum.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/plots.hpp>

@@ -9,8 +9,8 @@
 #include <tbb/task_arena.h>
 
 #include <driftless/config.hpp>
+#include <driftless/files/detail/output.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/files.hpp>
 #include <driftless/studies/detail/plan.hpp>
 
 namespace driftless {

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/embedded.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/embedded.hpp>
-#include <driftless/problems/detail/encoding.hpp>
 #include <driftless/studies/detail/figures.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/study_reader.hpp>

@@ -5,8 +5,8 @@
 #include <driftless/convergence/detail/probe_choice.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
 #include <driftless/convergence/detail/sites.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/plots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>

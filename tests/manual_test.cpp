@@ -1,7 +1,7 @@
 // Runs the manual. A toml block that starts with "# NAME" is saved as that file. In a console
 // block, each line after a "$ " command must be in its output, and a cpp block must be part of a
 // source file that is compiled.
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 
 #include "support.hpp"
 

@@ -4,9 +4,9 @@
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/numerics/detail/least_change.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/studies/gtest.hpp>
 #include <driftless/studies/study.hpp>
 

@@ -1,4 +1,4 @@
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/studies/detail/verdict/rule.hpp>
 
 #include "support.hpp"

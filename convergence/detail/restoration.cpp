@@ -6,7 +6,7 @@
 #include <driftless/convergence/detail/condition_fit.hpp>
 #include <driftless/convergence/detail/defect.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {

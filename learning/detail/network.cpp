@@ -3,10 +3,10 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/learning/detail/network.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/exact_algebra.hpp>
-#include <driftless/numerics/detail/text.hpp>
 
 namespace driftless::detail {
 namespace {

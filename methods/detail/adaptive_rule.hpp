@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/step_equations.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 
 namespace driftless::detail {
 

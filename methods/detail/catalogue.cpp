@@ -3,13 +3,13 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/embedded.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/methods/detail/collocation.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
 #include <driftless/methods/scheme.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/embedded.hpp>
 
 namespace driftless {
 namespace detail {

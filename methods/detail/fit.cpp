@@ -3,9 +3,9 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/detail/problem_file.hpp>

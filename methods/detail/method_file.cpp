@@ -3,10 +3,10 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/collocation.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
 
 namespace driftless {
 namespace detail {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include <driftless/files/detail/specification.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/rounding.hpp>
 #include <driftless/problems/detail/scope.hpp>
-#include <driftless/problems/detail/specification.hpp>
 
 namespace driftless::detail {
 

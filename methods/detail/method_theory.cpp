@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/collocation.hpp>
 #include <driftless/methods/detail/composition_theory.hpp>
 #include <driftless/methods/detail/method_theory.hpp>
 #include <driftless/methods/detail/scheme_series.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/series/detail/stage_theory.hpp>
 
 namespace driftless::detail {

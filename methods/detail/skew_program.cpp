@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/skew_program.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/scope.hpp>
 
 namespace driftless::detail {

@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/fixed_point_map.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/matrix.hpp>
 #include <driftless/numerics/step_result.hpp>
 

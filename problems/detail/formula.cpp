@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/problems/detail/formula.hpp>
 
 namespace driftless::detail {

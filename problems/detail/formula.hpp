@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include <driftless/files/detail/document.hpp>
 #include <driftless/numerics/big_float.hpp>
-#include <driftless/problems/detail/document.hpp>
 
 namespace driftless::detail {
 

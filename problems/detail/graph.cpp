@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/detail/derived_constants.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/graph.hpp>
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/problems/detail/large_problems.hpp>
 
 namespace driftless::detail {

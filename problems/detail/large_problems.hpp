@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/problems/detail/specification.hpp>
+#include <driftless/files/detail/specification.hpp>
 
 /// The catalogue's problems of any size.
 namespace driftless::detail {

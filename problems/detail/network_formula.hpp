@@ -1,6 +1,6 @@
 #pragma once
 
-#include <driftless/problems/detail/document.hpp>
+#include <driftless/files/detail/document.hpp>
 #include <driftless/problems/detail/graph.hpp>
 
 namespace driftless::detail {

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <driftless/files/detail/document.hpp>
 #include <driftless/problems/detail/calculus.hpp>
-#include <driftless/problems/detail/document.hpp>
 #include <driftless/problems/detail/graph.hpp>
 #include <driftless/problems/detail/tape.hpp>
 #include <driftless/problems/problem.hpp>

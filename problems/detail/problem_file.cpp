@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/problems/detail/embedded.hpp>
+#include <driftless/files/detail/embedded.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/specification.hpp>
 #include <driftless/problems/detail/large_problems.hpp>
 #include <driftless/problems/detail/network_formula.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/detail/problem_file.hpp>
 #include <driftless/problems/detail/scope.hpp>
-#include <driftless/problems/detail/specification.hpp>
 
 namespace driftless {
 namespace detail {

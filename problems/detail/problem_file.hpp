@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include <driftless/problems/detail/specification.hpp>
+#include <driftless/files/detail/specification.hpp>
 #include <driftless/problems/problem.hpp>
 
 namespace driftless::detail {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/problems/detail/document.hpp>
+#include <driftless/files/detail/document.hpp>
 #include <driftless/problems/detail/formula.hpp>
 #include <driftless/problems/detail/graph.hpp>
 

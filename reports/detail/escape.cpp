@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
 
 namespace driftless::detail {

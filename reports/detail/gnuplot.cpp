@@ -6,8 +6,8 @@
 #include <gnuplot-iostream.h>
 #include <sys/wait.h>
 
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/encoding.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/gnuplot.hpp>
 
 namespace driftless::detail {

@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/layout.hpp>
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/series/detail/differentials.hpp>
 
 namespace driftless::detail {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/detail/legendre.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/series/detail/stage_algebra.hpp>
 
 namespace driftless::detail {

@@ -2,7 +2,7 @@
 #include <map>
 #include <mutex>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/series/detail/trees.hpp>
 
 namespace driftless::detail {

@@ -5,9 +5,9 @@
 
 #include <driftless/convergence/detail/probe_choice.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/method_theory.hpp>
 #include <driftless/methods/detail/scheme_series.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/problems/detail/scope.hpp>
 #include <driftless/series/detail/conditions.hpp>
 #include <driftless/series/detail/polynomial_roots.hpp>

@@ -5,8 +5,8 @@
 
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/error_growth.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/limits.hpp>
 #include <driftless/numerics/detail/norms.hpp>
 #include <driftless/problems/detail/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/output.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
-#include <driftless/studies/detail/files.hpp>
 #include <driftless/studies/detail/plan.hpp>
 
 namespace driftless::detail {

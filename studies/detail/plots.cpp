@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/studies/detail/plots.hpp>
 
 namespace driftless::detail {

@@ -4,10 +4,10 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/encoding.hpp>
 #include <driftless/studies/detail/results_json.hpp>
 
 namespace driftless {

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
 #include <driftless/problems/detail/problem_file.hpp>
 #include <driftless/problems/detail/scope.hpp>
 #include <driftless/studies/detail/plan.hpp>

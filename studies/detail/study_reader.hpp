@@ -7,8 +7,8 @@
 #include <vector>
 
 #include <driftless/convergence/integrate.hpp>
+#include <driftless/files/detail/specification.hpp>
 #include <driftless/methods/scheme.hpp>
-#include <driftless/problems/detail/specification.hpp>
 
 namespace driftless::detail {
 

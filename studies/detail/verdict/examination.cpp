@@ -2,7 +2,7 @@
 
 #include <driftless/convergence/detail/probe_choice.hpp>
 #include <driftless/convergence/detail/restoration.hpp>
-#include <driftless/numerics/detail/limits.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/studies/detail/plan.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
-#include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/encoding.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/error.hpp>
 
 namespace driftless::detail {
 namespace {

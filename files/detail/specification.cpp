@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/embedded.hpp>
-#include <driftless/problems/detail/encoding.hpp>
-#include <driftless/problems/detail/specification.hpp>
+#include <driftless/files/detail/embedded.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/specification.hpp>
+#include <driftless/files/detail/text.hpp>
 
 namespace driftless::detail {
 namespace {

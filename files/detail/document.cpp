@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/document.hpp>
+#include <driftless/files/detail/document.hpp>
+#include <driftless/files/detail/text.hpp>
 
 namespace driftless::detail {
 

@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/numerics/error.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/files/error.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <driftless/problems/detail/document.hpp>
+#include <driftless/files/detail/document.hpp>
 
 namespace driftless::detail {
 

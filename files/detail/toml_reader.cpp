@@ -4,10 +4,10 @@
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
-#include <driftless/numerics/detail/limits.hpp>
-#include <driftless/numerics/detail/text.hpp>
-#include <driftless/problems/detail/document.hpp>
-#include <driftless/problems/detail/encoding.hpp>
+#include <driftless/files/detail/document.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 
 namespace driftless::detail {
 namespace {

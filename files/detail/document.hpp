@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include <driftless/numerics/error.hpp>
+#include <driftless/files/error.hpp>
 
 namespace driftless::detail {
 

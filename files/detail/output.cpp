@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/files.hpp>
+#include <driftless/files/detail/output.hpp>
+#include <driftless/files/error.hpp>
 
 namespace driftless::detail {
 namespace {
