@@ -6,7 +6,7 @@
 
 #include <driftless/methods/detail/stage_equations.hpp>
 #include <driftless/methods/scheme.hpp>
-#include <driftless/numerics/detail/nonlinear_solver.hpp>
+#include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
 #include <driftless/numerics/scalars.hpp>
 
 namespace {

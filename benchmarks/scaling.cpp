@@ -4,7 +4,7 @@
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/studies/study.hpp>
 
 namespace {

@@ -4,7 +4,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/method_reader.hpp>
-#include <driftless/problems/detail/scope.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 
 #include "console.hpp"
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>

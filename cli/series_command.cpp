@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 

@@ -6,12 +6,12 @@
 
 #include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/conjugacy/detail/drift_rate.hpp>
-#include <driftless/convergence/detail/defect.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/one_step/defect.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/numerics/detail/nonlinear_solver.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
+#include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
 #include <driftless/problems/detail/probes.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless {
 namespace {

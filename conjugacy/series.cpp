@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/method_theory.hpp>
 #include <driftless/numerics/error.hpp>

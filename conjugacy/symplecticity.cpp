@@ -1,5 +1,5 @@
 #include <driftless/conjugacy/conjugacy.hpp>
-#include <driftless/convergence/detail/one_step.hpp>
+#include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {

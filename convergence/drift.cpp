@@ -4,11 +4,11 @@
 
 #include <fmt/format.h>
 
-#include <driftless/convergence/detail/growth.hpp>
-#include <driftless/convergence/detail/run_length.hpp>
+#include <driftless/convergence/detail/long_run/growth.hpp>
+#include <driftless/convergence/detail/long_run/run_length.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/interpreter.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless {

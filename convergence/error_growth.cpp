@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include <driftless/convergence/error_growth.hpp>
-#include <driftless/numerics/detail/line_fit.hpp>
-#include <driftless/numerics/detail/norms.hpp>
+#include <driftless/numerics/detail/linear/line_fit.hpp>
+#include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include <driftless/convergence/detail/global_error.hpp>
-#include <driftless/convergence/detail/one_step.hpp>
+#include <driftless/convergence/detail/long_run/global_error.hpp>
+#include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/order.hpp>
 #include <driftless/numerics/error.hpp>
 

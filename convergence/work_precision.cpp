@@ -5,7 +5,7 @@
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/convergence/work_precision.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/reference/reference.hpp>
 
 namespace driftless {

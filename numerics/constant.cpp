@@ -7,7 +7,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/constant.hpp>
-#include <driftless/numerics/detail/elementary.hpp>
+#include <driftless/numerics/detail/exact/elementary.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/problems/detail/scope.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/problems/expression.hpp>
 
 namespace driftless {

@@ -4,8 +4,8 @@
 #include <span>
 
 #include <driftless/numerics/matrix.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/problems/problem.hpp>
 
 namespace driftless {

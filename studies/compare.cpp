@@ -3,11 +3,11 @@
 
 #include <fmt/format.h>
 
-#include <driftless/convergence/detail/sites.hpp>
+#include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/figures.hpp>
+#include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {

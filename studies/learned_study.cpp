@@ -8,8 +8,8 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/learning/detail/pendulum.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/plan.hpp>
-#include <driftless/studies/detail/plots.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
+#include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 // Eidnes 2022, section 6.3. Its jobs train their own problems, which a study file cannot say.

@@ -11,7 +11,7 @@
 #include <driftless/config.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/studies/detail/plan.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
 
 namespace driftless {
 namespace {

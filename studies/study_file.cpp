@@ -7,9 +7,9 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/studies/detail/figures.hpp>
-#include <driftless/studies/detail/plan.hpp>
-#include <driftless/studies/detail/study_reader.hpp>
+#include <driftless/studies/detail/file/study_reader.hpp>
+#include <driftless/studies/detail/plan/figures.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
 
 namespace driftless {
 namespace detail {

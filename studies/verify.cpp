@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <driftless/convergence/detail/probe_choice.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
-#include <driftless/convergence/detail/sites.hpp>
+#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/sites.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/studies/detail/plan.hpp>
-#include <driftless/studies/detail/plots.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
+#include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {

@@ -3,7 +3,7 @@
 #include <driftless/convergence/drift.hpp>
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/studies/gtest.hpp>
 
 #include "support.hpp"

@@ -2,7 +2,7 @@
 
 #include <driftless/methods/detail/discrete_gradient.hpp>
 #include <driftless/numerics/scalars.hpp>
-#include <driftless/problems/detail/interpreter.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 #include "support.hpp"

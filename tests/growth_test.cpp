@@ -2,7 +2,7 @@
 #include <numbers>
 #include <random>
 
-#include <driftless/convergence/detail/growth.hpp>
+#include <driftless/convergence/detail/long_run/growth.hpp>
 
 #include "support.hpp"
 

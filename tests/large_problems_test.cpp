@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
-#include <driftless/numerics/detail/simplified_newton.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/reference/detail/convolution.hpp>
 
 #include "support.hpp"

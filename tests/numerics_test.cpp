@@ -2,8 +2,8 @@
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
-#include <driftless/numerics/detail/legendre.hpp>
-#include <driftless/numerics/detail/nonlinear_solver.hpp>
+#include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
 #include <driftless/numerics/detail/removable.hpp>
 #include <driftless/numerics/scalars.hpp>
 

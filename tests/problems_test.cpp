@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/problems/builder.hpp>
-#include <driftless/problems/detail/interpreter.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/field.hpp>
 

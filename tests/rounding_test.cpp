@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/least_change.hpp>
+#include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/studies/gtest.hpp>
 #include <driftless/studies/study.hpp>
 

@@ -6,8 +6,8 @@
 #include <driftless/methods/detail/catalogue.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/method_theory.hpp>
-#include <driftless/series/detail/conditions.hpp>
-#include <driftless/series/detail/polynomial_roots.hpp>
+#include <driftless/series/detail/conditions/conditions.hpp>
+#include <driftless/series/detail/stability/polynomial_roots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 #include <driftless/studies/gtest.hpp>
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <driftless/studies/detail/plan.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
 
 #include "support.hpp"
 

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include <driftless/conjugacy/detail/drift_rate.hpp>
-#include <driftless/convergence/detail/defect.hpp>
-#include <driftless/numerics/detail/elementary.hpp>
+#include <driftless/convergence/detail/one_step/defect.hpp>
+#include <driftless/numerics/detail/exact/elementary.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <driftless/numerics/detail/arithmetic.hpp>
-#include <driftless/numerics/detail/dense.hpp>
+#include <driftless/numerics/detail/linear/dense.hpp>
 #include <driftless/numerics/matrix.hpp>
 
 namespace driftless::detail {

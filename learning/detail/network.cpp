@@ -6,7 +6,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/learning/detail/network.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
-#include <driftless/numerics/detail/exact_algebra.hpp>
+#include <driftless/numerics/detail/exact/exact_algebra.hpp>
 
 namespace driftless::detail {
 namespace {

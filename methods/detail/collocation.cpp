@@ -1,5 +1,5 @@
 #include <driftless/methods/detail/collocation.hpp>
-#include <driftless/numerics/detail/derived_constants.hpp>
+#include <driftless/numerics/detail/exact/derived_constants.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/legendre.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
 
 /// Coefficients of the methods that come from a set of nodes or from a matrix in powers of t.
 namespace driftless::detail {

@@ -13,7 +13,7 @@
 #include <driftless/methods/method.hpp>
 #include <driftless/numerics/constant.hpp>
 #include <driftless/numerics/matrix.hpp>
-#include <driftless/problems/detail/tape.hpp>
+#include <driftless/problems/detail/tape/tape.hpp>
 
 /// The value that each family's stepper and series run.
 namespace driftless::detail {

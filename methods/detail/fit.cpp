@@ -6,10 +6,10 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/problems/detail/interpreter.hpp>
+#include <driftless/problems/detail/file/problem_file.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
-#include <driftless/problems/detail/problem_file.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless {
 namespace detail {

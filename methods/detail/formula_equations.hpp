@@ -2,8 +2,8 @@
 
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/step_equations.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless::detail {
 

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/methods/detail/gradient_tapes.hpp>
-#include <driftless/problems/detail/divided_differences.hpp>
+#include <driftless/problems/detail/graph/divided_differences.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 /// Tapes of two points. Their inputs are x, t, then y, t'.
 namespace driftless::detail {

@@ -8,7 +8,7 @@
 #include <driftless/files/detail/specification.hpp>
 #include <driftless/methods/detail/families.hpp>
 #include <driftless/methods/detail/rounding.hpp>
-#include <driftless/problems/detail/scope.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 
 namespace driftless::detail {
 

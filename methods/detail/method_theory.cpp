@@ -7,7 +7,7 @@
 #include <driftless/methods/detail/composition_theory.hpp>
 #include <driftless/methods/detail/method_theory.hpp>
 #include <driftless/methods/detail/scheme_series.hpp>
-#include <driftless/series/detail/stage_theory.hpp>
+#include <driftless/series/detail/stages/stage_theory.hpp>
 
 namespace driftless::detail {
 namespace {

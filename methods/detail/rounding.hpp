@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include <driftless/problems/detail/formula.hpp>
+#include <driftless/problems/detail/formula/formula.hpp>
 
 namespace driftless::detail {
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <driftless/methods/detail/method_reader.hpp>
+#include <driftless/problems/detail/file/problem_file.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
-#include <driftless/problems/detail/problem_file.hpp>
 
 /// Readers for the two families whose files hold formulas.
 namespace driftless::detail {

@@ -7,7 +7,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/skew_program.hpp>
-#include <driftless/problems/detail/scope.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 
 namespace driftless::detail {
 namespace {

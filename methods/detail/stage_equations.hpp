@@ -3,7 +3,7 @@
 #include <driftless/methods/detail/adaptive_rule.hpp>
 #include <driftless/methods/detail/stage_rule.hpp>
 #include <driftless/methods/detail/step_equations.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless::detail {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <driftless/methods/detail/stage_weights.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless::detail {
 

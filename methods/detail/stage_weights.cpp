@@ -1,6 +1,6 @@
 #include <driftless/methods/detail/stage_weights.hpp>
 #include <driftless/numerics/convert.hpp>
-#include <driftless/numerics/detail/legendre.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
 
 namespace driftless::detail {
 

@@ -5,8 +5,8 @@
 #include <span>
 
 #include <driftless/numerics/detail/arithmetic.hpp>
-#include <driftless/numerics/detail/fixed_point_map.hpp>
-#include <driftless/numerics/detail/simplified_newton.hpp>
+#include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
+#include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
 #include <driftless/numerics/step_result.hpp>
 
 namespace driftless::detail {

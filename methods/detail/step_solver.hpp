@@ -6,7 +6,7 @@
 
 #include <driftless/methods/detail/predictor.hpp>
 #include <driftless/methods/detail/step_equations.hpp>
-#include <driftless/numerics/detail/nonlinear_solver.hpp>
+#include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
 
 namespace driftless::detail {
 

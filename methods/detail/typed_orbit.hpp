@@ -7,8 +7,8 @@
 
 #include <driftless/methods/orbit.hpp>
 #include <driftless/methods/stepper.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless::detail {
 

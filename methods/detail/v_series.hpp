@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <driftless/methods/detail/skew_program.hpp>
-#include <driftless/series/detail/differentials.hpp>
+#include <driftless/series/detail/trees/differentials.hpp>
 
 namespace driftless::detail {
 

@@ -6,7 +6,7 @@
 #include <span>
 
 #include <driftless/numerics/convert.hpp>
-#include <driftless/numerics/detail/elementary.hpp>
+#include <driftless/numerics/detail/exact/elementary.hpp>
 
 /// Arithmetic that writes into its first argument. For MPFR this saves the temporary and the copy
 /// of every operator, a third of the time at 50 digits.

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include <driftless/files/detail/document.hpp>
-#include <driftless/problems/detail/calculus.hpp>
-#include <driftless/problems/detail/graph.hpp>
-#include <driftless/problems/detail/tape.hpp>
+#include <driftless/problems/detail/graph/calculus.hpp>
+#include <driftless/problems/detail/graph/graph.hpp>
+#include <driftless/problems/detail/tape/tape.hpp>
 #include <driftless/problems/problem.hpp>
 
 namespace driftless::detail {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <driftless/numerics/constant.hpp>
-#include <driftless/numerics/detail/elementary.hpp>
+#include <driftless/numerics/detail/exact/elementary.hpp>
 #include <driftless/problems/problem.hpp>
 
 namespace driftless::detail {

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include <driftless/numerics/error.hpp>
-#include <driftless/series/detail/stage_algebra.hpp>
+#include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {

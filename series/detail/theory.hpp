@@ -5,8 +5,8 @@
 #include <memory>
 #include <optional>
 
-#include <driftless/series/detail/conditions.hpp>
-#include <driftless/series/detail/stability.hpp>
+#include <driftless/series/detail/conditions/conditions.hpp>
+#include <driftless/series/detail/stability/stability.hpp>
 
 namespace driftless::detail {
 

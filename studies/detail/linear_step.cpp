@@ -2,10 +2,10 @@
 #include <cmath>
 
 #include <driftless/methods/detail/families.hpp>
-#include <driftless/numerics/detail/dense.hpp>
-#include <driftless/numerics/detail/exact_algebra.hpp>
-#include <driftless/problems/detail/evaluator.hpp>
-#include <driftless/problems/detail/problem_tapes.hpp>
+#include <driftless/numerics/detail/exact/exact_algebra.hpp>
+#include <driftless/numerics/detail/linear/dense.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/studies/detail/linear_step.hpp>
 
 namespace driftless::detail {

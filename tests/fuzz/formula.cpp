@@ -1,6 +1,6 @@
-#include <driftless/problems/detail/calculus.hpp>
-#include <driftless/problems/detail/scope.hpp>
-#include <driftless/problems/detail/tape.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
+#include <driftless/problems/detail/graph/calculus.hpp>
+#include <driftless/problems/detail/tape/tape.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) try {
   using namespace driftless::detail;

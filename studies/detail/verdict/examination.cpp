@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include <driftless/convergence/detail/probe_choice.hpp>
-#include <driftless/convergence/detail/restoration.hpp>
+#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/studies/detail/plan.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 namespace driftless::detail {

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include <driftless/convergence/convergence.hpp>
+#include <driftless/convergence/detail/one_step/sites.hpp>
+#include <driftless/methods/scheme.hpp>
+#include <driftless/numerics/detail/linear/norms.hpp>
+#include <driftless/numerics/progress.hpp>
+
+namespace driftless::detail {
+
+/// Something that one step of the exact flow leaves at zero.
+struct Defect {
+  struct Value {
+    std::vector<BigFloat> components;
+    /// The size of the numbers that were subtracted to get them.
+    long double scale = 0;
+    /// What the comparison itself may be off by.
+    long double uncertainty = 0;
+  };
+
+  /// Empty if a step fails.
+  std::function<std::optional<Value>(Orbit&, const Problem&, const Site&, const BigFloat& h)> at;
+  /// The share of the working digits that it keeps.
+  double accuracy = 1;
+  bool needs_flow = false;
+};
+
+Defect local_error();
+/// A step h and then -h, less the start.
+Defect symmetry_defect();
+/// The changes of the invariants with these numbers.
+Defect invariant_defect(const std::vector<std::size_t>& chosen);
+/// Phi' S Phi'^T - S, for a problem with constant S.
+Defect symplecticity_defect();
+
+/// Takes one step from `site`. False if it fails.
+bool step_from(Orbit& orbit, const Site& site, const BigFloat& h);
+
+/// The relative defect that the coefficients of a restored method can leave in a step of
+/// `relative_step` times the time scale.
+long double coefficient_noise(const Scheme& scheme, long double relative_step);
+/// A relative size that rounding errors in `precision` stay below.
+long double rounding_level(Precision precision, double accuracy = 1);
+
+/// Evaluates a defect at the sites of a problem, or at one other place, in any of the scheme's
+/// precisions.
+class DefectSampler {
+ public:
+  DefectSampler(Scheme scheme, Problem problem, Defect defect, Progress heartbeat,
+                std::optional<Place> place = {});
+
+  struct Reading {
+    std::vector<BigFloat> components;
+    long double size = 0;
+    /// Nothing below this can be told from zero.
+    long double floor = 0;
+    /// The size of the numbers that were subtracted.
+    long double scale = 0;
+  };
+
+  std::optional<Reading> operator()(const BigFloat& h, Precision precision);
+
+  [[nodiscard]] const Scheme& scheme() const { return scheme_; }
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const Defect& defect() const { return defect_; }
+  /// log2 of a step that is well within the time scale.
+  [[nodiscard]] int top() const { return top_; }
+  [[nodiscard]] const std::optional<Place>& place() const { return place_; }
+  /// Another defect at the same points.
+  [[nodiscard]] DefectSampler with_defect(Defect defect) const;
+
+ private:
+  Scheme scheme_;
+  Problem problem_;
+  Defect defect_;
+  Progress heartbeat_;
+  std::optional<Place> place_;
+  int top_;
+  std::map<Precision, std::unique_ptr<Orbit>> orbits_;
+  std::map<Precision, std::shared_ptr<const std::vector<Site>>> sites_;
+};
+
+}  // namespace driftless::detail

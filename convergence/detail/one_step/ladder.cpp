@@ -1,0 +1,101 @@
+#include <algorithm>
+#include <cmath>
+
+#include <driftless/convergence/detail/one_step/ladder.hpp>
+#include <driftless/convergence/detail/slope.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// A sample counts if it is this many times its floor, which is itself a generous bound.
+constexpr long double clearance = 10;
+constexpr int deepest_rung = 60;
+/// A slope that is still moving there is followed this far.
+constexpr int last_resort = 200;
+/// Rungs lie further apart as they go down, up to this.
+constexpr int widest_stride = 12;
+/// A slope this near to its integer moves only by rounding.
+constexpr double slope_noise = 1e-7;
+
+/// Steps h0 2^-rung, in a precision that rises as the defect sinks.
+class Ladder {
+ public:
+  Ladder(DefectSampler& sampler, std::vector<Precision> precisions)
+      : sampler_(sampler), precisions_(std::move(precisions)) {
+    result_.problem = sampler.problem().name();
+  }
+
+  Convergence descend(int first) {
+    std::optional<int> last_clear;
+    for (int rung = first; rung <= last_resort; rung += std::clamp(rung / 2, 1, widest_stride)) {
+      const Outcome outcome = sample(rung);
+      if (outcome == Outcome::drowned) {
+        if (last_clear) fill_in(*last_clear, rung);
+        break;
+      }
+      if (outcome == Outcome::clear) last_clear = rung;
+      if (rung >= deepest_rung && (settled() || !last_clear)) break;
+    }
+    return std::move(result_);
+  }
+
+ private:
+  enum class Outcome : std::uint8_t { clear, drowned, failed };
+
+  /// Uses what room is left above the floor.
+  void fill_in(int clear, int drowned) {
+    for (int rung = clear + 1; rung < drowned; ++rung) {
+      if (settled() || sample(rung) == Outcome::drowned) return;
+    }
+  }
+
+  Outcome sample(int rung) {
+    const double h = std::ldexp(1.0, sampler_.top() - rung);
+    Sample sample{h, 0, precisions_[level_], {}, step_failed};
+    Outcome outcome = Outcome::failed;
+    for (;; ++level_) {
+      sample.precision = precisions_[level_];
+      const auto reading = sampler_(BigFloat::exactly(h), sample.precision);
+      if (!reading) break;
+      sample.error = reading->size / h;
+      outcome = reading->size > clearance * reading->floor ? Outcome::clear : Outcome::drowned;
+      sample.left_out = outcome == Outcome::clear ? "" : at_rounding_level;
+      if (outcome == Outcome::clear || level_ + 1 == precisions_.size()) break;
+    }
+    result_.samples.push_back(std::move(sample));
+    fit_order(result_);
+    return outcome;
+  }
+
+  /// A slope that has begun to leave its integer announces a term of lower order.
+  [[nodiscard]] bool settled() const {
+    if (!result_.order) return false;
+    std::vector<double> misses;
+    for (const Sample& sample : result_.samples) {
+      if (sample.slope) misses.push_back(std::abs(*sample.slope - *result_.order));
+    }
+    return misses.back() <= std::max(misses[misses.size() - 2], slope_noise);
+  }
+
+  DefectSampler& sampler_;
+  std::vector<Precision> precisions_;
+  std::size_t level_ = 0;
+  Convergence result_;
+};
+
+}  // namespace
+
+Convergence descend_ladder(DefectSampler& sampler, std::vector<Precision> precisions,
+                           int first_rung) {
+  return Ladder(sampler, std::move(precisions)).descend(first_rung);
+}
+
+std::vector<Precision> usable_precisions(const Scheme& scheme, std::optional<Precision> fixed,
+                                         int digits) {
+  if (fixed) return {*fixed};
+  std::vector<Precision> all = scheme.precisions();
+  while (all.size() > 1 && all.front().digits() < digits) all.erase(all.begin());
+  return all;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,215 @@
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include <driftless/convergence/detail/one_step/ladder.hpp>
+#include <driftless/convergence/detail/one_step/one_step.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
+#include <driftless/convergence/detail/slope.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/probes.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Ladders start in this many digits, and the test for zero in twice as many.
+constexpr int ladder_digits = 50;
+/// The longest step of the test for zero is twice the first step of a ladder.
+constexpr int longest_rung = -1;
+/// A method whose steps fail at this rung and all above it cannot be tested.
+constexpr int shortest_rung = 24;
+/// A defect is called zero only where the method's own error is above the floor to this power, so
+/// that a quarter of the digits lie between the two.
+constexpr long double visible_power = 0.75L;
+
+/// The places at which a verdict is taken again. A step there costs as much as one at the start, so
+/// large problems get few.
+std::vector<Place> further_places(const Problem& problem, const MeasureOptions& options,
+                                  std::size_t most) {
+  constexpr std::size_t nodes_for_all_places = 40'000;
+  const std::size_t affordable = 1 + nodes_for_all_places / problem.data().graph.size();
+  std::vector<Place> places = survey_of(problem, options.t_end, options.progress)->places;
+  places.resize(std::min({places.size(), affordable, most}));
+  return places;
+}
+
+void note_place(Convergence& result, const Place& place) {
+  result.note = fmt::format("at the point of the orbit with t = {:.4g}{}{}", place.t.to_double(),
+                            result.note.empty() ? "" : ", ", result.note);
+}
+
+/// Tests a defect for zero at the points of one sampler.
+class ZeroTest {
+ public:
+  ZeroTest(DefectSampler& sampler, std::optional<Precision> fixed)
+      : sampler_(sampler), fixed_(fixed) {
+    result_.problem = sampler.problem().name();
+  }
+
+  /// Tries moderate steps and then long ones, at which a term of high order shows. Empty if the
+  /// method's own error is too small to compare with in this precision.
+  std::optional<Convergence> near_the_start(Precision precision) {
+    const int first = precision.digits() < ladder_digits ? 0 : 3;
+    for (int rung = first; rung < shortest_rung && result_.samples.size() < 2; ++rung) {
+      const std::optional<bool> zero = is_zero(rung, precision);
+      if (zero == false) return descend(first == 0 ? 0 : first + 1, ladder_digits);
+      if (zero && result_.samples.size() == 1 && !sees_own_error(rung, precision)) return {};
+    }
+    if (result_.samples.size() < 2) throw NumericalError("its steps fail, however short");
+    if (std::optional<Convergence> found = at_long_steps(longest_rung, first, precision))
+      return found;
+    result_.vanishes = true;
+    return result_;
+  }
+
+  /// The order of the defect, if it shows at the longest step that the method can take from rung
+  /// `first` on, before rung `end`.
+  std::optional<Convergence> at_long_steps(int first, int end, Precision precision) {
+    for (int rung = first; rung < end; ++rung) {
+      const std::optional<bool> zero = is_zero(rung, precision);
+      if (zero == true) break;
+      // At a long step an implicit equation may have jumped to another root. A true defect is still
+      // there at half the step, given the digits to see it.
+      const Precision widest = usable_precisions(sampler_.scheme(), fixed_, 0).back();
+      if (zero == false && is_zero(rung + 1, widest) == false)
+        return descend(rung, precision.digits());
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] BigFloat step(int rung) const {
+    return ldexp(BigFloat(1, 64), sampler_.top() - rung);
+  }
+
+  /// Empty if the step fails.
+  std::optional<bool> is_zero(int rung, Precision precision) {
+    const auto reading = sampler_(step(rung), precision);
+    if (!reading) return std::nullopt;
+    if (reading->size > reading->floor) return false;
+    const double h = step(rung).to_double();
+    result_.samples.push_back({h, reading->size / h, precision, {}, at_rounding_level});
+    level_ = reading->scale > 0 ? reading->floor / reading->scale : rounding_level(precision);
+    return true;
+  }
+
+  bool sees_own_error(int rung, Precision precision) {
+    const auto own = sampler_.with_defect(local_error())(step(rung), precision);
+    return own && own->size >= std::pow(level_, visible_power) * own->scale && own->size > 0;
+  }
+
+  Convergence descend(int rung, int digits) {
+    Convergence found =
+        descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), rung);
+    found.is_nonzero = std::ranges::any_of(
+        found.samples, [](const Sample& sample) { return sample.left_out.empty(); });
+    if (found.is_nonzero && !found.order && found.samples.back().left_out == at_rounding_level)
+      found.note =
+          "it shows at long steps only: its order is too high to measure, or the scheme switches "
+          "between formulas";
+    return found;
+  }
+
+  DefectSampler& sampler_;
+  std::optional<Precision> fixed_;
+  Convergence result_;
+  long double level_ = 0;
+};
+
+Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
+                           const MeasureOptions& options) {
+  const auto& [problem, defect] = task;
+  DefectSampler sampler(scheme, problem, defect, options.progress);
+  const std::vector<Precision> precisions =
+      usable_precisions(scheme, options.precision, 2 * ladder_digits);
+  std::optional<Convergence> near;
+  for (const Precision precision : precisions) {
+    near = ZeroTest(sampler, options.precision).near_the_start(precision);
+    if (near) break;
+  }
+  if (near && !near->vanishes) return *near;
+
+  // A probe has no special points, so a few places are enough to catch code that branches.
+  const std::size_t most = is_generic_probe(problem) ? 2 : std::numeric_limits<std::size_t>::max();
+  for (const Place& place : further_places(problem, options, most)) {
+    DefectSampler there(scheme, problem, defect, options.progress, place);
+    constexpr int rungs_to_try = 8;
+    if (auto found =
+            ZeroTest(there, options.precision).at_long_steps(0, rungs_to_try, precisions.front())) {
+      note_place(*found, place);
+      return *found;
+    }
+  }
+  if (near) return *near;
+  throw NumericalError("the method's own error is too near rounding level to judge by");
+}
+
+Convergence order_at(const Scheme& scheme, const Problem& problem,
+                     const std::optional<Place>& place, const MeasureOptions& options) {
+  DefectSampler sampler(scheme, problem, local_error(), options.progress, place);
+  Convergence result =
+      descend_ladder(sampler, usable_precisions(scheme, options.precision, ladder_digits), 0);
+  if (result.samples.front().left_out == at_rounding_level) {
+    result.note =
+        "the error is at rounding level from the first step on: the method is exact here, or its "
+        "order is beyond this precision";
+  }
+  if (place) note_place(result, *place);
+  return result;
+}
+
+}  // namespace
+
+Convergence measure_local_order(const Scheme& scheme, const Problem& problem,
+                                const MeasureOptions& options) {
+  Convergence lowest = order_at(scheme, problem, std::nullopt, options);
+  if (is_generic_probe(problem)) return lowest;
+  // The field may be linear at the start, or empty, and hide what the rest of the orbit shows.
+  constexpr std::size_t places = 2;
+  for (const Place& place : further_places(problem, options, places)) {
+    Convergence there = order_at(scheme, problem, place, options);
+    if (there.order && (!lowest.order || there.order < lowest.order)) lowest = std::move(there);
+  }
+  return lowest;
+}
+
+Measurement measure_each(
+    const Scheme& scheme, const std::vector<Problem>& problems, const MeasureOptions& options,
+    const std::function<Convergence(const Scheme&, std::size_t, const MeasureOptions&)>& measure) {
+  Measurement result;
+  MeasureOptions each = options;
+  each.progress = [&](double) {
+    const auto done = static_cast<double>(result.problems.size());
+    if (options.progress) options.progress(done / static_cast<double>(problems.size()));
+  };
+  for (std::size_t k = 0; k < problems.size(); ++k) {
+    Convergence found;
+    try {
+      const RestoredScheme restored(scheme, each.progress);
+      found = measure(restored.scheme, k, each);
+      if (restored.restoration) {
+        found.digits_given = restored.restoration->digits;
+        found.reading = restored.restoration->reading;
+      }
+    } catch (const NumericalError& error) {
+      found.problem = problems[k].name();
+      found.note = error.what();
+    }
+    result.problems.push_back(std::move(found));
+  }
+  return result;
+}
+
+Measurement measure_defects(const Scheme& scheme, const std::vector<DefectOnProblem>& defects,
+                            const MeasureOptions& options) {
+  std::vector<Problem> problems;
+  problems.reserve(defects.size());
+  for (const DefectOnProblem& task : defects) problems.push_back(task.problem);
+  return measure_each(scheme, problems, options,
+                      [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
+                        return measure_defect(restored, defects[k], each);
+                      });
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,244 @@
+#include <cmath>
+#include <random>
+#include <thread>
+
+#include <driftless/convergence/detail/one_step/defect_terms.hpp>
+#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/rounding/condition_fit.hpp>
+#include <driftless/methods/detail/method_theory.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// No true error of a method is this small, so at this size there is no need to be thrifty with
+/// fits.
+constexpr long double surely_rounding = 1e-9L;
+/// Terms of a defect are measured this many at a time.
+constexpr int terms_at_once = 7;
+
+/// Each Jacobian costs the unknowns times the trees, and those nearly triple with each order.
+int affordable_order(std::size_t unknowns) {
+  constexpr std::size_t few = 64;
+  return unknowns <= few ? 12 : 11;
+}
+
+Conditions vanishing_terms(Property property, int highest, const Method& method,
+                           const std::vector<DefectOnProblem>& defects, const Progress& heartbeat) {
+  const auto impose = [=](int order, Judge& judge) {
+    const Scheme scheme(method);
+    const int count = (order + terms_at_once - 1) / terms_at_once * terms_at_once;
+    std::vector<std::vector<std::vector<BigFloat>>> terms;
+    for (const auto& [problem, defect] : defects) {
+      DefectSampler sampler(scheme, problem, defect, heartbeat);
+      terms.push_back(defect_terms(sampler, count, scheme.precisions().back()));
+    }
+    for (int k = 0; k < order; ++k) {
+      for (const auto& of_problem : terms) {
+        for (const BigFloat& term : of_problem[k]) judge.require("term", 0, {term, 0});
+      }
+      judge.passes(k + 1);
+    }
+  };
+  return {property, highest,      impose, [empty = defects.empty()] { return !empty; },
+          true,     terms_at_once};
+}
+
+}  // namespace
+
+struct ConditionSystem::Instance {
+  std::vector<std::unique_ptr<Theory>> theories;
+  std::vector<Conditions> sets;
+  std::size_t first_own = 0;
+
+  [[nodiscard]] std::vector<Residual> residuals(std::span<const Goal> goals) const {
+    std::vector<Residual> all;
+    Judge recorder(all);
+    for (const Goal& goal : goals) sets[goal.set].impose(goal.order, recorder);
+    return all;
+  }
+
+  [[nodiscard]] std::vector<Number> design_defects() const {
+    std::vector<Number> all;
+    for (const auto& theory : theories) {
+      if (theory) std::ranges::move(theory->design_defects(), std::back_inserter(all));
+    }
+    return all;
+  }
+};
+
+long double removable_residual(long double change) {
+  return change * most_reaches * (change < surely_rounding ? longest_detour : 1.5L);
+}
+
+bool looks_like_rounding(long double residual, long double change) {
+  return residual <= (change < surely_rounding ? removable_residual(change) : 3 * change);
+}
+
+std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,
+                                                 const std::vector<Rational>& reaches) {
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): verdicts must repeat
+  std::vector<ConditionSystem::Moves> all(3, reaches);
+  for (ConditionSystem::Moves& shaken : all) {
+    for (std::size_t k = 0; k < shaken.size(); ++k) {
+      // Between a half and one reach, with either sign.
+      const auto draw = static_cast<long>(random() % 1024);
+      shaken[k] *= fraction((draw % 2 == 0 ? 1 : -1) * (1024 + draw), 2048);
+      if (!moves.empty()) shaken[k] += moves[k];
+    }
+  }
+  return all;
+}
+
+ConditionSystem::ConditionSystem(Method method, Progress heartbeat)
+    : method_(std::move(method)),
+      // A fit runs on several threads, and only the caller's may report.
+      heartbeat_(
+          [heartbeat = std::move(heartbeat), caller = std::this_thread::get_id()](double done) {
+            if (heartbeat && std::this_thread::get_id() == caller) heartbeat(done);
+          }),
+      highest_order_(affordable_order(method_.data().numbers.size())) {
+  for (std::optional<Method> part = method_; part; part = underlying(*part)) {
+    if (!part->data().has_own_numbers || trees_tell_all(*part)) continue;
+    probes_ = Scheme(method_).probes();
+    // The terms have a third of the digits, and half of those are to spare.
+    resolution_ = std::pow(Precision::built_in().back().epsilon(), 1.0L / 6);
+  }
+  Arithmetic arithmetic = Arithmetic::on_trial(Precision{}.bits);
+  Instance typed = instance(method_, arithmetic);
+  outline_ = std::move(typed.sets);
+  first_own_ = typed.first_own;
+}
+
+ConditionSystem::Instance ConditionSystem::instance(const Method& method,
+                                                    Arithmetic& arithmetic) const {
+  std::vector<Method> parts{method};
+  while (const std::optional<Method> inner = underlying(parts.back())) parts.push_back(*inner);
+
+  Instance result;
+  for (const Method& part : std::views::reverse(parts)) {
+    std::unique_ptr<Theory> theory = theory_of(part, arithmetic);
+    if (&part == &parts.front()) result.first_own = result.sets.size();
+    if (theory)
+      std::ranges::move(theory->conditions(highest_order_), std::back_inserter(result.sets));
+    result.theories.push_back(std::move(theory));
+  }
+  if (probes_.empty()) return result;
+
+  const Scheme scheme = Scheme(method).with_probes(probes_);
+  const auto add = [&](Property property, int highest,
+                       const std::vector<DefectOnProblem>& defects) {
+    result.sets.push_back(vanishing_terms(property, highest, method, defects, heartbeat_));
+  };
+  add(Property::order, 3 * terms_at_once, on_each(probes_, local_error()));
+  add(Property::symmetry, terms_at_once, on_each(probes_, symmetry_defect()));
+  add(Property::energy, terms_at_once, conservation_defects(scheme, Conservation::energy, {}));
+  for (const Conservation what : {Conservation::quadratic, Conservation::invariants})
+    add(Property::structure, terms_at_once, conservation_defects(scheme, what, {}));
+  add(Property::symplecticity, terms_at_once,
+      on_each(symplecticity_probes(scheme), symplecticity_defect()));
+  return result;
+}
+
+bool ConditionSystem::is_needed(std::size_t set, const Moves& moves, long double tolerance) const {
+  Arithmetic arithmetic(bits_to_resolve(tolerance), tolerance);
+  return instance(method_.data().reload(moves), arithmetic).sets[set].needed();
+}
+
+int ConditionSystem::proven_order(const Moves& moves, long double tolerance) const {
+  Arithmetic arithmetic(bits_to_resolve(tolerance), tolerance);
+  const std::unique_ptr<Theory> theory = theory_of(method_.data().reload(moves), arithmetic);
+  return theory ? theory->proven_order() : 0;
+}
+
+std::vector<Residual> ConditionSystem::residuals(const Moves& moves, std::span<const Goal> goals,
+                                                 long bits) const {
+  heartbeat_(0);
+  Arithmetic arithmetic = Arithmetic::on_trial(bits);
+  return instance(method_.data().reload(moves), arithmetic).residuals(goals);
+}
+
+ConditionSystem::Fit ConditionSystem::fit(std::span<const Goal> goals,
+                                          const std::vector<Rational>& reaches,
+                                          const LeastChangeGoal& accuracy) const {
+  if (short_numbers_cannot_help(goals, reaches, accuracy))
+    return {LeastChange::Outcome::out_of_reach, {}, 0};
+  Arithmetic arithmetic = Arithmetic::on_trial(bits_to_resolve(accuracy.enough));
+  const std::vector<Number> typed = instance(method_, arithmetic).design_defects();
+  std::vector<long double> change(typed.size());
+  for (const Moves& shaken : typed.empty() ? std::vector<Moves>{} : shaken_moves({}, reaches)) {
+    const auto other = instance(method_.data().reload(shaken), arithmetic).design_defects();
+    for (std::size_t i = 0; i < typed.size(); ++i)
+      change[i] = std::max(change[i], (other[i] - typed[i]).size());
+  }
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < typed.size(); ++i) {
+    if (change[i] > accuracy.enough && looks_like_rounding(typed[i].size(), change[i]))
+      chosen.push_back(i);
+  }
+  if (!chosen.empty()) {
+    Fit as_designed = fit_with(goals, chosen, reaches, accuracy);
+    if (as_designed.outcome == LeastChange::Outcome::solved) return as_designed;
+  }
+  return fit_with(goals, {}, reaches, accuracy);
+}
+
+bool ConditionSystem::short_numbers_cannot_help(std::span<const Goal> goals,
+                                                const std::vector<Rational>& reaches,
+                                                LeastChangeGoal accuracy) const {
+  constexpr long gap = 1'000'000;
+  const Rational widest = std::ranges::max(reaches);
+  std::vector<Rational> of_short(reaches.size());
+  std::vector<Rational> of_long(reaches.size());
+  for (std::size_t k = 0; k < reaches.size(); ++k)
+    (reaches[k] * gap > widest ? of_short : of_long)[k] = reaches[k];
+  if (std::ranges::count(of_short, 0) - std::ranges::count(reaches, 0) <
+      2 * (std::ssize(reaches) - std::ranges::count(of_short, 0)))
+    return false;
+
+  // The short numbers alone must bring the residuals down to what the long ones can remove.
+  const long bits = bits_to_resolve(accuracy.enough);
+  const std::vector<Residual> typed = residuals({}, goals, bits);
+  long double change = 0;
+  for (const Moves& shaken : shaken_moves({}, of_long)) {
+    const std::vector<Residual> other = residuals(shaken, goals, bits);
+    for (std::size_t i = 0; i < std::min(typed.size(), other.size()); ++i)
+      change = std::max(change, (other[i].relative - typed[i].relative).size());
+  }
+  accuracy.aim = accuracy.enough = std::max(removable_residual(change), accuracy.enough);
+  const Fit rough = fit_with(goals, {}, of_short, accuracy);
+  return rough.outcome == LeastChange::Outcome::out_of_reach && rough.residual > accuracy.enough;
+}
+
+ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
+                                               const std::vector<std::size_t>& chosen,
+                                               const std::vector<Rational>& reaches,
+                                               const LeastChangeGoal& accuracy) const {
+  std::vector<std::size_t> movable;
+  for (std::size_t k = 0; k < reaches.size(); ++k) {
+    if (reaches[k] != 0) movable.push_back(k);
+  }
+  const auto moves_at = [&](std::span<const BigFloat> x) {
+    Moves moves(reaches.size());
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      mpfr_get_q(moves[movable[j]].get_mpq_t(), x[j].get());
+      moves[movable[j]] *= reaches[movable[j]];
+    }
+    return moves;
+  };
+  const auto values = [&](std::span<const BigFloat> x, long bits) {
+    heartbeat_(0);
+    Arithmetic arithmetic = Arithmetic::on_trial(bits);
+    const Instance moved = instance(method_.data().reload(moves_at(x)), arithmetic);
+    std::vector<BigFloat> r;
+    for (const Residual& residual : moved.residuals(goals))
+      r.push_back(residual.relative.approximate(bits));
+    const std::vector<Number> defects =
+        chosen.empty() ? std::vector<Number>{} : moved.design_defects();
+    for (const std::size_t i : chosen) r.push_back(defects[i].approximate(bits));
+    return r;
+  };
+  const LeastChange change = least_change(values, movable.size(), accuracy);
+  return {change.outcome, moves_at(change.x), change.residual};
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <driftless/methods/detail/families.hpp>
+#include <driftless/numerics/detail/nonlinear/least_change.hpp>
+#include <driftless/numerics/progress.hpp>
+#include <driftless/series/detail/theory.hpp>
+
+namespace driftless::detail {
+
+/// The residuals of a method's conditions, as a function of its typed numbers. The conditions are
+/// those of its theory and of the methods that it is built on. Where trees do not reach, they are
+/// that the leading terms of its defects vanish on the probes.
+class ConditionSystem {
+ public:
+  /// What to add to each typed number.
+  using Moves = std::vector<Rational>;
+
+  /// Set number `set` of the conditions, up to an order.
+  struct Goal {
+    std::size_t set;
+    int order;
+  };
+
+  ConditionSystem(Method method, Progress heartbeat);
+
+  /// Their functions must not be called.
+  [[nodiscard]] const std::vector<Conditions>& sets() const { return outline_; }
+  /// Whether a set is about the method itself, and not about one that it is built on.
+  [[nodiscard]] bool is_own(std::size_t set) const { return set >= first_own_; }
+  /// Residuals below this cannot be computed.
+  [[nodiscard]] long double resolution() const { return resolution_; }
+
+  /// Whether a set has anything to add, where conditions hold to within `tolerance`.
+  [[nodiscard]] bool is_needed(std::size_t set, const Moves& moves, long double tolerance) const;
+  /// The order that follows without trees there.
+  [[nodiscard]] int proven_order(const Moves& moves, long double tolerance) const;
+  [[nodiscard]] std::vector<Residual> residuals(const Moves& moves, std::span<const Goal> goals,
+                                                long bits) const;
+
+  struct Fit {
+    LeastChange::Outcome outcome;
+    Moves moves;
+    long double residual;
+  };
+
+  /// The least moves that meet the goals, where each number may move by some of its `reaches`.
+  [[nodiscard]] Fit fit(std::span<const Goal> goals, const std::vector<Rational>& reaches,
+                        const LeastChangeGoal& accuracy) const;
+
+ private:
+  struct Instance;
+  /// A quick test for tables that mix a few short numbers with many long ones.
+  [[nodiscard]] bool short_numbers_cannot_help(std::span<const Goal> goals,
+                                               const std::vector<Rational>& reaches,
+                                               LeastChangeGoal accuracy) const;
+  /// Moves the numbers only for the goals, and for the design defects that are `chosen`.
+  [[nodiscard]] Fit fit_with(std::span<const Goal> goals, const std::vector<std::size_t>& chosen,
+                             const std::vector<Rational>& reaches,
+                             const LeastChangeGoal& accuracy) const;
+  [[nodiscard]] Instance instance(const Method& method, Arithmetic& arithmetic) const;
+
+  Method method_;
+  Progress heartbeat_;
+  int highest_order_;
+  /// Empty if no terms are measured.
+  std::vector<Problem> probes_;
+  std::vector<Conditions> outline_;
+  std::size_t first_own_ = 0;
+  long double resolution_ = 0;
+};
+
+// shaken_moves() change a residual about as much as rounding does, which saves most fits that would
+// fail. Below, `change` is the largest such change.
+
+/// Moves within reach cannot remove a larger residual.
+long double removable_residual(long double change);
+/// Whether a fit is likely to remove the residual, and not merely able to.
+bool looks_like_rounding(long double residual, long double change);
+
+/// A few sets of moves that each differ from `moves` by up to one reach, at random but repeatably.
+std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,
+                                                 const std::vector<Rational>& reaches);
+
+}  // namespace driftless::detail

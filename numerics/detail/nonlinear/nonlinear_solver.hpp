@@ -1,0 +1,254 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/numerics/detail/arithmetic.hpp>
+#include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
+#include <driftless/numerics/matrix.hpp>
+#include <driftless/numerics/step_result.hpp>
+
+namespace driftless::detail {
+
+/// The sum of n^3 over the Newton matrices that this thread has factored.
+inline thread_local double factoring_work = 0;
+
+/// Solves z = G(z) to rounding level. There is no tolerance: an iteration ends when its
+/// corrections vanish, or stop shrinking at a size that rounding errors are shown to explain.
+template <class Real>
+class NonlinearSolver {
+ public:
+  using Map = FixedPointMap<Real>;
+  using Size = Magnitude<Real>;
+
+  explicit NonlinearSolver(std::size_t unknowns)
+      : state_size_(unknowns),
+        residual_(unknowns),
+        correction_(unknowns),
+        guess_(unknowns),
+        trial_(unknowns),
+        image_(unknowns),
+        noise_(unknowns) {}
+
+  /// Sets the state whose increments are sought.
+  void begin(std::span<const Real> x) {
+    for (std::size_t block = 0; block < state_size_.size(); block += x.size()) {
+      for (std::size_t i = 0; i < x.size(); ++i) state_size_[block + i] = magnitude(x[i]);
+    }
+    smallest_residual_ = infinity;
+  }
+
+  /// Fixed-point iteration while it contracts, then Newton's method from the same guess.
+  StepResult solve(Map& map, std::span<Real> z) {
+    std::ranges::copy(z, guess_.begin());
+    if (iterate(map, z, [](std::span<Real>) {})) return {};
+    if (z.size() <= limits::dense_dimension) {
+      std::ranges::copy(guess_, z.begin());
+      if (newton(map, z)) return {};
+      // The equations may have a pole between the guess and the root.
+      map.apply(guess_, z);
+      if (newton(map, z)) return {};
+    }
+    return {std::isfinite(smallest_residual_) ? StepStatus::no_convergence : StepStatus::not_finite,
+            static_cast<double>(smallest_residual_)};
+  }
+
+  /// Iterates z += P (G(z) - z), where `precondition` applies P in place. Gives up, with false,
+  /// when that does not contract briskly.
+  template <class Preconditioner>
+  bool iterate(Map& map, std::span<Real> z, Preconditioner precondition) {
+    History history;
+    Size checkpoint = infinity;
+    for (int iteration = 1;; ++iteration) {
+      map.apply(z, residual_);
+      for (std::size_t i = 0; i < z.size(); ++i) {
+        set_difference(residual_[i], residual_[i], z[i]);
+        correction_[i] = residual_[i];
+      }
+      precondition(std::span<Real>(correction_));
+      const Verdict verdict = advance(z, history);
+      if (verdict == Verdict::converged) return true;
+      if (verdict == Verdict::diverged) return false;
+      if (verdict == Verdict::stalled) return explained_by_rounding(map, z);
+      if (iteration % 6 == 0) {
+        const Size level = history.absolute * std::min(history.relative, Size(1));
+        if (level * 4096 > checkpoint) return explained_by_rounding(map, z);
+        checkpoint = level;
+      }
+    }
+  }
+
+  /// Factors I - G'(z). Null if it is singular.
+  const Lu<Real>* linearise(Map& map, std::span<const Real> z) {
+    if (lu_.matrix().rows() != z.size()) lu_ = Lu<Real>(z.size());
+    Matrix<Real>& matrix = lu_.matrix();
+    if (!map.derivative(z, matrix)) central_differences(map, z, matrix);
+    for (Real& entry : matrix.entries()) set_negative(entry, entry);
+    for (std::size_t i = 0; i < z.size(); ++i) matrix(i, i) += 1;
+    const auto n = static_cast<double>(z.size());
+    factoring_work += n * n * n;
+    return lu_.factor() ? &lu_ : nullptr;
+  }
+
+ private:
+  static constexpr Size infinity = std::numeric_limits<Size>::infinity();
+  enum class Verdict : std::uint8_t { going, converged, stalled, diverged };
+
+  /// The smallest corrections so far. Two norms, so that neither a small component nor one that
+  /// is pure noise decides alone.
+  struct History {
+    Size absolute = infinity;
+    Size relative = infinity;
+    Size last_relative = 0;
+    int idle = 0;
+  };
+
+  [[nodiscard]] Size scale(std::span<const Real> z, std::size_t i) const {
+    return state_size_[i] + magnitude(z[i]);
+  }
+
+  [[nodiscard]] Size largest_scale(std::span<const Real> z) const {
+    return std::ranges::max(state_size_) + max_norm(z);
+  }
+
+  /// Applies correction_ and judges it.
+  Verdict advance(std::span<Real> z, History& history) {
+    Size absolute = 0;
+    Size increment = 0;
+    Size total = 0;
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      set_sum(z[i], z[i], correction_[i]);
+      const Size change = magnitude(correction_[i]);
+      total += change;
+      absolute = std::max(absolute, change);
+      increment = std::max(increment, magnitude(z[i]));
+    }
+    if (!std::isfinite(total)) return Verdict::diverged;
+    if (absolute == 0) return Verdict::converged;
+    // Compensated summation can use increments that are more accurate than the state.
+    Size relative = absolute / (16 * increment + absolute);
+    // While that falls briskly and is far from the end, the components need no look of their own.
+    const bool early = std::is_floating_point_v<Real> && relative > 4096 * epsilon<Real>() &&
+                       4 * absolute < history.absolute;
+    if (early) {
+      history = {.absolute = absolute, .relative = history.relative};
+      return Verdict::going;
+    }
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      const Size change = magnitude(correction_[i]);
+      relative =
+          std::max(relative, change / (scale(z, i) + change + std::numeric_limits<Size>::min()));
+    }
+    const Size rate = relative / history.last_relative;
+    const Size remaining = rate < Size(1e-6) ? relative * rate * 1024 : relative;
+    if (remaining <= epsilon<Real>() / 16) return Verdict::converged;
+    history.last_relative = relative;
+    const bool improved = absolute < history.absolute || relative < history.relative;
+    history.absolute = std::min(history.absolute, absolute);
+    history.relative = std::min(history.relative, relative);
+    history.idle = improved ? 0 : history.idle + 1;
+    const int patience = relative <= 4 * epsilon<Real>() ? 1 : 3;
+    return history.idle >= patience ? Verdict::stalled : Verdict::going;
+  }
+
+  /// Whether the last correction is rounding error. If it is not plainly so, the iterate that it
+  /// came from is shaken by a few ulp to see how much noise G has.
+  bool explained_by_rounding(Map& map, std::span<const Real> z) {
+    const Size eps = epsilon<Real>();
+    const Size largest = largest_scale(z);
+    smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
+    if (!(max_norm(correction_) <= std::sqrt(eps) * largest)) return false;
+    std::ranges::fill(noise_, Size(0));
+    const auto explained = [&] {
+      for (std::size_t i = 0; i < z.size(); ++i) {
+        const Size plain = std::min(16 * eps * largest, std::sqrt(eps) * scale(z, i));
+        if (magnitude(correction_[i]) > plain && magnitude(residual_[i]) > 16 * noise_[i]) {
+          return false;
+        }
+      }
+      return true;
+    };
+    if (explained()) return true;
+    for (std::size_t sample = 0; sample < 12; ++sample) {
+      for (std::size_t i = 0; i < z.size(); ++i) {
+        const Size ulps = static_cast<Size>((7 * sample + 5 * i + sample * i * i) % 13) - 6;
+        trial_[i] = z[i] - correction_[i] + static_cast<Real>(ulps * eps * scale(z, i));
+      }
+      map.apply(trial_, image_);
+      for (std::size_t i = 0; i < z.size(); ++i) {
+        noise_[i] = std::max(noise_[i], magnitude(Real(image_[i] - trial_[i] - residual_[i])));
+      }
+      if (explained()) return true;
+    }
+    return false;
+  }
+
+  /// Newton's method, damped by Deuflhard's natural monotonicity test.
+  bool newton(Map& map, std::span<Real> z) {
+    History history;
+    for (int iteration = 0; iteration < 80; ++iteration) {
+      map.apply(z, residual_);
+      for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
+      smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
+      const Lu<Real>* lu = linearise(map, z);
+      if (lu == nullptr) return false;
+      correction_ = residual_;
+      lu->solve(correction_);
+      if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {
+        if (!damped_step(map, z, *lu)) return false;
+        continue;
+      }
+      const Verdict verdict = advance(z, history);
+      if (verdict == Verdict::converged) return true;
+      if (verdict != Verdict::going) return explained_by_rounding(map, z);
+    }
+    return false;
+  }
+
+  bool damped_step(Map& map, std::span<Real> z, const Lu<Real>& lu) {
+    const Size full = max_norm(correction_);
+    for (int halving = 0; halving < 24; ++halving) {
+      for (std::size_t i = 0; i < z.size(); ++i) set_sum(trial_[i], z[i], correction_[i]);
+      map.apply(trial_, image_);
+      for (std::size_t i = 0; i < z.size(); ++i) image_[i] -= trial_[i];
+      lu.solve(image_);
+      if (max_norm(image_) < full - max_norm(correction_) / 8) {
+        std::ranges::copy(trial_, z.begin());
+        return true;
+      }
+      for (Real& entry : correction_) entry /= 2;
+    }
+    return false;
+  }
+
+  void central_differences(Map& map, std::span<const Real> z, Matrix<Real>& jacobian) {
+    const Size root = std::cbrt(epsilon<Real>());
+    const Size largest = largest_scale(z);
+    const Size floor = largest > 0 ? 10 * root * largest : 1;
+    std::ranges::copy(z, trial_.begin());
+    for (std::size_t j = 0; j < z.size(); ++j) {
+      const auto step = static_cast<Real>(root * std::max(scale(z, j), floor));
+      trial_[j] = z[j] + step;
+      map.apply(trial_, image_);
+      for (std::size_t i = 0; i < z.size(); ++i) jacobian(i, j) = image_[i];
+      trial_[j] = z[j] - step;
+      map.apply(trial_, image_);
+      for (std::size_t i = 0; i < z.size(); ++i) {
+        jacobian(i, j) = (jacobian(i, j) - image_[i]) / (2 * step);
+      }
+      trial_[j] = z[j];
+    }
+  }
+
+  std::vector<Size> state_size_;
+  std::vector<Real> residual_, correction_, guess_, trial_, image_;
+  std::vector<Size> noise_;
+  Lu<Real> lu_;
+  Size smallest_residual_ = infinity;
+};
+
+}  // namespace driftless::detail

@@ -1,0 +1,151 @@
+#include <cmath>
+#include <map>
+#include <mutex>
+#include <numbers>
+
+#include <driftless/numerics/detail/exact/derived_constants.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// P_degree + first P_(degree-1) + second P_(degree-2), whose zeros are a family's nodes.
+struct NodeEquation {
+  std::size_t degree;
+  long first = 0;
+  long second = 0;
+
+  NodeEquation(NodeFamily family, std::size_t count) : degree(count) {
+    if (family == NodeFamily::radau) first = -1;
+    if (family == NodeFamily::radau_left) first = 1;
+    if (family == NodeFamily::lobatto) second = -1;
+  }
+
+  /// Value and derivative at an interior point, in place: rules have up to 600 nodes.
+  [[nodiscard]] std::pair<BigFloat, BigFloat> at(const BigFloat& x) const {
+    const BigFloat u = x + x - Rational(1);
+    BigFloat older(0, x.bits());
+    BigFloat old(0, x.bits());
+    BigFloat current(1, x.bits());
+    BigFloat work(0, x.bits());
+    BigFloat value;
+    BigFloat slope;
+    for (std::size_t k = 0; k <= degree; ++k) {
+      if (k + 2 >= degree) {
+        const Rational weight = k == degree ? 1 : (k + 1 == degree ? first : second);
+        value += current * weight;
+        slope += (u * current - old) * Rational(2 * k * weight) / (u * u - Rational(1));
+      }
+      std::swap(older, old);
+      std::swap(old, current);
+      mpfr_mul(current.get(), u.get(), old.get(), MPFR_RNDN);
+      mpfr_mul_ui(current.get(), current.get(), 2 * k + 1, MPFR_RNDN);
+      mpfr_mul_ui(work.get(), older.get(), k, MPFR_RNDN);
+      mpfr_sub(current.get(), current.get(), work.get(), MPFR_RNDN);
+      mpfr_div_ui(current.get(), current.get(), k + 1, MPFR_RNDN);
+    }
+    return {value, slope};
+  }
+
+  /// Newton's method, which doubles the precision along with the correct digits.
+  [[nodiscard]] BigFloat root_near(double guess, long bits) const {
+    BigFloat x = BigFloat::exactly(guess, 96);
+    const auto improve = [&] {
+      const auto [value, slope] = at(x);
+      const BigFloat correction = value / slope;
+      x -= correction;
+      return std::abs(correction.to_double());
+    };
+    for (int iteration = 0; iteration < 20 && improve() > 1e-18; ++iteration) {
+    }
+    while (x.bits() < bits + 32) {
+      x = BigFloat(x, std::min(2 * x.bits() - 48, bits + 32));
+      improve();
+    }
+    return x;
+  }
+
+  /// The asymptotic formula for the zeros of the Jacobi polynomial that holds the interior nodes.
+  [[nodiscard]] std::vector<double> interior_guesses() const {
+    const double left = first == 1 || second != 0 ? 1 : 0;
+    const double right = first == -1 || second != 0 ? 1 : 0;
+    const auto count = degree - static_cast<std::size_t>(left + right);
+    std::vector<double> guesses;
+    for (std::size_t i = 1; i <= count; ++i) {
+      const double angle = std::numbers::pi * (static_cast<double>(i) + left / 2 - 0.25) /
+                           (static_cast<double>(count) + (left + right + 1) / 2);
+      guesses.push_back((1 - std::cos(angle)) / 2);
+    }
+    return guesses;
+  }
+};
+
+Quadrature compute_gauss(std::size_t count, long bits) {
+  const NodeEquation equation(NodeFamily::gauss, count);
+  const std::vector<double> guesses = equation.interior_guesses();
+  Quadrature rule{std::vector<BigFloat>(count), std::vector<BigFloat>(count)};
+  for (std::size_t i = 0; 2 * i < count; ++i) {
+    const BigFloat x = equation.root_near(guesses[i], bits);
+    const BigFloat slope = equation.at(x).second;
+    const BigFloat one = like(x, 1);
+    rule.nodes[count - 1 - i] = one - x;
+    rule.nodes[i] = x;
+    rule.weights[i] = one / (x * (one - x) * slope * slope);
+    rule.weights[count - 1 - i] = rule.weights[i];
+  }
+  return rule;
+}
+
+bool is_root(const Polynomial<Rational>& p, const Rational& x) {
+  return remainder(p, Polynomial<Rational>{-x, 1}).front() == 0;
+}
+
+}  // namespace
+
+Polynomial<Rational> legendre_polynomial(std::size_t degree) {
+  Polynomial<Rational> p{degree % 2 == 0 ? 1 : -1};
+  for (std::size_t k = 0; k < degree; ++k) {
+    const Rational next = -p.back() * ((degree - k) * (degree + k + 1)) / ((k + 1) * (k + 1));
+    p.push_back(next);
+  }
+  return p;
+}
+
+const Quadrature& gauss_quadrature(std::size_t count, long bits) {
+  static std::mutex mutex;
+  static std::map<std::pair<std::size_t, long>, Quadrature> cache;
+  const std::scoped_lock lock(mutex);
+  auto found = cache.find({count, bits});
+  if (found == cache.end()) {
+    found = cache.emplace(std::pair{count, bits}, compute_gauss(count, bits)).first;
+  }
+  return found->second;
+}
+
+Polynomial<Rational> node_polynomial(NodeFamily family, std::size_t count) {
+  const NodeEquation equation(family, count);
+  Polynomial<Rational> p = legendre_polynomial(count);
+  add_multiple(p, Rational(equation.first), legendre_polynomial(count - 1));
+  if (count >= 2) add_multiple(p, Rational(equation.second), legendre_polynomial(count - 2));
+  return p;
+}
+
+std::vector<Constant> quadrature_nodes(NodeFamily family, std::size_t count) {
+  const NodeEquation equation(family, count);
+  const Polynomial<Rational> polynomial = node_polynomial(family, count);
+  std::vector<Constant> nodes;
+  if (is_root(polynomial, 0)) nodes.emplace_back(0);
+  for (const double guess : equation.interior_guesses()) {
+    const Constant node(Constant::Recipe(
+        [=](long bits) { return BigFloat(equation.root_near(guess, bits), bits); }));
+    // Rational nodes (1/3, 1/2, 2/3) keep the smallest tableaux exact.
+    const Rational near = fraction(std::lround(6 * guess), 6);
+    const bool exact =
+        std::abs(near.get_d() - node.to_double()) < 1e-9 && is_root(polynomial, near);
+    nodes.push_back(exact ? Constant(near) : node);
+  }
+  if (is_root(polynomial, 1)) nodes.emplace_back(1);
+  return nodes;
+}
+
+}  // namespace driftless::detail

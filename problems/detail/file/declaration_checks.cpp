@@ -1,0 +1,113 @@
+#include <algorithm>
+#include <random>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
+
+namespace driftless::detail {
+namespace {
+
+constexpr long coarse_bits = 256;
+constexpr long fine_bits = 512;
+
+std::vector<BigFloat> starting_point(const ProblemData& data) {
+  std::vector<BigFloat> point;
+  point.reserve(data.dimension() + 1);
+  for (const Constant& value : data.start) point.push_back(value.approximate(fine_bits));
+  point.push_back(data.t_start.approximate(fine_bits));
+  return point;
+}
+
+struct Witness {
+  std::size_t index;
+  long double value;
+};
+
+/// One of `roots` that does not vanish near the start. A value is real if two precisions agree
+/// on it, and rounding error if not, so no scale or tolerance enters.
+std::optional<Witness> find_nonzero(const ProblemData& data, const Graph& graph,
+                                    const std::vector<NodeId>& roots, const Entry& place) {
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): verdicts must repeat
+  int usable = 0;
+  for (long attempt = 0; attempt < 60 && usable < 3; ++attempt) {
+    std::vector<BigFloat> point = starting_point(data);
+    for (BigFloat& x : point) {
+      // Ever closer, and at last on one side only, for a start near the edge of the domain.
+      const long offset = static_cast<long>(random() % 2001) - (attempt % 3 == 2 ? -1 : 1000);
+      const BigFloat size = x.is_zero() ? BigFloat(1, fine_bits) : abs(x);
+      x = BigFloat(x + ldexp(size * fraction(offset, 9973), -attempt / 2), coarse_bits);
+    }
+    const std::vector<BigFloat> coarse = interpret(graph, roots, point, coarse_bits);
+    if (!std::ranges::all_of(coarse, &BigFloat::is_finite)) continue;
+    ++usable;
+    const std::vector<BigFloat> fine = interpret(graph, roots, point, fine_bits);
+    for (std::size_t i = 0; i < roots.size(); ++i) {
+      if (!fine[i].is_zero() && abs(fine[i] - coarse[i]) < ldexp(abs(fine[i]), -16)) {
+        return Witness{i, fine[i].to_long_double()};
+      }
+    }
+  }
+  if (usable == 0) place.fail("is not a finite number at any point tried near the start");
+  return std::nullopt;
+}
+
+void check_start(const ProblemData& data, const Entry& place) {
+  const std::vector<BigFloat> start = starting_point(data);
+  const std::vector<BigFloat> field = interpret(data.graph, data.field, start, coarse_bits);
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    if (!field[i].is_finite()) {
+      place.fail(fmt::format("d{}/dt is not a finite number at the start", data.variables[i]));
+    }
+  }
+  for (const Invariant& invariant : data.invariants) {
+    if (!interpret(data.graph, {&invariant.node, 1}, start, coarse_bits).front().is_finite()) {
+      invariant.place.fail("is not a finite number at the start");
+    }
+  }
+}
+
+void check_skew(const ProblemData& data, Graph& graph, const Entry& place) {
+  std::map<std::pair<std::size_t, std::size_t>, NodeId> sums;
+  for (const MatrixEntry& entry : data.structure) {
+    const auto [found, is_new] =
+        sums.try_emplace(std::minmax(entry.row, entry.column), entry.value);
+    if (!is_new || entry.row == entry.column) found->second = graph.add(found->second, entry.value);
+  }
+  std::vector<NodeId> roots;
+  roots.reserve(sums.size());
+  for (const auto& [where, sum] : sums) roots.push_back(sum);
+  if (const auto witness = find_nonzero(data, graph, roots, place)) {
+    const auto [i, j] = std::next(sums.begin(), static_cast<long>(witness->index))->first;
+    place.fail(
+        fmt::format("S is not skew-symmetric: S[{0}][{1}] + S[{1}][{0}] is {2} near the start",
+                    i + 1, j + 1, scientific(witness->value)));
+  }
+}
+
+void check_invariant(const ProblemData& data, Graph& graph, const Invariant& invariant) {
+  std::vector<NodeId> terms;
+  for (const auto& [variable, slope] : gradient(graph, invariant.node)) {
+    const bool is_time = variable == data.dimension();
+    terms.push_back(is_time ? slope : graph.multiply(slope, data.field[variable]));
+  }
+  if (const auto witness = find_nonzero(data, graph, {graph.sum(terms)}, invariant.place)) {
+    invariant.place.fail(fmt::format("{0} is not an invariant: d{0}/dt is {1} near the start",
+                                     invariant.name, scientific(witness->value)));
+  }
+}
+
+}  // namespace
+
+void check_declarations(const ProblemData& data, const ProblemPlaces& places) {
+  check_start(data, places.start);
+  Graph graph = data.graph;
+  check_skew(data, graph, places.structure);
+  for (const Invariant& invariant : data.invariants) {
+    if (invariant.node != data.hamiltonian) check_invariant(data, graph, invariant);
+  }
+}
+
+}  // namespace driftless::detail

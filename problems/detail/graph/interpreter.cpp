@@ -1,0 +1,48 @@
+#include <stdexcept>
+
+#include <driftless/problems/detail/graph/interpreter.hpp>
+
+namespace driftless::detail {
+namespace {
+
+BigFloat operate(const Node& node, const BigFloat& a, const BigFloat& b) {
+  switch (node.op) {
+    case Op::add:
+      return a + b;
+    case Op::subtract:
+      return a - b;
+    case Op::multiply:
+      return a * b;
+    case Op::power:
+      return power(a, b);
+    case Op::function:
+      return evaluate(static_cast<Function>(node.kind), a);
+    default:
+      throw std::logic_error("a problem's formulas hold no such operation");
+  }
+}
+
+}  // namespace
+
+std::vector<BigFloat> interpret(const Graph& graph, std::span<const NodeId> roots,
+                                std::span<const BigFloat> variables, long bits) {
+  const Subgraph subgraph(graph, roots);
+  std::vector<BigFloat> values;
+  values.reserve(subgraph.size());
+  for (const NodeId id : subgraph.nodes()) {
+    const Node node = graph[id];
+    if (node.op == Op::constant) {
+      values.push_back(graph.value(id).approximate(bits));
+    } else if (node.op == Op::variable) {
+      values.emplace_back(variables[node.a], bits);
+    } else {
+      values.push_back(
+          operate(node, values[subgraph.position(node.a)], values[subgraph.position(node.b)]));
+    }
+  }
+  std::vector<BigFloat> results;
+  for (const NodeId root : roots) results.push_back(values[subgraph.position(root)]);
+  return results;
+}
+
+}  // namespace driftless::detail

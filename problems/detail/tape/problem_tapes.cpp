@@ -1,0 +1,109 @@
+#include <fmt/format.h>
+
+#include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
+
+namespace driftless::detail {
+namespace {
+
+std::vector<NodeId> invariant_nodes(const ProblemData& data) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(data.invariants.size());
+  for (const Invariant& invariant : data.invariants) nodes.push_back(invariant.node);
+  return nodes;
+}
+
+std::vector<NodeId> energy_gradient(const ProblemData& data, Graph& graph) {
+  return dense(graph, gradient(graph, data.invariants.at(0).node), data.dimension());
+}
+
+SparseMatrix default_structure(const ProblemData& data, Graph& graph) {
+  const std::vector<NodeId> g = energy_gradient(data, graph);
+  const NodeId square = dot(graph, g, g);
+  std::vector<NodeId> scaled;
+  scaled.reserve(g.size());
+  for (const NodeId component : g) scaled.push_back(graph.quotient_or_zero(component, square));
+  SparseMatrix matrix;
+  for (std::size_t i = 0; i < g.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const NodeId value = graph.subtract(graph.multiply(data.field[i], scaled[j]),
+                                          graph.multiply(data.field[j], scaled[i]));
+      matrix.push_back({i, j, value});
+      matrix.push_back({j, i, graph.negate(value)});
+    }
+  }
+  return matrix;
+}
+
+template <class Roots>
+TapePointer vector_tape(const Problem& problem, const std::string& key, Roots roots) {
+  return problem.data().tape(
+      key, [&](Graph& graph) { return Tape(graph, roots(graph), problem.dimension() + 1); });
+}
+
+template <class Roots>
+TapePointer jacobian_tape(const Problem& problem, const std::string& key, Roots roots) {
+  const std::size_t n = problem.dimension();
+  return problem.data().tape(key, [&](Graph& graph) {
+    return matrix_tape(graph, jacobian(graph, roots(graph), 0, n), n + 1);
+  });
+}
+
+}  // namespace
+
+Tape matrix_tape(const Graph& graph, const SparseMatrix& matrix, std::size_t variables) {
+  Tape tape(graph, values_of(matrix), variables);
+  for (const MatrixEntry& entry : matrix) tape.pattern.emplace_back(entry.row, entry.column);
+  return tape;
+}
+
+TapePointer field_tape(const Problem& problem) {
+  return vector_tape(problem, "f", [&](Graph&) { return problem.data().field; });
+}
+
+TapePointer field_jacobian_tape(const Problem& problem) {
+  return jacobian_tape(problem, "Df", [&](Graph&) { return problem.data().field; });
+}
+
+TapePointer invariants_tape(const Problem& problem) {
+  return vector_tape(problem, "psi", [&](Graph&) { return invariant_nodes(problem.data()); });
+}
+
+TapePointer invariant_gradients_tape(const Problem& problem) {
+  const std::size_t count = problem.dimension() + 1;
+  return problem.data().tape("Dpsi", [&](Graph& graph) {
+    return matrix_tape(graph, jacobian(graph, invariant_nodes(problem.data()), 0, count), count);
+  });
+}
+
+TapePointer energy_gradient_tape(const Problem& problem) {
+  return vector_tape(problem, "DH", [&](Graph& g) { return energy_gradient(problem.data(), g); });
+}
+
+TapePointer energy_hessian_tape(const Problem& problem) {
+  return jacobian_tape(problem, "D2H",
+                       [&](Graph& g) { return energy_gradient(problem.data(), g); });
+}
+
+TapePointer structure_tape(const Problem& problem) {
+  const ProblemData& data = problem.data();
+  return data.tape("S", [&](Graph& graph) {
+    return matrix_tape(graph, data.hamiltonian ? data.structure : default_structure(data, graph),
+                       data.dimension() + 1);
+  });
+}
+
+std::optional<std::size_t> field_degree(const Problem& problem) {
+  return problem.data().field_degree;
+}
+
+std::optional<std::size_t> gradient_degree(const Problem& problem) {
+  const auto degree = energy_degree(problem);
+  return degree && *degree > 0 ? *degree - 1 : degree;
+}
+
+std::optional<std::size_t> energy_degree(const Problem& problem) {
+  return polynomial_degree(problem.data().graph, {&problem.data().invariants.at(0).node, 1});
+}
+
+}  // namespace driftless::detail

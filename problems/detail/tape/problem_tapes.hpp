@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include <driftless/problems/detail/graph/calculus.hpp>
+#include <driftless/problems/detail/tape/tape.hpp>
+#include <driftless/problems/problem.hpp>
+
+/// What steppers evaluate of a problem. The inputs are the state, then the time. "Energy" is the
+/// first invariant, which is H where there is one.
+namespace driftless::detail {
+
+using TapePointer = std::shared_ptr<const Tape>;
+
+Tape matrix_tape(const Graph& graph, const SparseMatrix& matrix, std::size_t variables);
+
+TapePointer field_tape(const Problem& problem);
+TapePointer field_jacobian_tape(const Problem& problem);
+TapePointer invariants_tape(const Problem& problem);
+/// With a last column for time.
+TapePointer invariant_gradients_tape(const Problem& problem);
+TapePointer energy_gradient_tape(const Problem& problem);
+TapePointer energy_hessian_tape(const Problem& problem);
+/// S as declared, or else (f g^T - g f^T)/|g|^2 with g the gradient (Norton and Quispel, (4)).
+TapePointer structure_tape(const Problem& problem);
+
+/// Degrees, of those that are polynomials.
+std::optional<std::size_t> field_degree(const Problem& problem);
+std::optional<std::size_t> energy_degree(const Problem& problem);
+std::optional<std::size_t> gradient_degree(const Problem& problem);
+
+}  // namespace driftless::detail

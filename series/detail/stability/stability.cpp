@@ -1,0 +1,69 @@
+#include <algorithm>
+
+#include <driftless/series/detail/stability/stability.hpp>
+
+namespace driftless::detail {
+namespace {
+
+NumberPolynomial at_multiple(NumberPolynomial p, const Number& factor) {
+  Number power = 1;
+  for (Number& coefficient : p) {
+    coefficient *= power;
+    power *= factor;
+  }
+  return p;
+}
+
+/// |Q(iy)|^2 - |P(iy)|^2 as a polynomial in y^2.
+NumberPolynomial modulus_margin(const Amplification& r) {
+  NumberPolynomial even = product(r.denominator, at_multiple(r.denominator, -1));
+  add_multiple(even, Number(-1), product(r.numerator, at_multiple(r.numerator, -1)));
+  NumberPolynomial margin;
+  for (std::size_t i = 0; i < even.size(); i += 2) margin.push_back(even[i]);
+  return at_multiple(margin, -1);
+}
+
+void require_zeros(const NumberPolynomial& p, int highest, Judge& judge) {
+  for (int k = 1; k <= highest; ++k) {
+    if (k <= std::ssize(p)) judge.require("a coefficient of the stability function", 0, p[k - 1]);
+    if (!judge.passes(k)) return;
+  }
+}
+
+}  // namespace
+
+Amplification Amplification::then(const Amplification& next, const Number& weight) const {
+  return {product(numerator, at_multiple(next.numerator, weight)),
+          product(denominator, at_multiple(next.denominator, weight))};
+}
+
+StabilityFunction stability_function(Amplification r) {
+  r = {trimmed(r.numerator), trimmed(r.denominator)};
+  NumberPolynomial shared = common_factor(r.numerator, r.denominator);
+  const Number constant = shared.front();
+  if (shared.size() > 1 && !constant.is_zero()) {
+    for (Number& coefficient : shared) coefficient /= constant;
+    r = {exact_quotient(r.numerator, shared), exact_quotient(r.denominator, shared)};
+  }
+
+  StabilityFunction result;
+  for (const Number& c : r.numerator) result.numerator.push_back(c.text());
+  for (const Number& c : r.denominator) result.denominator.push_back(c.text());
+  result.a_stable = r.numerator.size() <= r.denominator.size() &&
+                    has_all_roots_in_right_half_plane(r.denominator) &&
+                    is_nonnegative_for_positive_argument(modulus_margin(r));
+  result.l_stable = result.a_stable && r.numerator.size() < r.denominator.size();
+  return result;
+}
+
+void vanishing_at_infinity(const Amplification& r, int highest, Judge& judge) {
+  require_zeros({r.numerator.rbegin(), r.numerator.rend()}, highest, judge);
+}
+
+void unit_modulus(const Amplification& r, bool from_highest, int highest, Judge& judge) {
+  NumberPolynomial margin = modulus_margin(r);
+  if (from_highest) std::ranges::reverse(margin);
+  require_zeros(margin, highest, judge);
+}
+
+}  // namespace driftless::detail

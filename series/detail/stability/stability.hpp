@@ -1,0 +1,26 @@
+#pragma once
+
+#include <driftless/series/detail/conditions/conditions.hpp>
+#include <driftless/series/detail/stability/polynomial_roots.hpp>
+
+namespace driftless::detail {
+
+/// R(z), the factor by which a step multiplies the solution of y' = z y/h.
+struct Amplification {
+  NumberPolynomial numerator, denominator;
+
+  /// The factor of this step, followed by a step `weight` h of `next`.
+  [[nodiscard]] Amplification then(const Amplification& next, const Number& weight) const;
+};
+
+StabilityFunction stability_function(Amplification r);
+
+// A- and L-stability often hold with no margin, since some coefficients vanish that rounding would
+// leave with either sign. In these conditions, "order" k is that the first k of them vanish.
+
+/// The numerator's coefficients, from the highest down.
+void vanishing_at_infinity(const Amplification& r, int highest, Judge& judge);
+/// The coefficients of |Q(iy)|^2 - |P(iy)|^2, from the highest down or from the lowest up.
+void unit_modulus(const Amplification& r, bool from_highest, int highest, Judge& judge);
+
+}  // namespace driftless::detail

@@ -1,0 +1,158 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/studies/detail/file/expectation.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
+
+namespace driftless::detail {
+namespace {
+
+const QuantityKind& quantity_kind(const Entry& name) {
+  static const QuantityTable table = [] {
+    QuantityTable all = measured_quantities();
+    all.merge(exact_quantities());
+    return all;
+  }();
+  std::vector<std::string> names;
+  names.reserve(table.size());
+  for (const auto& [key, kind] : table) names.push_back(key);
+  return table.at(names[name.choice(names)]);
+}
+
+/// Element by element. A ratio leaves out 0/0, and is one number if all are the same.
+Quantity combined(Quantity a, const Quantity& b, bool ratio) {
+  if (!a.word.empty() || !b.word.empty() || a.numbers.size() != b.numbers.size()) {
+    throw InputError("the two quantities cannot be compared");
+  }
+  Quantity result{
+      .exact = a.exact && b.exact,
+      .inconclusive = a.inconclusive || b.inconclusive || a.is_lower_bound || b.is_lower_bound};
+  for (std::size_t i = 0; i < a.numbers.size(); ++i) {
+    if (!ratio) {
+      result.numbers.emplace_back(a.numbers[i] - b.numbers[i]);
+    } else if (b.numbers[i] != 0) {
+      result.numbers.emplace_back(a.numbers[i] / b.numbers[i]);
+    } else if (a.numbers[i] != 0) {
+      return {.word = "not finite"};
+    }
+  }
+  if (result.numbers.empty()) return {.word = "not finite"};
+  if (std::ranges::count(result.numbers, result.numbers[0]) == std::ssize(result.numbers))
+    result.numbers.resize(1);
+  return result;
+}
+
+/// A quantity and what is expected of it: the claim as printed, or as corrected.
+struct Trial {
+  Computation compute;
+  Expectation expectation;
+  std::string method;
+  bool timed;
+};
+
+Trial read_trial(Settings& settings, std::size_t index, std::size_t count) {
+  const Entry& name = settings.at("quantity");
+  const QuantityKind& kind = quantity_kind(name);
+  if (kind.of_method == nullptr) {
+    return {name.locate([&] { return kind.without_method(settings); }),
+            {settings, index, count},
+            "",
+            false};
+  }
+  const auto prepare = [&](const Entry& method) {
+    return method.locate([&] { return kind.of_method(settings, settings.scheme(method)); });
+  };
+  const std::vector<Entry> methods = expanded(settings.at("method"));
+  if (methods.size() != count && methods.size() != 1)
+    settings.at("method").fail(fmt::format("expected 1 or {} methods", count));
+  const Entry& method = methods[methods.size() == 1 ? 0 : index];
+  Computation compute = prepare(method);
+  for (const bool ratio : {true, false}) {
+    const Entry* other = settings.find(ratio ? "over" : "minus");
+    if (other == nullptr) continue;
+    compute = [compute, second = prepare(*other), ratio](const Progress& progress) {
+      Quantity first = compute(progress);
+      return combined(std::move(first), second(progress), ratio);
+    };
+  }
+  return {compute, {settings, index, count}, method.text(), kind.timed};
+}
+
+void add_note(Check& check, const std::string& note) {
+  if (!note.empty()) check.note += (check.note.empty() ? "" : " ") + note;
+}
+
+/// The figure goes into a table, so that the checks of two runs are the same.
+Findings report_timing(Check check, const Trial& trial, const Quantity& quantity) {
+  const Table table{"timings",
+                    "Timings on this machine",
+                    {"what", "expected", "measured", "borne out"},
+                    {{check.name, check.expected, trial.expectation.show(quantity),
+                      trial.expectation.is_met_by(quantity) ? "yes" : "no"}}};
+  check.timing = true;
+  check.obtained = "measured; see the timings";
+  check.status = Status::not_applicable;
+  return {{check}, {}, {table}};
+}
+
+Findings judge(Check check, const Trial& printed, const std::optional<Trial>& corrected,
+               const Progress& progress) {
+  Quantity quantity = printed.compute(progress);
+  if (printed.timed) return report_timing(std::move(check), printed, quantity);
+  const bool holds = printed.expectation.is_met_by(quantity);
+  check.obtained = printed.expectation.show(quantity);
+  check.status = holds ? Status::pass : Status::fail;
+  bool inconclusive = quantity.inconclusive || printed.expectation.is_left_open_by(quantity);
+  if (corrected) {
+    quantity = corrected->compute(progress);
+    inconclusive =
+        inconclusive || quantity.inconclusive || corrected->expectation.is_left_open_by(quantity);
+    check.obtained = fmt::format("{} as printed; {} as corrected", check.obtained,
+                                 corrected->expectation.show(quantity));
+    check.status =
+        !holds && corrected->expectation.is_met_by(quantity) ? Status::erratum : Status::fail;
+    if (holds) add_note(check, "The printed form holds, so this is no erratum.");
+    if (corrected->expectation.text() != printed.expectation.text()) {
+      check.expected += "; corrected: " + corrected->expectation.text();
+    }
+  }
+  if (inconclusive) check.status = Status::inconclusive;
+  add_note(check, quantity.note);
+  check.trees = quantity.trees;
+  check.level = quantity.level;
+  check.error_constant = quantity.error_constant;
+  return {{check}, {}, {}};
+}
+
+}  // namespace
+
+void plan_check(StudyPlan& plan, StudyContext& context, const Entry& table) {
+  const Entry* methods = table.find("method");
+  const std::size_t count = methods == nullptr ? 1 : expanded(*methods).size();
+  for (std::size_t index = 0; index < count; ++index) {
+    Settings settings(context, table);
+    const Trial printed = read_trial(settings, index, count);
+    std::optional<Trial> corrected;
+    if (const Entry* overrides = settings.find("corrected")) {
+      Settings other(context, table, overrides);
+      corrected = read_trial(other, index, count);
+      other.finish();
+      settings.inputs += other.inputs;
+    }
+    const std::string title = settings.text("name", settings.text("quantity"));
+    Check check = make_check(printed.method.empty() ? title : printed.method, title);
+    check.name =
+        plan.unique(printed.method.empty() ? title : fmt::format("{}: {}", title, printed.method));
+    check.expected = printed.expectation.text() + (settings.flag("ours") ? " (ours)" : "");
+    const std::string note = settings.text("note");
+    if (index + 1 == count) check.note = note;
+    settings.finish();
+    plan.add({check.subject, title, check.name + settings.inputs,
+              [=](const Progress& progress) { return judge(check, printed, corrected, progress); },
+              printed.timed, check});
+  }
+}
+
+}  // namespace driftless::detail

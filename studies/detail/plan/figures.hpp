@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <driftless/studies/detail/plan/plan.hpp>
+
+namespace driftless::detail {
+
+/// A figure with one curve, and so one job, for each scheme.
+struct Figure {
+  enum class Kind : std::uint8_t {
+    convergence,  ///< the error at t_end against h
+    evaluations,  ///< the same against evaluations
+    time,         ///< the same against seconds
+    error,        ///< the error against t
+    drift,        ///< an invariant's error against t
+    phase,        ///< one variable against another
+    condition,    ///< the condition of the linearly implicit step against h
+  };
+  static const std::vector<std::string>& kind_names();
+
+  Kind kind;
+  Problem problem;
+  Constant t_end;
+  /// One for the runs over time.
+  std::vector<Constant> steps;
+  Precision precision;
+  std::string id = {};
+  std::string title = {};
+  std::string caption = {};
+  std::size_t invariant = 0;
+  std::pair<std::size_t, std::size_t> axes{0, 1};
+  /// Guides for `convergence`.
+  std::vector<int> slopes = {};
+  bool log_time = false;
+};
+
+/// `label` names the curve.
+void plan_curve(StudyPlan& plan, const Figure& figure, const Scheme& scheme,
+                const std::string& label);
+
+}  // namespace driftless::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <driftless/studies/detail/file/study_reader.hpp>
+
+namespace driftless::detail {
+
+/// What a [[check]] computes: some numbers, or a word such as "yes", "every" or "none".
+struct Quantity {
+  std::vector<Rational> numbers = {};
+  /// The numbers are exact fractions, not roundings.
+  bool exact = false;
+  std::string word = {};
+  bool inconclusive = false;
+  std::string note = {};
+  std::vector<std::string> trees = {};
+  std::optional<int> level = std::nullopt;
+  std::optional<double> error_constant = std::nullopt;
+  /// The one number is an order that holds at least.
+  bool is_lower_bound = false;
+
+  static Quantity whole(long number) { return {.numbers = {number}, .exact = true}; }
+  static Quantity yes_or_no(bool holds) { return {.word = holds ? "yes" : "no"}; }
+  static Quantity of(const std::vector<BigFloat>& values);
+  static Quantity of(long double value) { return of({BigFloat::exactly(value)}); }
+};
+
+using Computation = std::function<Quantity(const Progress&)>;
+
+/// Reads a quantity's settings at once, so that a fault in the file shows before any job runs.
+struct QuantityKind {
+  /// Exactly one is set.
+  Computation (*of_method)(Settings&, const Scheme&) = nullptr;
+  Computation (*without_method)(Settings&) = nullptr;
+  /// It measures time.
+  bool timed = false;
+};
+
+using QuantityTable = std::map<std::string, QuantityKind>;
+
+QuantityTable measured_quantities();
+QuantityTable exact_quantities();
+
+}  // namespace driftless::detail
