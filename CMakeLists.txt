@@ -68,7 +68,7 @@ endforeach()
 math(EXPR last_scalar "${scalar_count} - 1")
 foreach(index RANGE ${last_scalar})
   file(CONFIGURE OUTPUT "generated/scalar_${index}.cpp" CONTENT
-       "#define DRIFTLESS_SCALAR_INDEX ${index}\n#include <driftless/methods/detail/built_in_scalar.hpp>\n")
+       "#define DRIFTLESS_SCALAR_INDEX ${index}\n#include <driftless/methods/detail/core/built_in_scalar.hpp>\n")
   list(PREPEND sources "${PROJECT_BINARY_DIR}/generated/scalar_${index}.cpp")
 endforeach()
 

@@ -4,7 +4,7 @@
 
 #include <benchmark/benchmark.h>
 
-#include <driftless/methods/detail/stage_equations.hpp>
+#include <driftless/methods/detail/implicit/stage_equations.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
 #include <driftless/numerics/scalars.hpp>

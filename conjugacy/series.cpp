@@ -2,8 +2,8 @@
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
-#include <driftless/methods/detail/families.hpp>
-#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {

@@ -3,15 +3,15 @@
 #include <memory>
 #include <variant>
 
-#include <driftless/methods/detail/cohen_hairer_equations.hpp>
-#include <driftless/methods/detail/composition_stepper.hpp>
-#include <driftless/methods/detail/discrete_gradient_equations.hpp>
-#include <driftless/methods/detail/explicit_runge_kutta.hpp>
-#include <driftless/methods/detail/formula_equations.hpp>
-#include <driftless/methods/detail/implicit_stepper.hpp>
-#include <driftless/methods/detail/multiplier_equations.hpp>
-#include <driftless/methods/detail/norton_quispel_equations.hpp>
-#include <driftless/methods/detail/stage_equations.hpp>
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
+#include <driftless/methods/detail/implicit/stage_equations.hpp>
+#include <driftless/methods/detail/invariants/correction_equations.hpp>
+#include <driftless/methods/families/cohen_hairer/stepper.hpp>
+#include <driftless/methods/families/composition/stepper.hpp>
+#include <driftless/methods/families/discrete_gradient/stepper.hpp>
+#include <driftless/methods/families/equations/stepper.hpp>
+#include <driftless/methods/families/norton_quispel/stepper.hpp>
+#include <driftless/methods/families/runge_kutta/stepper.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/numerics/error.hpp>
 

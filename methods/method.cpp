@@ -1,4 +1,4 @@
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/method.hpp>
 
 namespace driftless {

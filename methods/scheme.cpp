@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include <driftless/config.hpp>
-#include <driftless/methods/detail/built_in_orbits.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/built_in_orbits.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>

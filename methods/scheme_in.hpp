@@ -3,7 +3,7 @@
 #include <map>
 #include <memory>
 
-#include <driftless/methods/detail/typed_orbit.hpp>
+#include <driftless/methods/detail/core/typed_orbit.hpp>
 #include <driftless/methods/make_stepper.hpp>
 #include <driftless/methods/scheme.hpp>
 

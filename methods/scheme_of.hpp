@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include <driftless/methods/detail/typed_orbit.hpp>
+#include <driftless/methods/detail/core/typed_orbit.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/numerics/scalars.hpp>

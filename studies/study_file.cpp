@@ -6,7 +6,7 @@
 #include <driftless/files/detail/encoding.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/catalogue.hpp>
+#include <driftless/methods/detail/core/catalogue.hpp>
 #include <driftless/studies/detail/file/study_reader.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>

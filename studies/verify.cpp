@@ -6,7 +6,7 @@
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
-#include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/studies/gtest.hpp>
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <driftless/methods/detail/discrete_gradient.hpp>
+#include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
 #include <driftless/numerics/scalars.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>

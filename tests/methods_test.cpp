@@ -1,7 +1,7 @@
 #include <future>
 
 #include <driftless/convergence/drift.hpp>
-#include <driftless/methods/detail/catalogue.hpp>
+#include <driftless/methods/detail/core/catalogue.hpp>
 
 #include "support.hpp"
 

@@ -5,7 +5,7 @@
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/studies/gtest.hpp>
 #include <driftless/studies/study.hpp>

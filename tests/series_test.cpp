@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <driftless/methods/detail/catalogue.hpp>
-#include <driftless/methods/detail/families.hpp>
-#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
 #include <driftless/series/detail/stability/polynomial_roots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include <driftless/learning/detail/network_pass.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {

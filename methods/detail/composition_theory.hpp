@@ -1,6 +1,6 @@
 #pragma once
 
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include <driftless/convergence/detail/one_step/defect.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>

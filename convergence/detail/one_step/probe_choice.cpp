@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 

@@ -5,7 +5,7 @@
 #include <driftless/convergence/detail/one_step/defect_terms.hpp>
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
-#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/methods/detail/core/method_theory.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/numerics/progress.hpp>
 #include <driftless/series/detail/theory.hpp>

@@ -5,7 +5,7 @@
 
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/work_precision.hpp>
-#include <driftless/studies/detail/linear_step.hpp>
+#include <driftless/methods/families/linearly_implicit/linear_step.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 

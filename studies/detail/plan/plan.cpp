@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/output.hpp>
-#include <driftless/methods/detail/families.hpp>
-#include <driftless/methods/detail/method_reader.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/method_reader.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 

@@ -6,7 +6,7 @@
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/methods/detail/method_theory.hpp>
+#include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/scheme_series.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>

@@ -6,12 +6,12 @@
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/methods/detail/families.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/families/linearly_implicit/linear_step.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reference/reference.hpp>
-#include <driftless/studies/detail/linear_step.hpp>
 #include <driftless/studies/detail/quantities/quantity.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/methods/detail/implicit/step_equations.hpp>
+
+namespace driftless::detail {
+
+/// The Gauss nodes that integrate p(x) f(u(x)) exactly, for u of degree s, p of degree s - 1 and f
+/// of degree `degree`, if that is not more than an adaptive rule would take.
+inline std::optional<std::size_t> exact_node_count(std::optional<std::size_t> degree,
+                                                   std::size_t s) {
+  if (!degree || *degree > 24) return std::nullopt;
+  return (std::max<std::size_t>(*degree, 1) * s + s + 1) / 2;
+}
+
+/// A quadrature rule that is fixed, or that grows and shrinks so that the next coarser one, with
+/// four fifths of its nodes, already agrees with it to rounding level.
+template <class Real, class Rule>
+class AdaptiveRule {
+ public:
+  using Size = Magnitude<Real>;
+
+  /// `gain` bounds how much the rule's weights amplify rounding errors.
+  AdaptiveRule(std::optional<std::size_t> fixed, std::size_t least,
+               std::function<Rule(std::size_t)> make, Size gain = 1)
+      : make_(std::move(make)), gain_(gain), level_(fixed ? 0 : 1) {
+    counts_.push_back(fixed.value_or(least));
+    while (!fixed && counts_.back() * 5 / 4 <= limits::quadrature_nodes) {
+      counts_.push_back(std::max(counts_.back() + 2, counts_.back() * 5 / 4));
+    }
+    rules_.resize(counts_.size());
+  }
+
+  const Rule& current() { return rule(level_); }
+
+  /// `integrate(rule, values)` fills `size` values, which are blocks of increments of `x`.
+  template <class Integrate>
+  Adaptation adapt(std::span<const Real> x, std::size_t size, Integrate integrate) {
+    if (counts_.size() == 1) return Adaptation::kept;
+    for (std::vector<Real>* values : {&fine_, &coarse_, &other_}) values->resize(size);
+    integrate(rule(level_), std::span<Real>(fine_));
+    integrate(rule(level_ - 1), std::span<Real>(coarse_));
+    Gap gap = compare(x, fine_, coarse_);
+    const std::size_t before = level_;
+    while (!gap.closed) {
+      if (level_ + 1 == counts_.size() || !std::isfinite(gap.size)) {
+        level_ = before;
+        return Adaptation::failed;
+      }
+      integrate(rule(level_ + 1), std::span<Real>(other_));
+      const Gap next = compare(x, other_, fine_);
+      if (gap.may_be_noise && next.size > gap.size / 4) break;
+      std::swap(fine_, other_);
+      gap = next;
+      ++level_;
+    }
+    if (level_ > before) return Adaptation::refined;
+    for (const bool due = ++calls_ % 4 == 0; due && level_ > 1; --level_) {
+      integrate(rule(level_ - 2), std::span<Real>(other_));
+      const Gap lower = compare(x, coarse_, other_);
+      if (!lower.closed && !(lower.size <= 2 * gap.size)) break;
+      std::swap(coarse_, other_);
+    }
+    return Adaptation::kept;
+  }
+
+ private:
+  struct Gap {
+    Size size = 0;
+    bool closed = true;
+    bool may_be_noise = false;
+  };
+
+  const Rule& rule(std::size_t level) {
+    std::optional<Rule>& slot = rules_[level];
+    return slot ? *slot : slot.emplace(make_(counts_[level]));
+  }
+
+  [[nodiscard]] Gap compare(std::span<const Real> x, const std::vector<Real>& a,
+                            const std::vector<Real>& b) const {
+    Gap gap;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      const Size difference = magnitude(Real(a[i] - b[i]));
+      if (std::isnan(difference)) return {difference, false, false};
+      gap.size = std::max(gap.size, difference);
+      const Size scale = magnitude(x[i % x.size()]) + magnitude(a[i]);
+      gap.closed = gap.closed && difference <= 32 * epsilon<Real>() * scale;
+    }
+    gap.may_be_noise = gap.size <= 1024 * gain_ * epsilon<Real>() * (max_norm(x) + max_norm(a));
+    return gap;
+  }
+
+  std::function<Rule(std::size_t)> make_;
+  Size gain_;
+  std::vector<std::size_t> counts_;
+  std::vector<std::optional<Rule>> rules_;
+  std::size_t level_;
+  unsigned calls_ = 0;
+  std::vector<Real> fine_, coarse_, other_;
+};
+
+}  // namespace driftless::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <driftless/methods/detail/implicit/step_solver.hpp>
+#include <driftless/methods/stepper.hpp>
+
+namespace driftless::detail {
+
+/// The stepper of every implicit family. In a wide scalar it first solves the step in double and
+/// factors Newton's matrix there; each wide iteration then gains 10 to 15 digits. Where double
+/// cannot resolve the step, the wide solver does all the work.
+template <class Real>
+class ImplicitStepper final : public AnyStepper<Real> {
+ public:
+  ImplicitStepper(std::unique_ptr<StepEquations<Real>> equations,
+                  std::unique_ptr<StepEquations<double>> in_double, std::size_t dimension)
+      : wide_(std::move(equations), dimension),
+        narrow_(std::move(in_double), dimension),
+        narrow_state_(dimension) {}
+
+  StepResult step(const Real& t, std::span<const Real> x, const Real& h,
+                  std::span<Real> increment) override {
+    if (const StepResult result = wide_.begin(t, x, h); !result) return result;
+    if (!narrow_.equations || wide_.equations->is_direct() || !refine_from_double(t, x, h)) {
+      if (const StepResult result = wide_.solve(); !result) return result;
+    }
+    return wide_.equations->finish(wide_.z, increment);
+  }
+
+ private:
+  bool refine_from_double(const Real& t, std::span<const Real> x, const Real& h) {
+    constexpr std::size_t most_factored = 600;
+    const auto narrowed = [](const Real& value) { return static_cast<double>(roughly(value)); };
+    std::ranges::transform(x, narrow_state_.begin(), narrowed);
+    if (!narrow_.begin(narrowed(t), narrow_state_, narrowed(h)) || !narrow_.solve()) return false;
+    for (std::size_t i = 0; i < wide_.z.size(); ++i) set_scaled(wide_.z[i], narrow_.z[i], 0);
+    if (wide_.equations->adapt(wide_.z) == Adaptation::failed) return false;
+    if (wide_.z.size() > most_factored || narrow_.equations->prefers_simplified_newton()) {
+      return wide_.iterate_with(narrow_.simplified_newton);
+    }
+    return wide_.iterate_with(narrow_.solver.linearise(*narrow_.equations, narrow_.z));
+  }
+
+  StepSolver<Real> wide_;
+  StepSolver<double> narrow_;
+  std::vector<double> narrow_state_;
+};
+
+}  // namespace driftless::detail

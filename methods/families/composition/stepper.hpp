@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/stepper.hpp>
+#include <driftless/numerics/detail/arithmetic.hpp>
+
+namespace driftless::detail {
+
+template <class Real>
+class CompositionStepper final : public AnyStepper<Real> {
+ public:
+  CompositionStepper(const Composition& method, const Problem& problem)
+      : inner_(make_stepper<Real>(method.of, problem)),
+        weights_(to_reals<Real>(method.weights)),
+        state_(problem.dimension()),
+        part_(problem.dimension()) {}
+
+  StepResult step(const Real& t, std::span<const Real> x, const Real& h,
+                  std::span<Real> increment) override {
+    for (Real& entry : increment) set_zero(entry);
+    Real elapsed(0);
+    for (const Real& weight : weights_) {
+      for (std::size_t i = 0; i < x.size(); ++i) set_sum(state_[i], x[i], increment[i]);
+      const Real substep = weight * h;
+      if (const StepResult result = inner_->step(t + elapsed, state_, substep, part_); !result) {
+        return result;
+      }
+      for (std::size_t i = 0; i < x.size(); ++i) set_sum(increment[i], increment[i], part_[i]);
+      elapsed += substep;
+    }
+    return {};
+  }
+
+ private:
+  std::unique_ptr<AnyStepper<Real>> inner_;
+  std::vector<Real> weights_, state_, part_;
+};
+
+}  // namespace driftless::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <driftless/methods/detail/implicit/step_equations.hpp>
+#include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
+#include <driftless/methods/detail/program/skew_matrix.hpp>
+
+namespace driftless::detail {
+
+/// y - x = h Sbar(x, y, h) dg(x, y)  (Eidnes 2022, (9))
+template <class Real>
+class DiscreteGradientEquations final : public StepEquations<Real> {
+ public:
+  DiscreteGradientEquations(const DiscreteGradientScheme& scheme, const Problem& problem)
+      : gradient_(problem, scheme.gradient),
+        skew_(scheme.skew, problem),
+        linear_(!skew_.is_implicit() && energy_degree(problem).value_or(3) <= 2),
+        y_(problem.dimension()),
+        slope_(y_),
+        solution_(y_),
+        jacobian_(y_.size(), y_.size()),
+        lu_(linear_ ? y_.size() : 0) {}
+
+  [[nodiscard]] bool is_direct() const override { return linear_; }
+
+  void guess(std::span<Real> z) override { std::ranges::copy(solution_, z.begin()); }
+
+  void apply(std::span<const Real> z, std::span<Real> image) override {
+    this->add_to_state(z, y_);
+    skew_.update(y_, this->h_, gradient_);
+    gradient_.value(this->x_, y_, slope_);
+    multiply<Real>(skew_.value(), slope_, image);
+    for (Real& entry : image) set_product(entry, entry, this->h_);
+  }
+
+  /// Eidnes's (92), which is exact where Sbar does not depend on y.
+  bool derivative(std::span<const Real> z, Matrix<Real>& matrix) override {
+    if (skew_.is_implicit()) return false;
+    this->add_to_state(z, y_);
+    gradient_.jacobian(this->x_, y_, jacobian_);
+    multiply<Real>(skew_.value(), jacobian_.entries(), matrix.entries());
+    for (Real& entry : matrix.entries()) set_product(entry, entry, this->h_);
+    return true;
+  }
+
+  Adaptation adapt(std::span<const Real> z) override {
+    this->add_to_state(z, y_);
+    return gradient_.adapt(this->x_, y_);
+  }
+
+ private:
+  StepResult prepare() override {
+    skew_.begin(this->x_, this->h_, gradient_);
+    if (!linear_) return {};
+    // The gradient of a quadratic H is affine in y, so one Newton step from y = x is exact.
+    for (Real& entry : solution_) set_zero(entry);
+    Matrix<Real>& matrix = lu_.matrix();
+    derivative(solution_, matrix);
+    apply(solution_, solution_);
+    for (Real& entry : matrix.entries()) set_negative(entry, entry);
+    for (std::size_t i = 0; i < y_.size(); ++i) matrix(i, i) += 1;
+    if (!lu_.factor()) return {StepStatus::singular, static_cast<double>(max_norm(solution_))};
+    lu_.solve(solution_);
+    return {};
+  }
+
+  DiscreteGradient<Real> gradient_;
+  SkewMatrix<Real> skew_;
+  bool linear_;
+  std::vector<Real> y_, slope_, solution_;
+  Matrix<Real> jacobian_;
+  Lu<Real> lu_;
+};
+
+}  // namespace driftless::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <vector>
+
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/stepper.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
+
+namespace driftless::detail {
+
+template <class Real>
+class ExplicitRungeKutta final : public AnyStepper<Real> {
+ public:
+  ExplicitRungeKutta(const RungeKutta& tableau, const Problem& problem)
+      : field_(field_tape(problem)),
+        autonomous_(problem.is_autonomous()),
+        c_(to_reals<Real>(tableau.c)),
+        rows_(c_.size() + 1),
+        slopes_(c_.size(), problem.dimension()) {
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        const Constant& a = i < c_.size() ? tableau.a(i, j) : tableau.b[j];
+        if (!a.is_zero()) rows_[i].push_back({slopes_.row(j).data(), to_real<Real>(a), Real(0)});
+      }
+    }
+  }
+
+  StepResult step(const Real& t, std::span<const Real> x, const Real& h,
+                  std::span<Real> increment) override {
+    if (h != h_) scale_by(h);
+    const std::size_t n = x.size();
+    for (std::size_t stage = 0; stage < c_.size(); ++stage) {
+      const std::vector<Term>& row = rows_[stage];
+      if (row.empty()) field_.set(x);
+      for (std::size_t i = 0; !row.empty() && i < n; ++i) {
+        Real sum;
+        combine(sum, row, i);
+        set_sum(field_.input(i), sum, x[i]);
+      }
+      if (!autonomous_) field_.input(n) = t + c_[stage] * h;
+      field_.evaluate(slopes_.row(stage));
+    }
+    for (std::size_t i = 0; i < n; ++i) combine(increment[i], rows_.back(), i);
+    return {};
+  }
+
+ private:
+  struct Term {
+    const Real* slope;
+    Real coefficient;
+    Real scaled;
+  };
+
+  void scale_by(const Real& h) {
+    h_ = h;
+    for (std::vector<Term>& row : rows_) {
+      for (Term& term : row) set_product(term.scaled, term.coefficient, h);
+    }
+  }
+
+  static void combine(Real& sum, const std::vector<Term>& row, std::size_t i) {
+    if (row.empty()) return set_zero(sum);
+    set_product(sum, row[0].scaled, row[0].slope[i]);
+    for (std::size_t j = 1; j < row.size(); ++j) add_product(sum, row[j].scaled, row[j].slope[i]);
+  }
+
+  Evaluator<Real> field_;
+  bool autonomous_;
+  std::vector<Real> c_;
+  /// The entries of A that are not zero, then those of b.
+  std::vector<std::vector<Term>> rows_;
+  Matrix<Real> slopes_;
+  Real h_{0};
+};
+
+}  // namespace driftless::detail
