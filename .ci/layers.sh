@@ -14,4 +14,33 @@ for i in "${!layers[@]}"; do
     fi
   done
 done
+
+# Tree theory knows no problem and no method. A family is named only in its own folder and in the
+# learning code, and the list of them all is read only where methods are loaded and stepped.
+forbid() {
+  if grep -rnE --include='*.[ch]pp' "$1" "${@:3}"; then
+    echo "error: $2"
+    status=1
+  fi
+}
+forbid '#include +<driftless/series/' "problems/ must not include from series/" problems
+mapfile -t others < <(printf '%s\n' "${layers[@]}" cli | grep -vx learning)
+for folder in methods/families/*/; do
+  family=$(basename "$folder")
+  forbid "#include +<driftless/$folder" "only $folder may include its headers" "${others[@]}" --exclude-dir="$family"
+  if ! grep -qx "  $family" methods/families/list.cmake; then
+    echo "error: $family is missing from methods/families/list.cmake"
+    status=1
+  fi
+done
+forbid '#include +<driftless/detail/(families|steppers)' "only the catalogue and make_stepper list the families" \
+  "${layers[@]}" cli --exclude=catalogue.cpp --exclude=make_stepper.hpp
+
+most_files=22
+while read -r count folder; do
+  if ((count > most_files)); then
+    echo "error: $folder holds $count source files; sort them into folders of at most $most_files"
+    status=1
+  fi
+done < <(git ls-files '*.[ch]pp' | xargs -n1 dirname | sort | uniq -c)
 exit "$status"

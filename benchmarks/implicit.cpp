@@ -50,8 +50,8 @@ void fixed_point_100(benchmark::State& state, const char* name) {
   using Real = Mpfr<100>;
   const Problem problem = load_problem("henon-heiles");
   const Method method = load_method(name);
-  detail::StageEquations<Real> equations(std::get<detail::ContinuousStage>(method.data().family),
-                                         problem, {});
+  detail::StageEquations<Real> equations(
+      detail::Kernel{detail::to_legendre_basis(method.coefficients("M"))}, problem, {});
   const Real h = Real(1) / 10;
   const Real tolerance = std::numeric_limits<Real>::epsilon();
   std::vector<Real> x;

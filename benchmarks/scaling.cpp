@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/studies/study.hpp>
 

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/method_reader.hpp>
+#include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 
 #include "console.hpp"

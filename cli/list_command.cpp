@@ -1,7 +1,7 @@
 #include <driftless/files/detail/document.hpp>
 #include <driftless/files/detail/embedded.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/studies/study.hpp>

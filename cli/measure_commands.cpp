@@ -79,7 +79,9 @@ void add_error_growth(const Scheme& scheme, const Arguments& arguments, const Pr
     growth = measure_error_growth(scheme, problem, grid,
                                   arguments.chosen_precision().value_or(Precision{}), 600, true,
                                   progress);
-    if (arguments.h || growth.late_exponent) break;
+    // A note says that a step failed or that the error grew too large. Nothing else gains from a
+    // shorter step.
+    if (arguments.h || growth.late_exponent || growth.note.empty()) break;
   }
   json["error_growth"] = {{"h", grid.h.to_double()},
                           {"early_exponent", or_null(growth.early_exponent)},

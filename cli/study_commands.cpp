@@ -6,7 +6,7 @@
 #include <driftless/files/detail/document.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/reports/report.hpp>
 #include <driftless/studies/study.hpp>
 

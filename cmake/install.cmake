@@ -6,6 +6,7 @@ install(EXPORT driftless-targets NAMESPACE driftless:: DESTINATION "${package_fo
 install(DIRECTORY ${folders} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless"
         FILES_MATCHING PATTERN "*.hpp" PATTERN catalogue EXCLUDE PATTERN papers EXCLUDE)
 install(FILES "${include_root}/driftless/config.hpp" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless")
+install(DIRECTORY "${include_root}/driftless/detail" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless")
 
 configure_file(cmake/driftless-config.cmake.in driftless-config.cmake @ONLY)
 # A program written against one release works with every later one.

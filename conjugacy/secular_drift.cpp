@@ -25,6 +25,33 @@ constexpr long double resolution = 5e3;
 /// Counted in evaluations, not seconds, so that every machine comes to the same verdict.
 constexpr double most_work = 1e8;
 
+/// An evaluation in a wide scalar costs this many in double, and an LU of size n costs n^3 over
+/// this.
+constexpr double cost_of_a_wide_scalar = 5;
+constexpr double operations_per_evaluation = 40;
+/// Rates are far above rounding in this many digits, and more would only cost time.
+constexpr int most_digits = 100;
+/// Steps go from 2^-3, at which most methods still follow the probe, down to 2^-9.
+constexpr int longest_step = -3;
+constexpr int shortest_step = -9;
+/// The noise is all rounding up to the first of these multiples of its estimate, and all leakage
+/// through the window from the second on.
+constexpr long double all_rounding = 30;
+constexpr long double all_leakage = 1e6L;
+/// A longer run must lower the noise by this factor, or the noise is not leakage.
+constexpr long double least_gain = 10;
+/// No drift is detected if the rate is within this multiple of a noise that is below this share of
+/// the oscillation. A term a few orders beyond the oscillation's would then have shown.
+constexpr long double within_noise = 5;
+constexpr long double quiet_share = 1e-16L;
+/// A slope has settled within the first of these of its integer, or within the second if it closes
+/// in as h^2 does, which is by a factor 4 for each halving, give or take a factor 2.
+constexpr double settled_slope = 0.03;
+constexpr double closing_slope = 0.06;
+/// A part of unknown slope below this share of the other cannot move the other's slope by that
+/// much.
+constexpr long double negligible_share = 0.02L;
+
 long double signal(const DriftRate& rate) {
   return std::max(std::abs(rate.even), std::abs(rate.odd));
 }
@@ -36,10 +63,11 @@ class RateSampler {
       : scheme_(scheme),
         precisions_(fixed ? std::vector{*fixed} : scheme.precisions()),
         heartbeat_(std::move(heartbeat)) {
-    while (precisions_.size() > 1 && precisions_.back().digits() > 100) precisions_.pop_back();
+    while (precisions_.size() > 1 && precisions_.back().digits() > most_digits)
+      precisions_.pop_back();
   }
 
-  /// Evaluations so far. One in a wide scalar counts as five, and an LU of size n as n^3/40.
+  /// The effort so far, in evaluations.
   [[nodiscard]] double work() const { return work_; }
 
   std::optional<DriftRate> operator()(int exponent) {
@@ -50,14 +78,19 @@ class RateSampler {
            signal(reading->rate) < resolution * (reading->rate.noise + coefficient_noise_)) {
       const DriftRate& rate = reading->rate;
       if (rate.noise < coefficient_noise_) break;
-      const bool rounding = rate.noise < 30 * reading->rounding;
+      const bool rounding = rate.noise < all_rounding * reading->rounding;
       const bool longer = !rounding && duration_ + 1 < durations.size() && !duration_frozen_;
-      const bool leakage = rate.noise > 1e6L * reading->rounding;
+      const bool leakage = rate.noise > all_leakage * reading->rounding;
       if (!longer && (leakage || precision_ + 1 == precisions_.size())) break;
-      if (last_work_ * (longer || precision_ > 0 ? 2 : 5) > most_work / 3) break;
-      ++(longer ? duration_ : precision_);
+      if (last_work_ * (longer || precision_ > 0 ? 2 : cost_of_a_wide_scalar) > most_work / 3)
+        break;
+      if (longer) {
+        ++duration_;
+      } else {
+        ++precision_;
+      }
       const std::optional<detail::RateReading> better = read(exponent);
-      if (longer && (!better || better->rate.noise > rate.noise / 10)) {
+      if (longer && (!better || better->rate.noise > rate.noise / least_gain)) {
         // The orbit itself drifts, or the noise is rounding after all.
         --duration_;
         duration_frozen_ = true;
@@ -77,8 +110,9 @@ class RateSampler {
     const std::uint64_t before = detail::evaluation_count;
     const double factored = detail::factoring_work;
     auto reading = detail::read_drift_rate(*orbit, exponent, durations.at(duration_), heartbeat_);
-    last_work_ = static_cast<double>(detail::evaluation_count - before) * (precision_ > 0 ? 5 : 1);
-    last_work_ += (detail::factoring_work - factored) / 40;
+    last_work_ = static_cast<double>(detail::evaluation_count - before) *
+                 (precision_ > 0 ? cost_of_a_wide_scalar : 1);
+    last_work_ += (detail::factoring_work - factored) / operations_per_evaluation;
     work_ += last_work_;
     return reading;
   }
@@ -116,21 +150,24 @@ bool has_settled(const Slopes& slopes, int parity) {
   const double nearest = std::round(slopes.later);
   const double earlier = slopes.earlier - nearest;
   const double later = slopes.later - nearest;
-  if (nearest < 0 || std::lround(nearest) % 2 != parity || std::abs(later) > 0.06) return false;
-  return std::abs(earlier) <= 0.03 ||
+  if (nearest < 0 || std::lround(nearest) % 2 != parity || std::abs(later) > closing_slope)
+    return false;
+  return std::abs(earlier) <= settled_slope ||
          (earlier * later > 0 && std::abs(earlier) >= 2 * std::abs(later) &&
-          std::abs(earlier) <= 8 * std::abs(later) + 0.03);
+          std::abs(earlier) <= 8 * std::abs(later) + settled_slope);
 }
 
 void judge(SecularDrift& drift) {
   if (drift.rates.size() < 3) return;
   const auto last = std::span<const DriftRate>(drift.rates).last(3);
   drift.none_detected = std::ranges::all_of(last, [](const DriftRate& rate) {
-    return signal(rate) < 5 * rate.noise && rate.noise < 1e-16L * rate.oscillation;
+    return signal(rate) < within_noise * rate.noise && rate.noise < quiet_share * rate.oscillation;
   });
   const std::array parts{&DriftRate::even, &DriftRate::odd};
   const std::array slopes{slopes_of(last, parts[0]), slopes_of(last, parts[1])};
-  const auto later = [&](std::size_t i) { return slopes.at(i).value_or(Slopes{0, 1e9}).later; };
+  const auto later = [&](std::size_t i) {
+    return slopes.at(i).value_or(Slopes{0, HUGE_VAL}).later;
+  };
   const std::size_t lower = later(1) < later(0) ? 1 : 0;
   const std::optional<Slopes>& leading = slopes.at(lower);
   if (!leading) return;
@@ -140,7 +177,7 @@ void judge(SecularDrift& drift) {
   const long double other = std::abs(rate.*parts.at(1 - lower)) + rate.noise;
   const bool other_is_higher = slopes.at(1 - lower)
                                    ? later(1 - lower) > leading->later + 0.5
-                                   : other < 0.02L * std::abs(rate.*parts.at(lower));
+                                   : other < negligible_share * std::abs(rate.*parts.at(lower));
   if (other_is_higher && has_settled(*leading, static_cast<int>(lower))) {
     drift.order = static_cast<int>(std::lround(leading->later));
   }
@@ -169,8 +206,8 @@ SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision
   SecularDrift drift;
   const detail::RestoredScheme restored(scheme, progress);
   RateSampler sampler(restored.scheme, precision, progress);
-  for (int exponent = -3; exponent >= -9 && sampler.work() < most_work && !drift.conclusive();
-       --exponent) {
+  for (int exponent = longest_step; exponent >= shortest_step; --exponent) {
+    if (drift.conclusive() || sampler.work() >= most_work) break;
     if (const std::optional<DriftRate> rate = sampler(exponent)) {
       drift.rates.push_back(*rate);
       judge(drift);

@@ -1,5 +1,12 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/methods/method.hpp>
+#include <driftless/numerics/error.hpp>
 
 namespace driftless {
 
@@ -18,59 +25,35 @@ Method Method::with_claims(const Claims& claims) const {
   return Method(std::move(data));
 }
 
-namespace detail {
+std::string Method::family() const { return data_->family->name(); }
 
-bool RungeKutta::is_explicit() const {
-  for (std::size_t i = 0; i < a.rows(); ++i) {
-    for (std::size_t j = i; j < a.columns(); ++j) {
-      if (!a(i, j).is_zero()) return false;
-    }
+std::vector<CoefficientArray> Method::coefficients() const { return data_->family->coefficients(); }
+
+Matrix<Constant> Method::coefficients(std::string_view key) const {
+  std::vector<std::string> keys;
+  for (CoefficientArray& array : coefficients()) {
+    if (array.name == key) return std::move(array.values);
+    keys.push_back(array.name);
   }
-  return true;
+  throw InputError(fmt::format("{} has no coefficients '{}'{}{}", name(), key,
+                               keys.empty() ? "" : ", only ", detail::joined(keys)));
 }
 
-const std::vector<std::string>& conservation_names() {
-  static const std::vector<std::string> names{"energy", "quadratic", "invariants"};
-  return names;
+std::optional<Method> Method::underlying() const { return detail::facts_of(*this).underlying; }
+
+std::optional<std::string> Method::misfit(const Problem& problem) const {
+  try {
+    detail::require_fit(*this, problem);
+  } catch (const InputError& reason) {
+    return fmt::format("{} does not fit {}: {}", name(), problem.name(), reason.what());
+  }
+  return std::nullopt;
 }
 
-const std::vector<std::string>& gradient_names() {
-  static const std::vector<std::string> names{"avf",          "gonzalez", "itoh-abe",
-                                              "sym-itoh-abe", "furihata", "chain-rule"};
-  return names;
+void detail::require_fit(const Method& method, const Problem& problem) {
+  method.data().family->require_fit(problem);
 }
 
-const std::vector<std::string>& gradient_choice_names() {
-  static const std::vector<std::string> names{"old",      "new", "mean",      "middle",
-                                              "discrete", "y",   "discrete-y"};
-  return names;
-}
+std::vector<std::string> catalogue_methods() { return detail::catalogue_names(); }
 
-std::optional<Method> underlying(const Method& method) {
-  return std::visit(
-      [](const auto& family) -> std::optional<Method> {
-        if constexpr (requires { family.of; }) return family.of;
-        return std::nullopt;
-      },
-      method.data().family);
-}
-
-bool trees_tell_all(const Method& method) {
-  const auto* scheme = std::get_if<DiscreteGradientScheme>(&innermost(method).data().family);
-  return !uses_invariants(method) ||
-         (scheme != nullptr && scheme->constant_structure && scheme->gradient == Gradient::avf);
-}
-
-Method innermost(const Method& method) {
-  const auto* composition = std::get_if<Composition>(&method.data().family);
-  return composition == nullptr ? method : innermost(composition->of);
-}
-
-bool uses_invariants(const Method& method) {
-  const Family& family = innermost(method).data().family;
-  return !std::holds_alternative<RungeKutta>(family) &&
-         !std::holds_alternative<ContinuousStage>(family);
-}
-
-}  // namespace detail
 }  // namespace driftless

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <driftless/methods/claims.hpp>
+#include <driftless/methods/coefficients.hpp>
 #include <driftless/problems/problem.hpp>
 
 namespace driftless {
@@ -27,6 +28,15 @@ class Method {
   [[nodiscard]] const std::vector<std::string>& warnings() const;
   /// The fewest significant digits among its coefficients that may be rounded, if there are any.
   [[nodiscard]] std::optional<int> digits_given() const;
+  /// "runge-kutta", "composition", ...
+  [[nodiscard]] std::string family() const;
+  /// Its exact coefficients, as typed. The list is empty for a scheme that consists of formulas.
+  [[nodiscard]] std::vector<CoefficientArray> coefficients() const;
+  /// One of those arrays, such as "A" or "b". Throws InputError if there is none of that name.
+  [[nodiscard]] Matrix<Constant> coefficients(std::string_view key) const;
+  /// The method that it is built on, as a composition or a projection is.
+  [[nodiscard]] std::optional<Method> underlying() const;
+
   /// The same method, with other claims.
   [[nodiscard]] Method with_claims(const Claims& claims) const;
 
@@ -47,6 +57,21 @@ Method load_method(std::string_view specification);
 Method load_method(std::string_view specification, int digits);
 /// From the text of a method file; `file` is for messages and the default name.
 Method parse_method(std::string_view text, const std::string& file = "method");
+
+/// What a method file would say, with numbers in place of text.
+struct MethodDescription {
+  std::string name;
+  std::string family;
+  std::vector<CoefficientArray> coefficients;
+  Claims claims = {};
+  /// The name or file of the method that a composition repeats.
+  std::string of = {};
+  /// The significant digits that are right; empty if the numbers are exact.
+  std::optional<int> digits = std::nullopt;
+};
+
+/// Throws InputError where a file with the same content would be refused.
+Method make_method(const MethodDescription& description);
 
 std::vector<std::string> catalogue_methods();
 

@@ -1,8 +1,11 @@
 #include <fmt/format.h>
 
 #include <driftless/config.hpp>
+#include <driftless/files/detail/output.hpp>
 #include <driftless/methods/detail/core/built_in_orbits.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
@@ -29,13 +32,18 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
   if (method_orbits_.empty()) throw InputError(name_ + " has no scalar type");
   for (const auto& [precision, make] : method_orbits_)
     factories_.emplace(precision, std::bind_front(make, method));
-  if (const auto* own = std::get_if<detail::Equations>(&detail::innermost(method).data().family)) {
-    probes_ = {own->problem};
-  }
+  const detail::FamilyFacts family = detail::facts_of(method);
+  probes_ = family.own_probes;
+  facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
+      method.description(), method.warnings(), detail::digest(method.data().source),
+      method.data().noise, family.sees_invariants});
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
-    : name_(std::move(name)), claims_(claims), factories_(std::move(factories)) {
+    : facts_(std::make_shared<const detail::SchemeFacts>()),
+      name_(std::move(name)),
+      claims_(claims),
+      factories_(std::move(factories)) {
   if (factories_.empty()) throw InputError(name_ + " has no scalar type");
 }
 
@@ -84,5 +92,20 @@ Scheme Scheme::with_probes(std::vector<Problem> problems) const {
   scheme.probes_ = std::move(problems);
   return scheme;
 }
+
+namespace detail {
+
+std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& problem) {
+  const std::optional<Method>& method = scheme.method();
+  const auto make = method ? facts_of(*method).step_matrix : nullptr;
+  if (!make) throw InputError("a step of " + scheme.name() + " is not one linear solve");
+  return make(problem);
+}
+
+void require_fit(const Scheme& scheme, const Problem& problem) {
+  static_cast<void>(scheme.orbit(problem, scheme.precisions().front()));
+}
+
+}  // namespace detail
 
 }  // namespace driftless

@@ -13,6 +13,10 @@
 
 namespace driftless {
 
+namespace detail {
+struct SchemeFacts;
+}
+
 /// What every measurement takes: a Method, or a user's stepper (see scheme_of), in some scalars.
 class Scheme {
  public:
@@ -44,7 +48,10 @@ class Scheme {
   /// The same scalars and probes, with other coefficients. The scheme must come from a Method.
   [[nodiscard]] Scheme with_method(const Method& method) const;
 
+  [[nodiscard]] const detail::SchemeFacts& facts() const { return *facts_; }
+
  private:
+  std::shared_ptr<const detail::SchemeFacts> facts_;
   std::string name_;
   Claims claims_;
   std::optional<Method> method_;

@@ -36,4 +36,8 @@ class AnyStepper {
 template <class Real>
 std::unique_ptr<AnyStepper<Real>> make_stepper(const Method& method, const Problem& problem);
 
+/// The steppers of wider scalars use this one, and need not compile it again.
+template <>
+std::unique_ptr<AnyStepper<double>> make_stepper(const Method& method, const Problem& problem);
+
 }  // namespace driftless

@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <mutex>
 
 #include <fmt/format.h>
 
@@ -31,6 +33,36 @@ Training coarse_training(std::size_t width, std::uint64_t seed) {
   return {width, 40, coarse_updates(width), seed};
 }
 
+/// Figure 4 and the comparison over seeds share two trainings, which are done once.
+class CoarseTrainings {
+ public:
+  explicit CoarseTrainings(std::size_t width) : width_(width) {}
+
+  const LearnedPendulum& get(const std::string& method, std::uint64_t seed,
+                             const Progress& progress) {
+    Slot& slot = slot_for(method, seed);
+    const std::scoped_lock lock(slot.mutex);
+    if (slot.learned) return *slot.learned;
+    return slot.learned.emplace(
+        learn_pendulum(load_method(method), coarse_training(width_, seed), progress));
+  }
+
+ private:
+  struct Slot {
+    std::mutex mutex;
+    std::optional<LearnedPendulum> learned;
+  };
+
+  Slot& slot_for(const std::string& method, std::uint64_t seed) {
+    const std::scoped_lock lock(mutex_);
+    return slots_[{method, seed}];
+  }
+
+  std::size_t width_;
+  std::mutex mutex_;
+  std::map<std::pair<std::string, std::uint64_t>, Slot> slots_;
+};
+
 /// The root mean square distance from the true orbit through (2, 0), up to t = 10.
 double orbit_error(const LearnedPendulum& learned) {
   const auto wanted = pendulum_orbit(2);
@@ -43,10 +75,9 @@ double orbit_error(const LearnedPendulum& learned) {
   return std::sqrt(sum / static_cast<double>(wanted.size()));
 }
 
-Findings figure_4(const std::string& method, bool first, std::size_t width,
+Findings figure_4(const std::string& method, bool first, CoarseTrainings& trainings,
                   const Progress& progress) {
-  const LearnedPendulum learned =
-      learn_pendulum(load_method(method), coarse_training(width, 0), progress);
+  const LearnedPendulum& learned = trainings.get(method, 0, progress);
   Plot orbits{
       "figure-4", "Figure 4", "The orbits through (2, 0) of the learned systems, to t = 10.",
       "q",        "p",        false,
@@ -65,17 +96,15 @@ Findings figure_4(const std::string& method, bool first, std::size_t width,
   return {{}, {orbits, losses}, {table}};
 }
 
-Findings over_seeds(std::size_t width, const Progress& progress) {
+Findings over_seeds(CoarseTrainings& trainings, const Progress& progress) {
   Table table{"seeds",
               "Errors for each seed",
               {"seed", "field, dg2", "field, rk4", "orbit, dg2", "orbit, rk4"},
               {}};
   std::array<std::uint64_t, 2> wins{};
   for (std::uint64_t seed = 0; seed < seed_count; ++seed) {
-    const LearnedPendulum dg2 =
-        learn_pendulum(load_method("dg2"), coarse_training(width, seed), progress);
-    const LearnedPendulum rk4 =
-        learn_pendulum(load_method("rk4"), coarse_training(width, seed), progress);
+    const LearnedPendulum& dg2 = trainings.get("dg2", seed, progress);
+    const LearnedPendulum& rk4 = trainings.get("rk4", seed, progress);
     const std::array errors{dg2.field_error, rk4.field_error, orbit_error(dg2), orbit_error(rk4)};
     table.rows.push_back({std::to_string(seed)});
     for (const double error : errors) table.rows.back().push_back(scientific(error));
@@ -88,9 +117,7 @@ Findings over_seeds(std::size_t width, const Progress& progress) {
         "Training through dg2 beats rk4", k == 0 ? "error of the field" : "error of the orbit"));
     check.expected = "dg2 is better";
     check.obtained = fmt::format("dg2 is better for {} of {} seeds", wins.at(k), seed_count);
-    check.status = wins.at(k) == seed_count ? Status::pass : Status::not_applicable;
-    if (wins.at(k) < seed_count)
-      check.note = "The paper shows one run. This is reported as it came out, and does not gate.";
+    check.note = "The paper shows one run. This is reported as it came out, and does not gate.";
   }
   return findings;
 }
@@ -177,6 +204,7 @@ Study learned_study(std::size_t width) {
   outline.expected_label = "printed";
   outline.settings = {{"precision", "double"}, {"width", std::to_string(width)}};
   const std::string inputs = std::to_string(width);
+  const auto trainings = std::make_shared<CoarseTrainings>(width);
   plan->add_section("Figure 4: training through each method",
                     fmt::format("40 samples of each orbit, so h = 20/39, and {} updates. The error "
                                 "of the field is its root mean square on 25 other orbits; that of "
@@ -184,13 +212,13 @@ Study learned_study(std::size_t width) {
                                 coarse_updates(width)));
   for (const std::string method : {"euler", "rk4", "dg2", "dg3-constant", "dg4-sym-gradient"}) {
     plan->add({method, "training", inputs, [=](const Progress& progress) {
-                 return figure_4(method, method == "euler", width, progress);
+                 return figure_4(method, method == "euler", *trainings, progress);
                }});
   }
   plan->add_section("Does dg2 train better than rk4?",
                     "The same training, with data and first weights from five seeds.");
   plan->add({"dg2 and rk4", "training over five seeds", inputs,
-             [=](const Progress& progress) { return over_seeds(width, progress); }});
+             [=](const Progress& progress) { return over_seeds(*trainings, progress); }});
   plan->add_section("Figure 5: integrating the learned system",
                     "Trained through dg2, with 100 samples of each orbit and 601 updates.");
   plan->add({"Figure 5", "training and integration", inputs,

@@ -42,7 +42,7 @@ class Study {
   /// A job that throws or runs out of time becomes a check that did not pass.
   [[nodiscard]] Results run(const RunOptions& options = {}) const;
 
-  /// Those of its methods.
+  /// What looks wrong in the study's methods, which still run as written.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
  private:

@@ -6,7 +6,8 @@
 #include <driftless/files/detail/encoding.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/studies/detail/file/study_reader.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
@@ -78,7 +79,7 @@ void read_figure(StudyPlan& plan, Settings& settings) {
         title, settings.text("caption")};
     read_figure_details(figure, settings);
     for (const Scheme& scheme : schemes) {
-      static_cast<void>(scheme.orbit(figure.problem, scheme.precisions().front()));
+      require_fit(scheme, figure.problem);
       std::string label = scheme.name();
       if (problems.size() > 1)
         label = schemes.size() > 1 ? fmt::format("{} on {}", label, name.text()) : name.text();

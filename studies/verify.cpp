@@ -6,7 +6,7 @@
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
@@ -149,11 +149,8 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
                  const VerifyOptions& options) {
   for (const Scheme& scheme : schemes) {
     const std::string subject = plan.unique(scheme.name());
-    std::string text;
-    if (const std::optional<Method>& method = scheme.method()) {
-      text = method->description();
-      for (const std::string& warning : method->warnings()) text += "\n\nWarning: " + warning;
-    }
+    std::string text = scheme.facts().description;
+    for (const std::string& warning : scheme.facts().warnings) text += "\n\nWarning: " + warning;
     plan.note_warnings(scheme);
     plan.add_section(subject, text);
     const std::string inputs = fmt::format("{}{} {}", inputs_of(scheme), options.quick,

@@ -1,14 +1,21 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB test_sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(driftless_tests support.cpp ${test_sources})
-target_link_libraries(driftless_tests
-  PRIVATE driftless::driftless GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
+add_library(driftless_test_cases STATIC support.cpp ${test_sources})
+target_link_libraries(driftless_test_cases
+  PRIVATE driftless::driftless GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
+target_include_directories(driftless_test_cases PRIVATE .)
 set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS
   "DRIFTLESS_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";DRIFTLESS_PROGRAM=\"$<TARGET_FILE:driftless_program>\"")
 # The work is in the library; optimising the tests would only lengthen the build.
-target_compile_options(driftless_tests PRIVATE -O0)
+target_compile_options(driftless_test_cases PRIVATE -O0)
+
+# Of an inline function the linker keeps the first copy. So the whole library comes first, or it would
+# run the tests' unoptimised copies.
+add_executable(driftless_tests main.cpp)
+target_link_libraries(driftless_tests PRIVATE -Wl,--whole-archive $<TARGET_FILE:driftless>
+  $<TARGET_FILE:driftless_test_cases> -Wl,--no-whole-archive driftless_test_cases GTest::gmock)
 add_dependencies(driftless_tests driftless_program)
 gtest_discover_tests(driftless_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_TYPES NO_PRETTY_VALUES)
 

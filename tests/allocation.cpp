@@ -4,7 +4,7 @@
 
 #include <gtest/gtest.h>
 
-#include <driftless/methods/detail/core/catalogue.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/methods/scheme.hpp>
 
 namespace {

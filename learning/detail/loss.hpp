@@ -5,6 +5,9 @@
 
 #include <driftless/learning/detail/network_pass.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/program/matrix_free.hpp>
+#include <driftless/methods/families/discrete_gradient/family.hpp>
+#include <driftless/methods/families/runge_kutta/family.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {
@@ -25,9 +28,10 @@ class SlopePrediction {
 
   /// A discrete gradient scheme takes the chain-rule gradient, whichever it names.
   Var operator()(const Method& method) {
-    if (const auto* scheme = std::get_if<DiscreteGradientScheme>(&method.data().family))
+    if (const auto* scheme = method.data().family->as<DiscreteGradient>())
       return of_scheme(scheme->skew);
-    const auto* tableau = std::get_if<RungeKutta>(&method.data().family);
+    const auto* runge_kutta = method.data().family->as<RungeKutta>();
+    const Tableau* tableau = runge_kutta == nullptr ? nullptr : &runge_kutta->tableau;
     if (tableau == nullptr || !tableau->is_explicit()) {
       throw InputError(method.name() +
                        " has no loss: train through an explicit Runge-Kutta method or a discrete "
@@ -48,55 +52,29 @@ class SlopePrediction {
   Var field(Var point) { return tape_.product(structure_, pass_.gradient(point, point)); }
 
  private:
-  using Kind = SkewProgram::Kind;
+  friend class MatrixFree<SlopePrediction>;
+  using Scalar = Real;
+  /// It has a column for each sample.
+  using Vector = Var;
 
   Var of_scheme(const SkewProgram& program) {
     program_ = &program;
-    for (const SkewProgram::Operation& o : program.operations) {
-      numbers_.push_back(o.type == SkewProgram::Type::scalar ? number(o) : Real(0));
-      vectors_.push_back(o.type == SkewProgram::Type::vector ? vector(o) : nullptr);
-    }
-    return apply(program.operations.size() - 1, pass_.gradient(x_, y_));
+    return MatrixFree<SlopePrediction>::apply(program, *this, pass_.gradient(x_, y_));
   }
 
-  [[nodiscard]] Real number(const SkewProgram::Operation& o) const {
-    if (o.kind == Kind::constant) return to_real<Real>(o.value);
-    if (o.kind == Kind::h) return h_;
-    if (o.kind == Kind::scale) return numbers_[o.a] * numbers_[o.b];
-    return numbers_[o.a] + (o.kind == Kind::add ? 1 : -1) * numbers_[o.b];
+  [[nodiscard]] Real constant(std::size_t operation) const {
+    return to_real<Real>(program_->operations[operation].value);
   }
-
-  Var vector(const SkewProgram::Operation& o) {
-    if (o.kind == Kind::x || o.kind == Kind::y) return o.kind == Kind::x ? x_ : y_;
-    if (o.kind == Kind::field) return field(vectors_[o.a]);
-    if (o.kind == Kind::scale) return tape_.scale(numbers_[o.a], vectors_[o.b]);
-    if (o.kind == Kind::product) return apply(o.a, vectors_[o.b]);
-    return tape_.combine(1, vectors_[o.a], o.kind == Kind::add ? 1 : -1, vectors_[o.b]);
-  }
-
-  /// The matrix of an operation times v, sample by sample.
-  Var apply(std::size_t operation, Var v) {
-    const SkewProgram::Operation& o = program_->operations[operation];
-    switch (o.kind) {
-      case Kind::add:
-      case Kind::subtract: {
-        const Var first = apply(o.a, v);
-        return tape_.combine(1, first, o.kind == Kind::add ? 1 : -1, apply(o.b, v));
-      }
-      case Kind::scale:
-        return tape_.scale(numbers_[o.a], apply(o.b, v));
-      case Kind::product:
-        return apply(o.a, apply(o.b, v));
-      case Kind::structure:
-        return tape_.product(structure_, v);
-      case Kind::hessian:
-        return tape_.scale(2, pass_.derivative(vectors_[o.a], vectors_[o.a], v));
-      case Kind::q:
-        return times_q(vectors_[o.a], vectors_[o.b], v);
-      default:
-        return v;
-    }
-  }
+  [[nodiscard]] Real step_size() const { return h_; }
+  [[nodiscard]] Var old_state() const { return x_; }
+  [[nodiscard]] Var new_state() const { return y_; }
+  static Real add_scalars(const Real& a, int sign, const Real& b) { return a + sign * b; }
+  static Real multiply_scalars(const Real& a, const Real& b) { return a * b; }
+  static bool is_worth_multiplying(Var /*v*/) { return true; }
+  Var add_vectors(Var a, int sign, Var b) { return tape_.combine(1, a, sign, b); }
+  Var scale(const Real& a, Var v) { return tape_.scale(a, v); }
+  Var times_structure(Var /*point*/, Var v) { return tape_.product(structure_, v); }
+  Var times_hessian(Var point, Var v) { return tape_.scale(2, pass_.derivative(point, point, v)); }
 
   /// (D^T v - D v)/2, from the columns of D.
   Var times_q(Var a, Var b, Var v) {
@@ -123,8 +101,6 @@ class SlopePrediction {
   std::size_t n_;
   Var structure_;
   const SkewProgram* program_ = nullptr;
-  std::vector<Real> numbers_;
-  std::vector<Var> vectors_;
 };
 
 /// The sum of squares of (y - x)/h less the method's prediction, over the columns of x and y. Its

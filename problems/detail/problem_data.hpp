@@ -32,9 +32,10 @@ struct ProblemData {
   Constant t_start;
   std::optional<Constant> t_end;
   std::map<std::string, NodeId> parameters;
-  /// What it was read from; null if it was traced.
+  /// The document that it was read from; null if it was built in C++.
   std::shared_ptr<const Entry> file;
-  /// That, serialised.
+  /// That document's keys and values as one text, which tells whether a saved result is still
+  /// valid.
   std::string source;
 
   Graph graph;

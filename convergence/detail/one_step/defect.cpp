@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include <driftless/convergence/detail/one_step/defect.hpp>
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -56,9 +56,7 @@ long double rounding_level(Precision precision, double accuracy) {
 }
 
 long double coefficient_noise(const Scheme& scheme, long double relative_step) {
-  const std::optional<Method>& method = scheme.method();
-  if (!method) return 0;
-  const CoefficientNoise& noise = method->data().noise;
+  const CoefficientNoise& noise = scheme.facts().noise;
   const long double unfitted =
       noise.fitted_to ? noise.rounding * std::pow(relative_step, *noise.fitted_to + 1) : 0;
   return noise.tolerance * relative_step + unfitted;

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
@@ -25,9 +25,7 @@ std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what
                          [&](const Problem& probe) { return scheme.fits(probe); });
   }
   // No method that sees only the field can keep H where S varies, and none is claimed to.
-  const std::optional<Method>& method = scheme.method();
-  const bool sees_field_only = !method || !uses_invariants(*method);
-  if (what == Conservation::energy && sees_field_only &&
+  if (what == Conservation::energy && !scheme.facts().sees_invariants &&
       std::ranges::any_of(probes, &Problem::has_constant_structure)) {
     std::erase_if(probes, [](const Problem& probe) { return !probe.has_constant_structure(); });
   }

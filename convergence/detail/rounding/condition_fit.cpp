@@ -97,8 +97,8 @@ ConditionSystem::ConditionSystem(Method method, Progress heartbeat)
             if (heartbeat && std::this_thread::get_id() == caller) heartbeat(done);
           }),
       highest_order_(affordable_order(method_.data().numbers.size())) {
-  for (std::optional<Method> part = method_; part; part = underlying(*part)) {
-    if (!part->data().has_own_numbers || trees_tell_all(*part)) continue;
+  for (std::optional<Method> part = method_; part; part = part->underlying()) {
+    if (!part->data().has_own_numbers || facts_of(*part).trees_tell_all) continue;
     probes_ = Scheme(method_).probes();
     // The terms have a third of the digits, and half of those are to spare.
     resolution_ = std::pow(Precision::built_in().back().epsilon(), 1.0L / 6);
@@ -112,7 +112,7 @@ ConditionSystem::ConditionSystem(Method method, Progress heartbeat)
 ConditionSystem::Instance ConditionSystem::instance(const Method& method,
                                                     Arithmetic& arithmetic) const {
   std::vector<Method> parts{method};
-  while (const std::optional<Method> inner = underlying(parts.back())) parts.push_back(*inner);
+  while (const std::optional<Method> inner = parts.back().underlying()) parts.push_back(*inner);
 
   Instance result;
   for (const Method& part : std::views::reverse(parts)) {

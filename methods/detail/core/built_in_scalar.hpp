@@ -13,7 +13,14 @@ namespace driftless {
 
 using Selected = std::tuple_element_t<DRIFTLESS_SCALAR_INDEX, std::tuple<DRIFTLESS_SCALARS>>;
 
+#if DRIFTLESS_SCALAR_INDEX == 0
+template <>
+std::unique_ptr<AnyStepper<double>> make_stepper(const Method& method, const Problem& problem) {
+  return detail::stepper_among<double>(detail::Families{}, method, problem);
+}
+#else
 template std::unique_ptr<AnyStepper<Selected>> make_stepper(const Method&, const Problem&);
+#endif
 
 namespace detail {
 
@@ -23,10 +30,6 @@ std::unique_ptr<Orbit> built_in_orbit<DRIFTLESS_SCALAR_INDEX>(const Method& meth
   return std::make_unique<TypedOrbit<Selected, AnyStepper<Selected>>>(
       make_stepper<Selected>(method, problem), problem);
 }
-
-#if DRIFTLESS_SCALAR_INDEX == 0
-template std::unique_ptr<StepEquations<double>> make_equations(const Method&, const Problem&);
-#endif
 
 }  // namespace detail
 }  // namespace driftless

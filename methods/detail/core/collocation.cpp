@@ -49,7 +49,7 @@ std::vector<T> inverse_gram_matrix(const Polynomial<T>& nodes) {
 
 }  // namespace
 
-RungeKutta collocation_tableau(const std::vector<Constant>& nodes) {
+Tableau collocation_tableau(const std::vector<Constant>& nodes) {
   const std::size_t s = nodes.size();
   std::vector<Constant> entries = derive(nodes, [s]<class T>(const std::vector<T>& c) {
     Matrix<T> values(s, s);
@@ -66,8 +66,8 @@ RungeKutta collocation_tableau(const std::vector<Constant>& nodes) {
   return {{s, s, std::move(entries)}, std::move(b), nodes};
 }
 
-RungeKutta symplectic_partner(const RungeKutta& tableau) {
-  RungeKutta partner = tableau;
+Tableau symplectic_partner(const Tableau& tableau) {
+  Tableau partner = tableau;
   for (std::size_t i = 0; i < tableau.b.size(); ++i) {
     for (std::size_t j = 0; j < tableau.b.size(); ++j) {
       partner.a(i, j) = tableau.b[j] * (1 - tableau.a(j, i) / tableau.b[i]);
@@ -84,7 +84,7 @@ std::vector<Constant> polynomial_with_zeros(const std::vector<Constant>& zeros) 
   });
 }
 
-ContinuousStage energy_preserving_collocation(const std::vector<Constant>& node_polynomial) {
+Kernel energy_preserving_collocation(const std::vector<Constant>& node_polynomial) {
   const std::size_t s = node_polynomial.size() - 1;
   return {{s, s, derive(node_polynomial, [](const auto& p) { return inverse_gram_matrix(p); })}};
 }
@@ -108,6 +108,15 @@ Matrix<Constant> gauss_collocation_matrix(std::size_t stages) {
   Matrix<Constant> w(stages, stages);
   for (std::size_t k = 0; k < stages; ++k) w(k, k) = 2 * k + 1;
   return w;
+}
+
+bool Tableau::is_explicit() const {
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    for (std::size_t j = i; j < a.columns(); ++j) {
+      if (!a(i, j).is_zero()) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace driftless::detail

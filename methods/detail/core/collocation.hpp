@@ -1,19 +1,46 @@
 #pragma once
 
-#include <driftless/methods/detail/core/method_data.hpp>
-#include <driftless/numerics/detail/quadrature/legendre.hpp>
+#include <cstdint>
+#include <optional>
 
-/// Coefficients of the methods that come from a set of nodes or from a matrix in powers of t.
+#include <driftless/numerics/constant.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
+#include <driftless/numerics/matrix.hpp>
+
 namespace driftless::detail {
 
-RungeKutta collocation_tableau(const std::vector<Constant>& nodes);
+/// Butcher's coefficients.
+struct Tableau {
+  Matrix<Constant> a;
+  std::vector<Constant> b;
+  std::vector<Constant> c;
+
+  [[nodiscard]] bool is_explicit() const;
+};
+
+/// The coefficients of a method with a continuous stage: dA(t, x)/dt is the sum of W_kl P_k(t)
+/// P_l(x). In powers of t, a method such as miyatake-butcher6 would lose ten digits.
+struct Kernel {
+  Matrix<Constant> w;
+  /// A fixed number of Gauss nodes in place of the exact integral, as in HBVM.
+  std::optional<std::size_t> nodes = std::nullopt;
+};
+
+/// How the stages of a Runge-Kutta or continuous-stage method are solved for.
+enum class StageSolver : std::uint8_t {
+  automatic,   ///< fixed-point iteration while that contracts
+  eigenbasis,  ///< simplified Newton iteration, on systems of the size of the state
+  full,        ///< the same on one system for all stages
+};
+
+Tableau collocation_tableau(const std::vector<Constant>& nodes);
 
 /// The partner with b_i a'_ij + b_j a_ji = b_i b_j, as Lobatto IIIB is to IIIA.
-RungeKutta symplectic_partner(const RungeKutta& tableau);
+Tableau symplectic_partner(const Tableau& tableau);
 
 /// Hairer's energy-preserving collocation on the zeros of a polynomial. W is rational if the
 /// polynomial is, though the nodes may not be.
-ContinuousStage energy_preserving_collocation(const std::vector<Constant>& node_polynomial);
+Kernel energy_preserving_collocation(const std::vector<Constant>& node_polynomial);
 std::vector<Constant> polynomial_with_zeros(const std::vector<Constant>& zeros);
 
 /// W from Miyatake and Butcher's M, and back.

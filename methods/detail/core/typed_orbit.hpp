@@ -26,6 +26,7 @@ class TypedOrbit final : public Orbit {
   [[nodiscard]] Precision precision() const override { return Precision::of<Real>(); }
 
   void start(const BigFloat& t, std::span<const BigFloat> x, const BigFloat& h) override {
+    require_dimension(problem_, x.size(), "the state");
     for (std::size_t i = 0; i < x_.size(); ++i) {
       first_[i] = x_[i] = to_real<Real>(x[i]);
       set_zero(carry_[i]);

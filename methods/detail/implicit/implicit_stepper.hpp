@@ -29,6 +29,9 @@ class ImplicitStepper final : public AnyStepper<Real> {
     return wide_.equations->finish(wide_.z, increment);
   }
 
+  /// Leaves the stepper unusable.
+  std::unique_ptr<StepEquations<Real>> release_equations() { return std::move(wide_.equations); }
+
  private:
   bool refine_from_double(const Real& t, std::span<const Real> x, const Real& h) {
     constexpr std::size_t most_factored = 600;
@@ -47,5 +50,19 @@ class ImplicitStepper final : public AnyStepper<Real> {
   StepSolver<double> narrow_;
   std::vector<double> narrow_state_;
 };
+
+/// The stepper for `equations`, which are those of `method` on `problem`.
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> implicit_stepper(std::unique_ptr<StepEquations<Real>> equations,
+                                                   const Method& method, const Problem& problem) {
+  std::unique_ptr<StepEquations<double>> in_double;
+  if constexpr (!std::is_floating_point_v<Real>) {
+    // They come from the library's stepper, so that no other scalar has to compile them again.
+    const std::unique_ptr<AnyStepper<double>> narrow = make_stepper<double>(method, problem);
+    in_double = dynamic_cast<ImplicitStepper<double>&>(*narrow).release_equations();
+  }
+  return std::make_unique<ImplicitStepper<Real>>(std::move(equations), std::move(in_double),
+                                                 problem.dimension());
+}
 
 }  // namespace driftless::detail

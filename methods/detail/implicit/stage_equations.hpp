@@ -9,7 +9,7 @@ namespace driftless::detail {
 
 /// The rule for the integrals of a continuous-stage method over a function of degree `degree`.
 template <class Real>
-AdaptiveRule<Real, StageRule<Real>> continuous_rule(const ContinuousStage& method,
+AdaptiveRule<Real, StageRule<Real>> continuous_rule(const Kernel& method,
                                                     std::optional<std::size_t> degree) {
   const std::size_t s = method.w.rows();
   double gain = 1;
@@ -26,7 +26,7 @@ AdaptiveRule<Real, StageRule<Real>> continuous_rule(const ContinuousStage& metho
 template <class Real>
 class StageEquations final : public StepEquations<Real> {
  public:
-  StageEquations(const RungeKutta& tableau, const Problem& problem, StageSolver solver)
+  StageEquations(const Tableau& tableau, const Problem& problem, StageSolver solver)
       : problem_(problem),
         solver_(solver),
         newton_matrix_(newton_matrix(tableau)),
@@ -36,7 +36,7 @@ class StageEquations final : public StepEquations<Real> {
           return StageRule<Real>(stage_weights(tableau, Precision::of<Real>().bits));
         }) {}
 
-  StageEquations(const ContinuousStage& method, const Problem& problem, StageSolver solver)
+  StageEquations(const Kernel& method, const Problem& problem, StageSolver solver)
       : problem_(problem),
         solver_(solver),
         newton_matrix_(newton_matrix(method)),

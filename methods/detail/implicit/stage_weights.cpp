@@ -4,7 +4,7 @@
 
 namespace driftless::detail {
 
-StageWeights stage_weights(const RungeKutta& tableau, long bits) {
+StageWeights stage_weights(const Tableau& tableau, long bits) {
   const std::size_t s = tableau.b.size();
   StageWeights weights{{s, s}, {s, s}, {}};
   for (std::size_t q = 0; q < s; ++q) {
@@ -37,11 +37,11 @@ StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bi
   return weights;
 }
 
-Matrix<double> newton_matrix(const RungeKutta& tableau) {
+Matrix<double> newton_matrix(const Tableau& tableau) {
   return {tableau.b.size(), tableau.b.size(), to_reals<double>(tableau.a.entries())};
 }
 
-Matrix<double> newton_matrix(const ContinuousStage& method) {
+Matrix<double> newton_matrix(const Kernel& method) {
   const std::size_t s = method.w.rows();
   const StageWeights exact = stage_weights(method.w, s, 64);
   return {s, s, to_reals<double>(product(exact.slope, transposed(exact.stage)).entries())};

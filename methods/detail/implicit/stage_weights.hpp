@@ -1,6 +1,6 @@
 #pragma once
 
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/collocation.hpp>
 
 namespace driftless::detail {
 
@@ -13,14 +13,14 @@ struct StageWeights {
 };
 
 /// z_k is h times the slope of stage k.
-StageWeights stage_weights(const RungeKutta& tableau, long bits);
+StageWeights stage_weights(const Tableau& tableau, long bits);
 
 /// z_k is the coefficient of P_k in dY/dt; the integral is by `nodes` Gauss nodes.
 StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bits);
 
 /// E, such that the derivative of the image by z is h E (x) J where the field's Jacobian J is
 /// constant.
-Matrix<double> newton_matrix(const RungeKutta& tableau);
-Matrix<double> newton_matrix(const ContinuousStage& method);
+Matrix<double> newton_matrix(const Tableau& tableau);
+Matrix<double> newton_matrix(const Kernel& method);
 
 }  // namespace driftless::detail

@@ -6,8 +6,9 @@
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_tapes.hpp>
 #include <driftless/methods/detail/invariants/largest_minor.hpp>
-#include <driftless/methods/families/norton_quispel/stepper.hpp>
+#include <driftless/methods/detail/invariants/normalising.hpp>
 #include <driftless/methods/stepper.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless::detail {
 
@@ -16,16 +17,27 @@ namespace driftless::detail {
 /// where the divided differences (L, c) give the change of the invariants as L (x' - x) + c h.
 /// D is L (minimal norm), some unit vectors (Wan, Bihlo and Nave's (17)) or the gradients at x + g.
 template <class Real>
-class MultiplierEquations final : public StepEquations<Real> {
+class CorrectionEquations final : public StepEquations<Real> {
  public:
-  MultiplierEquations(const Multiplier& method, const Problem& problem)
-      : MultiplierEquations(method.pivoted ? Direction::pivots : Direction::differences, method.of,
-                            multiplier_tape(problem, method), problem.invariants().size(),
-                            problem) {}
+  /// What D is.
+  enum class Direction : std::uint8_t { differences, pivots, gradients };
 
-  MultiplierEquations(const Projection& method, const Problem& problem)
-      : MultiplierEquations(Direction::gradients, method.of, multiplier_tape(problem, method),
-                            projected_invariants(method, problem).size(), problem) {}
+  /// `tape` gives (L, c) for `m` invariants. Without `of`, g is h times the field at the midpoint.
+  CorrectionEquations(Direction direction, const std::optional<Method>& of, TapePointer tape,
+                      std::size_t m, const Problem& problem)
+      : direction_(direction),
+        inner_(of ? make_stepper<Real>(*of, problem) : nullptr),
+        field_(field_tape(problem)),
+        tape_(std::move(tape)),
+        g_(problem.dimension()),
+        y_(g_),
+        multipliers_(m),
+        solution_(m),
+        differences_(m, g_.size() + 1),
+        directions_(differences_),
+        system_(m, m),
+        rough_(m, g_.size()),
+        columns_(m) {}
 
   void guess(std::span<Real> z) override { std::ranges::copy(g_, z.begin()); }
 
@@ -59,24 +71,6 @@ class MultiplierEquations final : public StepEquations<Real> {
   }
 
  private:
-  enum class Direction : std::uint8_t { differences, pivots, gradients };
-
-  MultiplierEquations(Direction direction, const std::optional<Method>& of, TapePointer tape,
-                      std::size_t m, const Problem& problem)
-      : direction_(direction),
-        inner_(of ? make_stepper<Real>(*of, problem) : nullptr),
-        field_(field_tape(problem)),
-        tape_(std::move(tape)),
-        g_(problem.dimension()),
-        y_(g_),
-        multipliers_(m),
-        solution_(m),
-        differences_(m, g_.size() + 1),
-        directions_(differences_),
-        system_(m, m),
-        rough_(m, g_.size()),
-        columns_(m) {}
-
   StepResult prepare() override {
     end_ = this->t_ + this->h_;
     if (!inner_) {

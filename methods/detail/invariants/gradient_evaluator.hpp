@@ -11,11 +11,11 @@ namespace driftless::detail {
 
 /// A discrete gradient of a problem's energy, with its Jacobian in the second point and Q.
 template <class Real>
-class DiscreteGradient {
+class GradientEvaluator {
  public:
   using Vector = std::span<const Real>;
 
-  DiscreteGradient(const Problem& problem, Gradient kind)
+  GradientEvaluator(const Problem& problem, Gradient kind)
       : problem_(problem), kind_(kind), difference_(problem.dimension()) {
     if (kind == Gradient::avf) {
       rule_.emplace(continuous_rule<Real>({gauss_collocation_matrix(1)}, gradient_degree(problem)));

@@ -167,21 +167,27 @@ TapePointer q_tape(const Problem& problem, Gradient gradient) {
   });
 }
 
-TapePointer multiplier_tape(const Problem& problem, const Multiplier& method) {
-  const std::vector<std::size_t> rank = variable_ranks(method, problem);
+TapePointer coordinate_differences_tape(const Problem& problem,
+                                        const std::vector<std::size_t>& rank, bool in_all_orders) {
   std::vector<std::size_t> all(problem.data().invariants.size());
   std::iota(all.begin(), all.end(), std::size_t{0});
-  const Averaging averaging = method.symmetric ? Averaging::all_orderings : Averaging::ordered;
-  return invariant_differences(problem, key(method.symmetric ? "symmetric" : "ordered", rank), all,
+  const Averaging averaging = in_all_orders ? Averaging::all_orderings : Averaging::ordered;
+  return invariant_differences(problem, key(in_all_orders ? "symmetric" : "ordered", rank), all,
                                [&](Graph& graph, NodeId root, const Point& from, const Point& to) {
                                  return coordinate_differences(graph, root, from, to, averaging,
                                                                rank);
                                });
 }
 
-TapePointer multiplier_tape(const Problem& problem, const Projection& method) {
-  const std::vector<std::size_t> chosen = projected_invariants(method, problem);
+TapePointer chain_rule_differences_tape(const Problem& problem,
+                                        const std::vector<std::size_t>& chosen) {
   return invariant_differences(problem, key("projection", chosen), chosen, chain_rule_differences);
+}
+
+const std::vector<std::string>& gradient_names() {
+  static const std::vector<std::string> names{"avf",          "gonzalez", "itoh-abe",
+                                              "sym-itoh-abe", "furihata", "chain-rule"};
+  return names;
 }
 
 }  // namespace driftless::detail

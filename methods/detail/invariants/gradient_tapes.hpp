@@ -1,10 +1,15 @@
 #pragma once
 
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <cstdint>
+
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
-/// Tapes of two points. Their inputs are x, t, then y, t'.
 namespace driftless::detail {
+
+enum class Gradient : std::uint8_t { avf, gonzalez, itoh_abe, sym_itoh_abe, furihata, chain_rule };
+const std::vector<std::string>& gradient_names();
+
+// These are tapes of two points. Their inputs are x, t, then y, t'.
 
 /// For every gradient but avf, which is an integral.
 TapePointer discrete_gradient_tape(const Problem& problem, Gradient gradient);
@@ -12,9 +17,14 @@ TapePointer discrete_gradient_tape(const Problem& problem, Gradient gradient);
 TapePointer discrete_gradient_jacobian_tape(const Problem& problem, Gradient gradient);
 TapePointer q_tape(const Problem& problem, Gradient gradient);
 
-/// A matrix with a row for each invariant psi, such that its change is that row times
-/// (y - x, t' - t).
-TapePointer multiplier_tape(const Problem& problem, const Multiplier& method);
-TapePointer multiplier_tape(const Problem& problem, const Projection& method);
+// These two give a matrix with a row for each invariant psi, such that its change is that row times
+// (y - x, t' - t).
+
+/// The variables move one by one, in the order of their `rank` or else in all orders.
+TapePointer coordinate_differences_tape(const Problem& problem,
+                                        const std::vector<std::size_t>& rank, bool in_all_orders);
+/// The differences follow the formulas of the `chosen` invariants.
+TapePointer chain_rule_differences_tape(const Problem& problem,
+                                        const std::vector<std::size_t>& chosen);
 
 }  // namespace driftless::detail

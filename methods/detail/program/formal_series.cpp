@@ -1,13 +1,14 @@
 #include <algorithm>
 
 #include <driftless/methods/detail/program/formal_series.hpp>
+#include <driftless/methods/detail/program/matrix_free.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {
 namespace {
 
-using Series = VSeries::Series;
-using Kind = SkewProgram::Kind;
+using Series = FormalSeries::Series;
+
 using TermKind = Differentials::Term::Kind;
 constexpr std::pair<int, TermId> unit{0, Differentials::state};
 
@@ -41,14 +42,14 @@ void add_series(Series& a, const Number& factor, const Series& b) {
   }
 }
 
-VSeries::VSeries(SkewProgram program, std::vector<Number> constants, bool varying_structure,
-                 GradientClass gradients)
+FormalSeries::FormalSeries(SkewProgram program, std::vector<Number> constants,
+                           bool varying_structure, GradientClass gradients)
     : program_(std::move(program)),
       constants_(std::move(constants)),
       varying_(varying_structure),
       gradients_(gradients) {}
 
-VSeries::Monomials VSeries::monomials(const Series& offset) {
+FormalSeries::Monomials FormalSeries::monomials(const Series& offset) {
   const int highest = order_ - 1;
   Monomials result{{{0, {}}, 1}};
   // Multiplies by the exponential series of one term after the other.
@@ -74,17 +75,17 @@ VSeries::Monomials VSeries::monomials(const Series& offset) {
   return result;
 }
 
-const VSeries::Monomials& VSeries::monomials_at(std::size_t operation) {
-  if (!points_.contains(operation)) {
-    Series offset = values_[operation];
+const FormalSeries::Monomials& FormalSeries::monomials_at(const Series& point) {
+  if (!points_.contains(&point)) {
+    Series offset = point;
     offset[unit] -= 1;
-    points_[operation] = monomials(offset);
+    points_[&point] = monomials(offset);
   }
-  return points_[operation];
+  return points_[&point];
 }
 
-Series VSeries::contract(const Monomials& derivatives, const Series& v,
-                         const std::function<Term(const Arguments&, TermId)>& make) {
+Series FormalSeries::contract(const Monomials& derivatives, const Series& v,
+                              const std::function<Term(const Arguments&, TermId)>& make) {
   Series result;
   for (const auto& [monomial, c] : derivatives) {
     for (const auto& [term, d] : v) {
@@ -97,14 +98,14 @@ Series VSeries::contract(const Monomials& derivatives, const Series& v,
   return result;
 }
 
-Series VSeries::times_structure(const Monomials& point, const Series& v) {
+Series FormalSeries::times_structure(const Monomials& point, const Series& v) {
   static const Monomials constant{{{0, {}}, 1}};
   return contract(varying_ ? point : constant, v, [](const Arguments& along, TermId operand) {
     return Term{TermKind::structure, along, operand};
   });
 }
 
-Series VSeries::times_q(const Monomials& shift, const Monomials& along, const Series& v) {
+Series FormalSeries::times_q(const Monomials& shift, const Monomials& along, const Series& v) {
   Series result;
   if (gradients_ == GradientClass::avf) return result;
   for (const auto& [moved, weight] : shift) {
@@ -122,14 +123,14 @@ Series VSeries::times_q(const Monomials& shift, const Monomials& along, const Se
   return result;
 }
 
-Series VSeries::field(const Monomials& point) {
+Series FormalSeries::field(const Monomials& point) {
   return times_structure(point, contract(point, {{unit, 1}}, [](const Arguments& along, TermId) {
                            return Term{TermKind::gradient, along};
                          }));
 }
 
 /// Eidnes, (14) with Lemma 2: the sum over k of D^k grad H v^k/(k+1)! - 2k D^(k-1) Q v^k/(k+1)!.
-Series VSeries::discrete_gradient(const Series& increment) {
+Series FormalSeries::discrete_gradient(const Series& increment) {
   Monomials of_gradient = monomials(increment);
   Monomials of_q = of_gradient;
   for (auto& [monomial, weight] : of_gradient) weight /= std::ssize(monomial.second) + 1;
@@ -141,59 +142,71 @@ Series VSeries::discrete_gradient(const Series& increment) {
   return result;
 }
 
-Series VSeries::apply(std::size_t operation, const Series& v) {
-  constexpr long most_work = 20'000'000;
-  if (v.empty()) return v;
-  work_ += std::ssize(v);
-  if (work_ > most_work) throw InputError("its series has too many terms");
-  const SkewProgram::Operation& o = program_.operations[operation];
-  switch (o.kind) {
-    case Kind::add:
-    case Kind::subtract: {
-      Series sum = apply(o.a, v);
-      add_series(sum, o.kind == Kind::add ? 1 : -1, apply(o.b, v));
-      return sum;
-    }
-    case Kind::scale:
-      return apply(o.b, times_scalar(values_[o.a], v, order_));
-    case Kind::product:
-      return apply(o.a, apply(o.b, v));
-    case Kind::structure:
-      return times_structure(varying_ ? monomials_at(o.a) : Monomials{}, v);
-    case Kind::hessian:
-      return contract(monomials_at(o.a), v, [](const Arguments& along, TermId operand) {
-        return Term{TermKind::gradient, with(along, operand)};
-      });
-    case Kind::q: {
-      if (gradients_ == GradientClass::avf) return {};
-      Series difference = values_[o.b];
-      add_series(difference, -1, values_[o.a]);
-      return times_q(monomials_at(o.a), monomials(difference), v);
-    }
-    default:
-      return v;
-  }
-}
+/// Numbers and vectors as series. A number is held as a multiple of the term x.
+struct FormalSeries::Algebra {
+  using Scalar = Series;
+  using Vector = Series;
 
-Series VSeries::evaluate(const SkewProgram::Operation& operation, std::size_t index) {
-  switch (operation.kind) {
-    case Kind::constant:
-      return {{unit, constants_[index]}};
-    case Kind::scale:
-      return times_scalar(values_[operation.a], values_[operation.b], order_ - 1);
-    case Kind::product:
-      return apply(operation.a, values_[operation.b]);
-    case Kind::field:
-      return field(monomials_at(operation.a));
-    default: {
-      Series sum = values_[operation.a];
-      add_series(sum, operation.kind == Kind::add ? 1 : -1, values_[operation.b]);
-      return sum;
-    }
-  }
-}
+  FormalSeries& owner;
+  const Series& increment;
+  /// The old and the new state change places, and h its sign.
+  bool reversed;
 
-Series VSeries::exact_increment(int order) {
+  [[nodiscard]] Series constant(std::size_t operation) const {
+    return {{unit, owner.constants_[operation]}};
+  }
+  [[nodiscard]] Series step_size() const {
+    return {{{1, Differentials::state}, reversed ? -1 : 1}};
+  }
+  [[nodiscard]] Series old_state() const { return state(reversed); }
+  [[nodiscard]] Series new_state() const { return state(!reversed); }
+
+  [[nodiscard]] Series state(bool has_moved) const {
+    Series point = has_moved ? increment : Series{};
+    point[unit] = 1;
+    return point;
+  }
+
+  static Series add_vectors(Series a, int sign, const Series& b) {
+    add_series(a, sign, b);
+    return a;
+  }
+  static Series add_scalars(const Series& a, int sign, const Series& b) {
+    return add_vectors(a, sign, b);
+  }
+  [[nodiscard]] Series scale(const Series& a, const Series& v) const {
+    return times_scalar(a, v, owner.order_);
+  }
+  [[nodiscard]] Series multiply_scalars(const Series& a, const Series& b) const {
+    return scale(a, b);
+  }
+
+  Series field(const Series& point) { return owner.field(owner.monomials_at(point)); }
+
+  Series times_structure(const Series& point, const Series& v) {
+    return owner.times_structure(owner.varying_ ? owner.monomials_at(point) : Monomials{}, v);
+  }
+
+  Series times_hessian(const Series& point, const Series& v) {
+    return owner.contract(owner.monomials_at(point), v, [](const Arguments& along, TermId operand) {
+      return Term{TermKind::gradient, with(along, operand)};
+    });
+  }
+
+  Series times_q(const Series& a, const Series& b, const Series& v) {
+    if (owner.gradients_ == GradientClass::avf) return {};
+    return owner.times_q(owner.monomials_at(a), owner.monomials(add_vectors(b, -1, a)), v);
+  }
+
+  bool is_worth_multiplying(const Series& v) {
+    constexpr long most_work = 20'000'000;
+    owner.work_ += std::ssize(v);
+    if (owner.work_ > most_work) throw InputError("its series has too many terms");
+    return !v.empty();
+  }
+};
+
+Series FormalSeries::exact_increment(int order) {
   Series increment;
   for (order_ = 1; order_ <= order; ++order_) {
     increment = times_h(field(monomials(increment)), order_);
@@ -202,25 +215,23 @@ Series VSeries::exact_increment(int order) {
   return increment;
 }
 
-Series VSeries::image(const Series& increment, int order, bool reversed) {
+Series FormalSeries::image(const Series& increment, int order, bool reversed) {
   order_ = order;
   work_ = 0;
-  values_.clear();
   points_.clear();
   offsets_.clear();
-  for (const SkewProgram::Operation& operation : program_.operations) {
-    Series value;
-    if (operation.kind == Kind::h) {
-      value[{1, Differentials::state}] = reversed ? -1 : 1;
-    } else if (operation.kind == Kind::x || operation.kind == Kind::y) {
-      if ((operation.kind == Kind::y) != reversed) value = increment;
-      value[unit] = 1;
-    } else if (operation.type != SkewProgram::Type::matrix) {
-      value = evaluate(operation, values_.size());
-    }
-    values_.push_back(std::move(value));
+  Algebra algebra{*this, increment, reversed};
+  return MatrixFree<Algebra>::apply(program_, algebra,
+                                    times_h(discrete_gradient(increment), order));
+}
+
+std::vector<long> bicoloured_tree_counts(int order) {
+  std::vector<long> counts(static_cast<std::size_t>(order));
+  for (const auto& [term, coefficient] :
+       FormalSeries({}, {}, true, GradientClass::avf).exact_increment(order)) {
+    ++counts[static_cast<std::size_t>(term.first - 1)];
   }
-  return apply(program_.operations.size() - 1, times_h(discrete_gradient(increment), order));
+  return counts;
 }
 
 }  // namespace driftless::detail

@@ -15,14 +15,14 @@ enum class GradientClass : std::uint8_t { avf, symmetric, general };
 
 /// Runs a discrete gradient scheme on formal series in h. With constant S and the AVF gradient they
 /// are B-series; varying S makes them P-series, another gradient G-series, and both V-series.
-class VSeries {
+class FormalSeries {
  public:
   /// The coefficient of each power of h and elementary differential.
   using Series = std::map<std::pair<int, TermId>, Number>;
 
   /// `constants` has the value of each operation of `program` that is a constant.
-  VSeries(SkewProgram program, std::vector<Number> constants, bool varying_structure,
-          GradientClass gradients);
+  FormalSeries(SkewProgram program, std::vector<Number> constants, bool varying_structure,
+               GradientClass gradients);
 
   /// x(h) - x, up to h^order.
   Series exact_increment(int order);
@@ -42,15 +42,15 @@ class VSeries {
   using Term = Differentials::Term;
 
   Monomials monomials(const Series& offset);
-  const Monomials& monomials_at(std::size_t operation);
+  /// The point must stay where it is until the image is done.
+  const Monomials& monomials_at(const Series& point);
   Series contract(const Monomials& derivatives, const Series& v,
                   const std::function<Term(const Arguments&, TermId)>& make);
   Series times_structure(const Monomials& point, const Series& v);
   Series times_q(const Monomials& shift, const Monomials& along, const Series& v);
   Series field(const Monomials& point);
   Series discrete_gradient(const Series& increment);
-  Series apply(std::size_t operation, const Series& v);
-  Series evaluate(const SkewProgram::Operation& operation, std::size_t index);
+  struct Algebra;
 
   SkewProgram program_;
   std::vector<Number> constants_;
@@ -59,13 +59,14 @@ class VSeries {
   Differentials terms_;
   int order_ = 0;
   long work_ = 0;
-  /// A scalar is held as a multiple of the term x.
-  std::vector<Series> values_;
   std::vector<Number> offsets_;
-  std::map<std::size_t, Monomials> points_;
+  std::map<const Series*, Monomials> points_;
 };
 
 /// a += factor b
-void add_series(VSeries::Series& a, const Number& factor, const VSeries::Series& b);
+void add_series(FormalSeries::Series& a, const Number& factor, const FormalSeries::Series& b);
+
+/// How many elementary differentials of each order the flow of x' = S(x) grad H(x) has.
+std::vector<long> bicoloured_tree_counts(int order);
 
 }  // namespace driftless::detail

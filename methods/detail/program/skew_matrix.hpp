@@ -3,27 +3,11 @@
 #include <vector>
 
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
+#include <driftless/methods/detail/program/interpreter.hpp>
 #include <driftless/methods/detail/program/skew_program.hpp>
+#include <driftless/numerics/detail/linear/multiply.hpp>
 
 namespace driftless::detail {
-
-/// result = a b, passing over the zeros that S and the Hessian are full of.
-template <class Real>
-void multiply(const Matrix<Real>& a, std::span<const Real> b, std::span<Real> result) {
-  const std::size_t columns = b.size() / a.columns();
-  for (Real& entry : result) set_zero(entry);
-  for (std::size_t i = 0; i < a.rows(); ++i) {
-    for (std::size_t k = 0; k < a.columns(); ++k) {
-      if (is_zero(a(i, k))) continue;
-      for (std::size_t j = 0; j < columns; ++j) {
-        const Real& factor = b[k * columns + j];
-        if (std::is_floating_point_v<Real> || !is_zero(factor)) {
-          add_product(result[i * columns + j], a(i, k), factor);
-        }
-      }
-    }
-  }
-}
 
 /// Runs a SkewProgram in one scalar type.
 template <class Real>
@@ -44,18 +28,64 @@ class SkewMatrix {
   [[nodiscard]] const Matrix<Real>& value() const { return values_.back(); }
 
   /// Computes all that does not depend on the new state, once for the step.
-  void begin(std::span<const Real> x, const Real& h, DiscreteGradient<Real>& gradient) {
-    run(false, x, h, gradient);
+  void begin(std::span<const Real> x, const Real& h, GradientEvaluator<Real>& gradient) {
+    run(Phase::without_new_state, x, h, gradient);
   }
 
   /// Computes the rest.
-  void update(std::span<const Real> y, const Real& h, DiscreteGradient<Real>& gradient) {
-    if (is_implicit()) run(true, y, h, gradient);
+  void update(std::span<const Real> y, const Real& h, GradientEvaluator<Real>& gradient) {
+    if (is_implicit()) run(Phase::with_new_state, y, h, gradient);
   }
 
  private:
   using Kind = SkewProgram::Kind;
   using Type = SkewProgram::Type;
+
+  /// Dense matrices, which are overwritten in place.
+  struct Algebra {
+    using Value = Matrix<Real>;
+
+    SkewMatrix& owner;
+    /// The old state in the first phase, and the new one in the second.
+    std::span<const Real> state;
+    const Real& h;
+    GradientEvaluator<Real>& gradient;
+
+    // These two were filled in when the values were made.
+    static void constant(Value& /*result*/, std::size_t /*operation*/) {}
+    static void identity(Value& /*result*/) {}
+    void step_size(Value& result) const { result(0, 0) = h; }
+    void old_state(Value& result) const { std::ranges::copy(state, result.entries().begin()); }
+    void new_state(Value& result) const { old_state(result); }
+
+    static void combine(Value& result, const Value& a, int sign, const Value& b) {
+      std::vector<Real>& out = result.entries();
+      for (std::size_t i = 0; sign > 0 && i < out.size(); ++i)
+        set_sum(out[i], a.entries()[i], b.entries()[i]);
+      for (std::size_t i = 0; sign < 0 && i < out.size(); ++i)
+        set_difference(out[i], a.entries()[i], b.entries()[i]);
+    }
+    static void scale(Value& result, const Value& a, const Value& b) {
+      std::vector<Real>& out = result.entries();
+      for (std::size_t i = 0; i < out.size(); ++i) set_product(out[i], a(0, 0), b.entries()[i]);
+    }
+    static void product(Value& result, const Value& a, const Value& b) {
+      multiply<Real>(a, b.entries(), result.entries());
+    }
+
+    void field(Value& result, const Value& point) {
+      owner.at(owner.field_, field_tape, point).evaluate(result.entries());
+    }
+    void structure(Value& result, const Value& point) {
+      owner.at(owner.structure_, structure_tape, point).evaluate(result);
+    }
+    void hessian(Value& result, const Value& point) {
+      owner.at(owner.hessian_, energy_hessian_tape, point).evaluate(result);
+    }
+    void q(Value& result, const Value& a, const Value& b) {
+      gradient.q(a.entries(), b.entries(), result);
+    }
+  };
 
   Evaluator<Real>& at(Evaluator<Real>& evaluator, TapePointer (*tape)(const Problem&),
                       const Matrix<Real>& point) {
@@ -64,49 +94,10 @@ class SkewMatrix {
     return evaluator;
   }
 
-  void run(bool implicit, std::span<const Real> state, const Real& h,
-           DiscreteGradient<Real>& gradient) {
-    for (std::size_t i = 0; i < values_.size(); ++i) {
-      const SkewProgram::Operation& operation = program_.operations[i];
-      if (operation.implicit != implicit) continue;
-      if (operation.kind == Kind::h) {
-        values_[i](0, 0) = h;
-      } else if (operation.kind == Kind::x || operation.kind == Kind::y) {
-        std::ranges::copy(state, values_[i].entries().begin());
-      } else {
-        perform(operation.kind, values_[i], values_[operation.a], values_[operation.b], gradient);
-      }
-    }
-  }
-
-  void perform(Kind kind, Matrix<Real>& result, const Matrix<Real>& a, const Matrix<Real>& b,
-               DiscreteGradient<Real>& gradient) {
-    std::vector<Real>& out = result.entries();
-    const std::vector<Real>& left = a.entries();
-    const std::vector<Real>& right = b.entries();
-    switch (kind) {
-      case Kind::add:
-        for (std::size_t i = 0; i < out.size(); ++i) set_sum(out[i], left[i], right[i]);
-        return;
-      case Kind::subtract:
-        for (std::size_t i = 0; i < out.size(); ++i) set_difference(out[i], left[i], right[i]);
-        return;
-      case Kind::scale:
-        for (std::size_t i = 0; i < out.size(); ++i) set_product(out[i], left[0], right[i]);
-        return;
-      case Kind::product:
-        return multiply<Real>(a, right, out);
-      case Kind::field:
-        return at(field_, field_tape, a).evaluate(out);
-      case Kind::structure:
-        return at(structure_, structure_tape, a).evaluate(result);
-      case Kind::hessian:
-        return at(hessian_, energy_hessian_tape, a).evaluate(result);
-      case Kind::q:
-        return gradient.q(left, right, result);
-      default:
-        return;
-    }
+  void run(Phase phase, std::span<const Real> state, const Real& h,
+           GradientEvaluator<Real>& gradient) {
+    Algebra algebra{*this, state, h, gradient};
+    interpret_program(program_, algebra, values_, phase);
   }
 
   SkewProgram program_;

@@ -79,7 +79,7 @@ class Compiler {
     if (is_new) {
       const bool implicit =
           kind == Kind::y ||
-          (kind >= Kind::add && (operations_[a].implicit || operations_[b].implicit));
+          (SkewProgram::has_operands(kind) && (operations_[a].implicit || operations_[b].implicit));
       operations_.push_back({kind, type, a, b, 0, implicit});
     }
     return found->second;
@@ -239,7 +239,7 @@ class Compiler {
     std::vector<bool> used(result + 1);
     used[result] = true;
     for (std::size_t i = result; i > 0; --i) {
-      if (!used[i] || operations_[i].kind < Kind::add) continue;
+      if (!used[i] || !SkewProgram::has_operands(operations_[i].kind)) continue;
       used[operations_[i].a] = true;
       used[operations_[i].b] = true;
     }
@@ -248,8 +248,8 @@ class Compiler {
     for (std::size_t i = 0; i <= result; ++i) {
       if (!used[i]) continue;
       SkewProgram::Operation operation = operations_[i];
-      operation.a = operation.kind < Kind::add ? 0 : place[operation.a];
-      operation.b = operation.kind < Kind::add ? 0 : place[operation.b];
+      operation.a = SkewProgram::has_operands(operation.kind) ? place[operation.a] : 0;
+      operation.b = SkewProgram::has_operands(operation.kind) ? place[operation.b] : 0;
       place[i] = program.operations.size();
       program.operations.push_back(operation);
     }

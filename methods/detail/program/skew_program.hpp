@@ -12,7 +12,7 @@ class Graph;
 class Scope;
 
 /// The stages and skew matrix of a discrete gradient scheme, as typed operations in which equal
-/// subexpressions are one. The stepper and the series both run it.
+/// subexpressions are one. interpret_program runs it.
 struct SkewProgram {
   enum class Type : std::uint8_t { scalar, vector, matrix };
   enum class Kind : std::uint8_t {
@@ -30,6 +30,11 @@ struct SkewProgram {
     hessian,
     q,
   };
+
+  static bool has_operands(Kind kind) {
+    using enum Kind;
+    return kind != constant && kind != h && kind != x && kind != y && kind != identity;
+  }
 
   struct Operation {
     Kind kind;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <driftless/methods/detail/core/collocation.hpp>
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/stage_equations.hpp>
+#include <driftless/methods/families/cohen_hairer/family.hpp>
 
 namespace driftless::detail {
 
@@ -76,5 +78,12 @@ class CohenHairerEquations final : public StepEquations<Real> {
   std::vector<std::vector<Real>> legendre_;
   std::vector<Real> projection_, gradient_at_node_, slope_;
 };
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const CohenHairer& family, const Method& method,
+                                                 const Problem& problem) {
+  return implicit_stepper<Real>(std::make_unique<CohenHairerEquations<Real>>(family, problem),
+                                method, problem);
+}
 
 }  // namespace driftless::detail

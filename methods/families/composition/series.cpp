@@ -1,7 +1,7 @@
 #include <numeric>
 
-#include <driftless/methods/detail/composition_theory.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
+#include <driftless/methods/families/composition/family.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -68,10 +68,10 @@ class CompositionTheory final : public Theory {
 
 }  // namespace
 
-std::unique_ptr<Theory> composition_theory(const Composition& composition, Arithmetic& arithmetic) {
-  std::unique_ptr<Theory> inner = theory_of(composition.of, arithmetic);
+std::unique_ptr<Theory> Composition::theory(Arithmetic& arithmetic) const {
+  std::unique_ptr<Theory> inner = theory_of(of, arithmetic);
   if (!inner || !inner->series(one_colour(), 1)) return nullptr;
-  return std::make_unique<CompositionTheory>(std::move(inner), arithmetic(composition.weights));
+  return std::make_unique<CompositionTheory>(std::move(inner), arithmetic(weights));
 }
 
 }  // namespace driftless::detail

@@ -3,8 +3,9 @@
 #include <memory>
 #include <vector>
 
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/families/composition/family.hpp>
 #include <driftless/methods/stepper.hpp>
+#include <driftless/numerics/convert.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
 
 namespace driftless::detail {
@@ -38,5 +39,11 @@ class CompositionStepper final : public AnyStepper<Real> {
   std::unique_ptr<AnyStepper<Real>> inner_;
   std::vector<Real> weights_, state_, part_;
 };
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const Composition& family,
+                                                 const Method& /*method*/, const Problem& problem) {
+  return std::make_unique<CompositionStepper<Real>>(family, problem);
+}
 
 }  // namespace driftless::detail

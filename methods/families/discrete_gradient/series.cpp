@@ -1,13 +1,14 @@
 #include <algorithm>
 
 #include <driftless/methods/detail/program/formal_series.hpp>
-#include <driftless/methods/detail/scheme_series.hpp>
+#include <driftless/methods/families/discrete_gradient/family.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
 namespace {
 
-using Series = VSeries::Series;
+using Series = FormalSeries::Series;
 using TermKind = Differentials::Term::Kind;
 
 /// Coloured trees number 10^4 and more at this order.
@@ -59,7 +60,7 @@ GradientClass class_of(Gradient gradient) {
 
 class SchemeTheory final : public Theory {
  public:
-  SchemeTheory(const DiscreteGradientScheme& scheme, Arithmetic& arithmetic)
+  SchemeTheory(const DiscreteGradient& scheme, Arithmetic& arithmetic)
       : skew_(scheme.skew),
         own_{!scheme.constant_structure, class_of(scheme.gradient)},
         on_trial_(arithmetic.is_on_trial()) {
@@ -69,7 +70,7 @@ class SchemeTheory final : public Theory {
 
   std::optional<BSeries> series(const Palette& palette, int order) override {
     if (own_.gradients != GradientClass::avf || palette != one_colour()) return std::nullopt;
-    VSeries series = series_in({false, GradientClass::avf});
+    FormalSeries series = series_in({false, GradientClass::avf});
     Series increment;
     for (int n = 1; n <= order; ++n) increment = image(series, increment, n);
 
@@ -89,7 +90,7 @@ class SchemeTheory final : public Theory {
 
   std::vector<Conditions> conditions(int highest_order) override {
     std::vector<Conditions> all{{Property::structure, 1, [this](int, Judge& judge) {
-                                   VSeries series = series_in(own_);
+                                   FormalSeries series = series_in(own_);
                                    series.image({}, 1);
                                    for (const Number& offset : series.offsets())
                                      judge.require("a point is x + O(h)", 0, offset);
@@ -151,11 +152,12 @@ class SchemeTheory final : public Theory {
     return setting.is_plain() ? wanted : std::min(wanted, highest_coloured_order);
   }
 
-  [[nodiscard]] VSeries series_in(Setting setting) const {
+  [[nodiscard]] FormalSeries series_in(Setting setting) const {
     return {skew_, constants_, setting.varying, setting.gradients};
   }
 
-  Series image(VSeries& series, const Series& increment, int order, bool reversed = false) const {
+  Series image(FormalSeries& series, const Series& increment, int order,
+               bool reversed = false) const {
     Series result = series.image(increment, order, reversed);
     if (!on_trial_ && !std::ranges::all_of(series.offsets(), &Number::is_zero))
       throw InputError("it evaluates a function at a point that is not x + O(h)");
@@ -165,7 +167,7 @@ class SchemeTheory final : public Theory {
   /// Up to the order that holds, y is the exact solution, so nothing needs solving. Returns whether
   /// conditions fail, and all of them hold Q.
   bool class_order(Setting setting, int highest, Judge& judge) const {
-    VSeries series = series_in(setting);
+    FormalSeries series = series_in(setting);
     for (int n = 1; n <= highest; ++n) {
       const Series exact = series.exact_increment(n);
       const bool only_q = compare(judge, "the coefficient of the elementary differential", exact,
@@ -176,7 +178,7 @@ class SchemeTheory final : public Theory {
   }
 
   void varying_symmetry(int highest, Judge& judge) const {
-    VSeries series = series_in(own_);
+    FormalSeries series = series_in(own_);
     Series increment;
     for (int n = 1; n <= highest; ++n) {
       increment = image(series, increment, n);
@@ -194,18 +196,8 @@ class SchemeTheory final : public Theory {
 
 }  // namespace
 
-std::unique_ptr<Theory> scheme_theory(const DiscreteGradientScheme& scheme,
-                                      Arithmetic& arithmetic) {
-  return std::make_unique<SchemeTheory>(scheme, arithmetic);
-}
-
-std::vector<long> bicoloured_tree_counts(int order) {
-  std::vector<long> counts(static_cast<std::size_t>(order));
-  for (const auto& [term, coefficient] :
-       VSeries({}, {}, true, GradientClass::avf).exact_increment(order)) {
-    ++counts[static_cast<std::size_t>(term.first - 1)];
-  }
-  return counts;
+std::unique_ptr<Theory> DiscreteGradient::theory(Arithmetic& arithmetic) const {
+  return std::make_unique<SchemeTheory>(*this, arithmetic);
 }
 
 }  // namespace driftless::detail

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
 #include <driftless/methods/detail/program/skew_matrix.hpp>
+#include <driftless/methods/families/discrete_gradient/family.hpp>
 
 namespace driftless::detail {
 
@@ -10,7 +12,7 @@ namespace driftless::detail {
 template <class Real>
 class DiscreteGradientEquations final : public StepEquations<Real> {
  public:
-  DiscreteGradientEquations(const DiscreteGradientScheme& scheme, const Problem& problem)
+  DiscreteGradientEquations(const DiscreteGradient& scheme, const Problem& problem)
       : gradient_(problem, scheme.gradient),
         skew_(scheme.skew, problem),
         linear_(!skew_.is_implicit() && energy_degree(problem).value_or(3) <= 2),
@@ -63,12 +65,19 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
     return {};
   }
 
-  DiscreteGradient<Real> gradient_;
+  GradientEvaluator<Real> gradient_;
   SkewMatrix<Real> skew_;
   bool linear_;
   std::vector<Real> y_, slope_, solution_;
   Matrix<Real> jacobian_;
   Lu<Real> lu_;
 };
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const DiscreteGradient& family,
+                                                 const Method& method, const Problem& problem) {
+  return implicit_stepper<Real>(std::make_unique<DiscreteGradientEquations<Real>>(family, problem),
+                                method, problem);
+}
 
 }  // namespace driftless::detail

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
+#include <driftless/methods/families/equations/family.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -12,7 +13,7 @@ template <class Real>
 class FormulaEquations final : public StepEquations<Real> {
  public:
   FormulaEquations(const Equations& method, const Problem& problem)
-      : slope_(std::make_shared<const Tape>(method.slope(matching_problem(method, problem)))),
+      : slope_(std::make_shared<const Tape>(method.slope(method.matching_problem(problem)))),
         field_(field_tape(problem)),
         autonomous_(problem.is_autonomous()),
         scratch_(problem.dimension()) {}
@@ -58,5 +59,12 @@ class FormulaEquations final : public StepEquations<Real> {
   std::vector<Real> scratch_;
   bool rests_ = false;
 };
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const Equations& family, const Method& method,
+                                                 const Problem& problem) {
+  return implicit_stepper<Real>(std::make_unique<FormulaEquations<Real>>(family, problem), method,
+                                problem);
+}
 
 }  // namespace driftless::detail

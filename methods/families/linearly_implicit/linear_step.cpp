@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/families/linearly_implicit/linear_step.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/numerics/detail/linear/dense.hpp>
@@ -20,14 +19,11 @@ double spread(const Matrix<double>& matrix) {
 
 }  // namespace
 
-LinearStep::LinearStep(const Scheme& scheme, const Problem& problem)
+LinearStep::LinearStep(const Method& underlying, const Problem& problem)
     : problem_(problem),
       gradient_(problem.dimension()),
       hessian_(problem.dimension(), problem.dimension()) {
-  const std::optional<Method>& method = scheme.method();
-  const auto* family = method ? std::get_if<LinearlyImplicit>(&method->data().family) : nullptr;
-  if (family == nullptr) throw InputError("this is defined for linearly-implicit-dg only");
-  underlying_ = Scheme(family->of).orbit(problem, Precision::of<double>());
+  underlying_ = Scheme(underlying).orbit(problem, Precision::of<double>());
   Evaluator<double> gradient(energy_gradient_tape(problem));
   gradient.set(to_reals<double>(problem.start()));
   gradient.evaluate(gradient_);

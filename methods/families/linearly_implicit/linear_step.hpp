@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/matrix.hpp>
 
@@ -10,19 +11,13 @@ namespace driftless::detail {
 
 /// The matrix Id - h S M/2 of the first step of linearly-implicit-dg, in double
 /// (Norton and Quispel 2014, section 5.2).
-class LinearStep {
+class LinearStep final : public StepMatrix {
  public:
-  /// Throws InputError for another method.
-  LinearStep(const Scheme& scheme, const Problem& problem);
+  LinearStep(const Method& underlying, const Problem& problem);
 
   /// The first h at which the denominator of S vanishes.
-  [[nodiscard]] double critical_step() const;
-
-  struct Condition {
-    double eigenvalue_ratio;
-    double two_norm;
-  };
-  [[nodiscard]] Condition condition(double h) const;
+  [[nodiscard]] double critical_step() const override;
+  [[nodiscard]] Condition condition(double h) const override;
 
  private:
   [[nodiscard]] std::vector<double> increment(double h) const;

@@ -3,24 +3,14 @@
 #include <array>
 #include <memory>
 
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
-#include <driftless/methods/detail/program/skew_matrix.hpp>
+#include <driftless/methods/detail/invariants/normalising.hpp>
+#include <driftless/methods/families/norton_quispel/family.hpp>
 #include <driftless/methods/stepper.hpp>
 
 namespace driftless::detail {
-
-/// The power of two that brings `values` to size 1. Near a critical point, products of two
-/// gradients would underflow without it.
-template <class Real>
-Real normalising_factor(std::span<const Real> values) {
-  int exponent = 0;
-  std::frexp(max_norm(values), &exponent);
-  Real factor;
-  set_scaled(factor, 1.0,
-             std::min(-exponent, std::numeric_limits<Magnitude<Real>>::max_exponent - 2));
-  return factor;
-}
 
 /// x' - x = ((it . ib) dy - (dy . ib) it)/(ih . iv), where dy is the underlying method's increment
 /// (Norton and Quispel 2014, (6) with (8)).
@@ -117,7 +107,7 @@ class NortonQuispelEquations final : public StepEquations<Real> {
 
   NortonQuispel method_;
   std::unique_ptr<AnyStepper<Real>> inner_;
-  DiscreteGradient<Real> discrete_;
+  GradientEvaluator<Real> discrete_;
   Evaluator<Real> gradient_;
   std::vector<Real> dy_, point_, next_;
   std::array<std::vector<Real>, 7> values_;
@@ -125,59 +115,11 @@ class NortonQuispelEquations final : public StepEquations<Real> {
   bool at_critical_point_ = false;
 };
 
-/// For i(x) = M x + b:  (Id - h S M/2)(x' - x) = h S i(x), with
-/// h S = (dy i^T - i dy^T)/(i . i(x + dy/2))  (Norton and Quispel 2014, (40)).
 template <class Real>
-class LinearlyImplicitStepper final : public AnyStepper<Real> {
- public:
-  LinearlyImplicitStepper(const LinearlyImplicit& method, const Problem& problem)
-      : inner_(make_stepper<Real>(method.of, problem)),
-        gradient_(energy_gradient_tape(problem)),
-        dy_(problem.dimension()),
-        i_(dy_),
-        m_i_(dy_),
-        m_dy_(dy_),
-        m_(dy_.size(), dy_.size()) {
-    Evaluator<Real>(energy_hessian_tape(problem)).evaluate(m_);
-  }
-
-  /// S has rank two, so x' - x = a dy + b i and the linear system is 2 by 2.
-  StepResult step(const Real& t, std::span<const Real> x, const Real& h,
-                  std::span<Real> increment) override {
-    gradient_.set(x);
-    gradient_.evaluate(i_);
-    for (Real& entry : increment) set_zero(entry);
-    if (max_norm(i_) == 0) return {};
-    if (const StepResult result = inner_->step(t, x, h, dy_); !result) return result;
-    const Real factor = normalising_factor<Real>(i_);
-    for (std::size_t k = 0; k < x.size(); ++k) {
-      set_product(i_[k], i_[k], factor);
-      set_product(dy_[k], dy_[k], factor);
-    }
-    multiply<Real>(m_, i_, m_i_);
-    multiply<Real>(m_, dy_, m_dy_);
-    const Real ii = dot<Real>(i_, i_);
-    const Real iy = dot<Real>(i_, dy_);
-    const Real imi = dot<Real>(i_, m_i_) / 2;
-    const Real imy = dot<Real>(i_, m_dy_) / 2;
-    const Real ymy = dot<Real>(dy_, m_dy_) / 2;
-    const Real d = ii + imy;
-    // (d - imy) a - imi b = ii,   ymy a + (d + imy) b = -iy
-    const Real determinant = ii * (d + imy) + imi * ymy;
-    if (!(d > 0) || is_zero(determinant)) {
-      return {StepStatus::singular, static_cast<double>(magnitude(Real(d / ii)))};
-    }
-    const Real a = (ii * (d + imy) - imi * iy) / (determinant * factor);
-    const Real b = -ii * (iy + ymy) / (determinant * factor);
-    for (std::size_t k = 0; k < x.size(); ++k) increment[k] = a * dy_[k] + b * i_[k];
-    return {};
-  }
-
- private:
-  std::unique_ptr<AnyStepper<Real>> inner_;
-  Evaluator<Real> gradient_;
-  std::vector<Real> dy_, i_, m_i_, m_dy_;
-  Matrix<Real> m_;
-};
+std::unique_ptr<AnyStepper<Real>> family_stepper(const NortonQuispel& family, const Method& method,
+                                                 const Problem& problem) {
+  return implicit_stepper<Real>(std::make_unique<NortonQuispelEquations<Real>>(family, problem),
+                                method, problem);
+}
 
 }  // namespace driftless::detail

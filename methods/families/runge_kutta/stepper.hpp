@@ -2,7 +2,9 @@
 
 #include <vector>
 
-#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
+#include <driftless/methods/detail/implicit/stage_equations.hpp>
+#include <driftless/methods/families/runge_kutta/family.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
@@ -12,7 +14,7 @@ namespace driftless::detail {
 template <class Real>
 class ExplicitRungeKutta final : public AnyStepper<Real> {
  public:
-  ExplicitRungeKutta(const RungeKutta& tableau, const Problem& problem)
+  ExplicitRungeKutta(const Tableau& tableau, const Problem& problem)
       : field_(field_tape(problem)),
         autonomous_(problem.is_autonomous()),
         c_(to_reals<Real>(tableau.c)),
@@ -73,5 +75,15 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
   Matrix<Real> slopes_;
   Real h_{0};
 };
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const RungeKutta& family, const Method& method,
+                                                 const Problem& problem) {
+  if (family.tableau.is_explicit())
+    return std::make_unique<ExplicitRungeKutta<Real>>(family.tableau, problem);
+  return implicit_stepper<Real>(
+      std::make_unique<StageEquations<Real>>(family.tableau, problem, family.solver), method,
+      problem);
+}
 
 }  // namespace driftless::detail

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/numerics/matrix.hpp>
 
 /// Eigen's algorithms in double, behind a header that does not include it.
@@ -27,13 +28,9 @@ void add_matrix_product(Matrix<double>& result, const Matrix<double>& a, bool tr
 template <class Real>
 void add_matrix_product(Matrix<Real>& result, const Matrix<Real>& a, bool transpose_a,
                         const Matrix<Real>& b, bool transpose_b) {
-  for (std::size_t i = 0; i < result.rows(); ++i) {
-    for (std::size_t k = 0; k < (transpose_a ? a.rows() : a.columns()); ++k) {
-      for (std::size_t j = 0; j < result.columns(); ++j) {
-        result(i, j) += (transpose_a ? a(k, i) : a(i, k)) * (transpose_b ? b(j, k) : b(k, j));
-      }
-    }
-  }
+  const Matrix<Real> term =
+      product(transpose_a ? transposed(a) : a, transpose_b ? transposed(b) : b);
+  for (std::size_t i = 0; i < term.entries().size(); ++i) result.entries()[i] += term.entries()[i];
 }
 
 }  // namespace driftless::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <cmath>
 #include <span>
 #include <utility>
@@ -14,6 +15,8 @@ struct Line {
 
 /// The least-squares line through at least two points (x, y).
 inline Line fit_line(std::span<const std::pair<long double, long double>> points) {
+  // With one point the spread below is 0.
+  assert(points.size() >= 2);
   const auto n = static_cast<long double>(points.size());
   long double mean_x = 0;
   long double mean_y = 0;

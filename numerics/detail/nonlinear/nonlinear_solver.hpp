@@ -74,9 +74,9 @@ class NonlinearSolver {
       if (verdict == Verdict::converged) return true;
       if (verdict == Verdict::diverged) return false;
       if (verdict == Verdict::stalled) return explained_by_rounding(map, z);
-      if (iteration % 6 == 0) {
+      if (iteration % rounds_per_check == 0) {
         const Size level = history.absolute * std::min(history.relative, Size(1));
-        if (level * 4096 > checkpoint) return explained_by_rounding(map, z);
+        if (level * least_gain > checkpoint) return explained_by_rounding(map, z);
         checkpoint = level;
       }
     }
@@ -96,6 +96,28 @@ class NonlinearSolver {
 
  private:
   static constexpr Size infinity = std::numeric_limits<Size>::infinity();
+  /// An iteration must gain this factor in this many rounds, or Newton's method is cheaper.
+  static constexpr int rounds_per_check = 6;
+  static constexpr Size least_gain = 4096;
+  /// An error of this many roundings is put down to rounding without further proof. Increments are
+  /// solved for to this share of one, which compensated summation can use.
+  static constexpr Size few_roundings = 16;
+  /// Above this many roundings, an iteration in double is far from its end.
+  static constexpr Size far_from_the_end = 4096;
+  /// A rate below this shows a superlinear iteration. Its next correction is then predicted, with
+  /// this margin, and need not be computed.
+  static constexpr Size superlinear_rate = Size(1e-6);
+  static constexpr Size prediction_margin = 1024;
+  /// Corrections that have not shrunk for this many rounds never will. One round is enough once
+  /// they are within this many roundings.
+  static constexpr int most_idle_rounds = 3;
+  static constexpr Size at_the_end = 4;
+  /// This many shaken evaluations find most of the noise that G has.
+  static constexpr std::size_t noise_samples = 12;
+  /// Damped iterations that have not converged after these many rarely do.
+  static constexpr int most_newton_iterations = 80;
+  static constexpr int most_halvings = 24;
+
   enum class Verdict : std::uint8_t { going, converged, stalled, diverged };
 
   /// The smallest corrections so far. Two norms, so that neither a small component nor one that
@@ -130,9 +152,10 @@ class NonlinearSolver {
     if (!std::isfinite(total)) return Verdict::diverged;
     if (absolute == 0) return Verdict::converged;
     // Compensated summation can use increments that are more accurate than the state.
-    Size relative = absolute / (16 * increment + absolute);
+    Size relative = absolute / (few_roundings * increment + absolute);
     // While that falls briskly and is far from the end, the components need no look of their own.
-    const bool early = std::is_floating_point_v<Real> && relative > 4096 * epsilon<Real>() &&
+    const bool early = std::is_floating_point_v<Real> &&
+                       relative > far_from_the_end * epsilon<Real>() &&
                        4 * absolute < history.absolute;
     if (early) {
       history = {.absolute = absolute, .relative = history.relative};
@@ -144,14 +167,14 @@ class NonlinearSolver {
           std::max(relative, change / (scale(z, i) + change + std::numeric_limits<Size>::min()));
     }
     const Size rate = relative / history.last_relative;
-    const Size remaining = rate < Size(1e-6) ? relative * rate * 1024 : relative;
-    if (remaining <= epsilon<Real>() / 16) return Verdict::converged;
+    const Size remaining = rate < superlinear_rate ? relative * rate * prediction_margin : relative;
+    if (remaining <= epsilon<Real>() / few_roundings) return Verdict::converged;
     history.last_relative = relative;
     const bool improved = absolute < history.absolute || relative < history.relative;
     history.absolute = std::min(history.absolute, absolute);
     history.relative = std::min(history.relative, relative);
     history.idle = improved ? 0 : history.idle + 1;
-    const int patience = relative <= 4 * epsilon<Real>() ? 1 : 3;
+    const int patience = relative <= at_the_end * epsilon<Real>() ? 1 : most_idle_rounds;
     return history.idle >= patience ? Verdict::stalled : Verdict::going;
   }
 
@@ -165,16 +188,18 @@ class NonlinearSolver {
     std::ranges::fill(noise_, Size(0));
     const auto explained = [&] {
       for (std::size_t i = 0; i < z.size(); ++i) {
-        const Size plain = std::min(16 * eps * largest, std::sqrt(eps) * scale(z, i));
-        if (magnitude(correction_[i]) > plain && magnitude(residual_[i]) > 16 * noise_[i]) {
+        const Size plain = std::min(few_roundings * eps * largest, std::sqrt(eps) * scale(z, i));
+        if (magnitude(correction_[i]) > plain &&
+            magnitude(residual_[i]) > few_roundings * noise_[i]) {
           return false;
         }
       }
       return true;
     };
     if (explained()) return true;
-    for (std::size_t sample = 0; sample < 12; ++sample) {
+    for (std::size_t sample = 0; sample < noise_samples; ++sample) {
       for (std::size_t i = 0; i < z.size(); ++i) {
+        // The shifts, of up to six roundings, follow no pattern that G could cancel.
         const Size ulps = static_cast<Size>((7 * sample + 5 * i + sample * i * i) % 13) - 6;
         trial_[i] = z[i] - correction_[i] + static_cast<Real>(ulps * eps * scale(z, i));
       }
@@ -190,7 +215,7 @@ class NonlinearSolver {
   /// Newton's method, damped by Deuflhard's natural monotonicity test.
   bool newton(Map& map, std::span<Real> z) {
     History history;
-    for (int iteration = 0; iteration < 80; ++iteration) {
+    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
       map.apply(z, residual_);
       for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
       smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
@@ -211,7 +236,7 @@ class NonlinearSolver {
 
   bool damped_step(Map& map, std::span<Real> z, const Lu<Real>& lu) {
     const Size full = max_norm(correction_);
-    for (int halving = 0; halving < 24; ++halving) {
+    for (int halving = 0; halving < most_halvings; ++halving) {
       for (std::size_t i = 0; i < z.size(); ++i) set_sum(trial_[i], z[i], correction_[i]);
       map.apply(trial_, image_);
       for (std::size_t i = 0; i < z.size(); ++i) image_[i] -= trial_[i];

@@ -5,6 +5,7 @@
 
 #include <driftless/numerics/detail/exact/derived_constants.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
+#include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -56,7 +57,10 @@ struct NodeEquation {
       x -= correction;
       return std::abs(correction.to_double());
     };
-    for (int iteration = 0; iteration < 20 && improve() > 1e-18; ++iteration) {
+    constexpr int most_iterations = 20;
+    constexpr double converged = 1e-18;
+    for (int iteration = 1; !(improve() <= converged); ++iteration) {
+      if (iteration == most_iterations) throw NumericalError("a quadrature node does not converge");
     }
     while (x.bits() < bits + 32) {
       x = BigFloat(x, std::min(2 * x.bits() - 48, bits + 32));

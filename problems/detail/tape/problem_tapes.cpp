@@ -106,4 +106,19 @@ std::optional<std::size_t> energy_degree(const Problem& problem) {
   return polynomial_degree(problem.data().graph, {&problem.data().invariants.at(0).node, 1});
 }
 
+TapePointer field_time_derivative_tape(const Problem& problem) {
+  return vector_tape(problem, "df/dt", [&](Graph& graph) {
+    std::vector<NodeId> slopes(problem.dimension(), graph.constant(0));
+    for (const MatrixEntry& entry : jacobian(graph, problem.data().field, problem.dimension(), 1))
+      slopes[entry.row] = entry.value;
+    return slopes;
+  });
+}
+
+void require_dimension(const Problem& problem, std::size_t size, const char* what) {
+  if (size == problem.dimension()) return;
+  throw InputError(fmt::format("{} has {} entries, but {} has {} variables", what, size,
+                               problem.name(), problem.dimension()));
+}
+
 }  // namespace driftless::detail

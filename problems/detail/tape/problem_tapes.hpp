@@ -16,6 +16,7 @@ Tape matrix_tape(const Graph& graph, const SparseMatrix& matrix, std::size_t var
 
 TapePointer field_tape(const Problem& problem);
 TapePointer field_jacobian_tape(const Problem& problem);
+TapePointer field_time_derivative_tape(const Problem& problem);
 TapePointer invariants_tape(const Problem& problem);
 /// With a last column for time.
 TapePointer invariant_gradients_tape(const Problem& problem);
@@ -28,5 +29,8 @@ TapePointer structure_tape(const Problem& problem);
 std::optional<std::size_t> field_degree(const Problem& problem);
 std::optional<std::size_t> energy_degree(const Problem& problem);
 std::optional<std::size_t> gradient_degree(const Problem& problem);
+
+/// Throws InputError unless `what` has an entry for each variable of the problem.
+void require_dimension(const Problem& problem, std::size_t size, const char* what);
 
 }  // namespace driftless::detail

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <driftless/numerics/error.hpp>
 #include <driftless/series/detail/stability/polynomial_roots.hpp>
 
 namespace driftless::detail {
@@ -159,12 +160,21 @@ std::vector<std::pair<BigFloat, BigFloat>> roots_of(const NumberPolynomial& p) {
     roots.push_back({BigFloat::exactly(radius * std::cos(angle), bits),
                      BigFloat::exactly(radius * std::sin(angle), bits)});
   }
+  // The estimates of a multiple root keep moving, but they do make the polynomial small.
+  constexpr int most_sweeps = 400;
+  constexpr long log_small_square = -200;
   bool moving = true;
-  for (int sweep = 0; moving && sweep < 400; ++sweep) {
+  bool is_small = false;
+  for (int sweep = 0; moving && sweep < most_sweeps; ++sweep) {
     moving = false;
+    is_small = true;
     for (Complex& root : roots) {
       Complex value{zero, zero};
       for (std::size_t i = monic.size(); i-- > 0;) value = value * root - Complex{-monic[i], zero};
+      BigFloat scale = zero;
+      for (std::size_t i = monic.size(); i-- > 0;)
+        scale = scale * root.norm() + monic[i] * monic[i];
+      is_small = is_small && value.norm() <= ldexp(scale, log_small_square);
       for (const Complex& other : roots) {
         if (&other != &root) value = value / (root - other);
       }
@@ -172,6 +182,7 @@ std::vector<std::pair<BigFloat, BigFloat>> roots_of(const NumberPolynomial& p) {
       moving = moving || value.norm() > ldexp(root.norm(), -400);
     }
   }
+  if (moving && !is_small) throw NumericalError("the roots of a polynomial do not converge");
   for (const Complex& root : roots) {
     const bool real = root.im * root.im < ldexp(root.norm(), -120);
     result.emplace_back(root.re, real ? zero : root.im);

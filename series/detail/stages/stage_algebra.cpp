@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cassert>
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
@@ -10,6 +11,8 @@ namespace {
 using Element = StageAlgebra::Element;
 
 Number dot(std::span<const Number> a, std::span<const Number> b) {
+  // A continuous stage passes its moments from some place on, which are at least as many.
+  assert(a.size() <= b.size());
   Number sum;
   for (std::size_t i = 0; i < a.size(); ++i) sum.add_product(a[i], b[i]);
   return sum;

@@ -1,3 +1,4 @@
+#include <cassert>
 #include <map>
 
 #include <driftless/numerics/error.hpp>
@@ -57,6 +58,8 @@ BSeries scaled(BSeries a, const Number& factor) {
 }
 
 BSeries compose(const BSeries& first, const BSeries& second) {
+  // Both must number their trees alike, and the second must have every trunk that the first needs.
+  assert(first.trees->palette() == second.trees->palette() && first.order <= second.order);
   BSeries result = first;
   Cuts cuts(first);
   for (TreeId t = 0; t < result.coefficients.size(); ++t) result[t] += cuts.after(second, t);
@@ -118,6 +121,37 @@ BSeries modifying_integrator(const BSeries& a) {
     if (trees[t].order < a.order) partitions[t] = std::move(own);
   }
   return b;
+}
+
+BSeries error_series(BSeries a) {
+  const BSeries exact = BSeries::exact_flow(a.order);
+  for (TreeId t = 0; t < a.coefficients.size(); ++t) a[t] -= exact[t];
+  return a;
+}
+
+BSeries bracket_with_field(const BSeries& g) {
+  BSeries result(g.order);
+  for (TreeId t = 0; t < g.coefficients.size(); ++t) {
+    for (const auto [trunk, branch] : (*g.trees)[t].splits) {
+      if (branch == 0) result[t] += g[trunk];
+      if (trunk == 0) result[t] -= g[branch];
+    }
+  }
+  return result;
+}
+
+std::array<Number, 3> least_squares(const BSeries& e, const BSeries& a, const BSeries& b,
+                                    int order) {
+  const auto dot = [order](const BSeries& u, const BSeries& v) {
+    Number sum;
+    for (const TreeId t : u.trees->of_order(order)) sum.add_product(u[t], v[t]);
+    return sum;
+  };
+  const Number determinant = dot(a, a) * dot(b, b) - dot(a, b) * dot(a, b);
+  if (determinant.is_zero()) throw InputError("the two error terms are not independent");
+  const Number alpha = (dot(e, a) * dot(b, b) - dot(e, b) * dot(a, b)) / determinant;
+  const Number beta = (dot(e, b) * dot(a, a) - dot(e, a) * dot(a, b)) / determinant;
+  return {alpha, beta, dot(e, e) - alpha * dot(e, a) - beta * dot(e, b)};
 }
 
 }  // namespace driftless::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -52,5 +53,14 @@ BSeries adjoint(const BSeries& a);
 BSeries modified_equation(const BSeries& a);
 /// The field on which the method gives the exact flow of f. The method must be consistent.
 BSeries modifying_integrator(const BSeries& a);
+
+/// The series less the exact flow.
+BSeries error_series(BSeries a);
+/// The Lie bracket [f, g] = g'f - f'g of the problem's field f with the field g.
+BSeries bracket_with_field(const BSeries& g);
+/// The alpha and beta that bring alpha a + beta b nearest to e on the trees of one order, and the
+/// sum of the squares that remain.
+std::array<Number, 3> least_squares(const BSeries& e, const BSeries& a, const BSeries& b,
+                                    int order);
 
 }  // namespace driftless::detail

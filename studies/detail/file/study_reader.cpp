@@ -4,7 +4,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/method_reader.hpp>
+#include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/problems/detail/file/problem_file.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/studies/detail/file/study_reader.hpp>

@@ -5,7 +5,8 @@
 
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/work_precision.hpp>
-#include <driftless/methods/families/linearly_implicit/linear_step.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 
@@ -96,11 +97,11 @@ struct CurveJob {
 
   void condition() {
     set_axes("step size h", true, "ratio of eigenvalues", true);
-    const LinearStep step(scheme, figure.problem);
-    const double critical = step.critical_step();
+    const auto step = step_matrix_of(scheme, figure.problem);
+    const double critical = step->critical_step();
     for (int i = 0; i <= 120; ++i) {
       const double h = 0.999 * critical * std::pow(1e-3, std::pow(1 - i / 120.0, 2));
-      curve.points.emplace_back(h, step.condition(h).eigenvalue_ratio);
+      curve.points.emplace_back(h, step->condition(h).eigenvalue_ratio);
     }
   }
 };

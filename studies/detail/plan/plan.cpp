@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/output.hpp>
-#include <driftless/methods/detail/core/method_data.hpp>
-#include <driftless/methods/detail/core/method_reader.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 
@@ -20,9 +20,7 @@ void StudyPlan::add(Job job) {
 }
 
 void StudyPlan::note_warnings(const Scheme& scheme) {
-  const std::optional<Method>& method = scheme.method();
-  if (!method) return;
-  for (const std::string& warning : method->warnings()) warn(warning);
+  for (const std::string& warning : scheme.facts().warnings) warn(warning);
 }
 
 void StudyPlan::warn(const std::string& warning) {
@@ -38,8 +36,7 @@ std::string StudyPlan::unique(const std::string& name) {
 }
 
 std::string inputs_of(const Scheme& scheme) {
-  const std::optional<Method>& method = scheme.method();
-  return fmt::format("{} {} {}\n", scheme.name(), method ? digest(method->data().source) : "",
+  return fmt::format("{} {} {}\n", scheme.name(), scheme.facts().fingerprint,
                      claims_text(scheme.claims()));
 }
 

@@ -7,7 +7,7 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
-#include <driftless/methods/detail/scheme_series.hpp>
+#include <driftless/methods/detail/program/formal_series.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
 #include <driftless/series/detail/stability/polynomial_roots.hpp>
@@ -102,34 +102,17 @@ Computation exact_symplecticity(Settings& settings, const Scheme& scheme) {
   });
 }
 
-/// [f, g] = g'f - f'g
-BSeries bracket_with_field(const BSeries& g) {
-  BSeries result(g.order);
-  for (TreeId t = 0; t < g.coefficients.size(); ++t) {
-    for (const auto [trunk, branch] : (*g.trees)[t].splits) {
-      if (branch == 0) result[t] += g[trunk];
-      if (trunk == 0) result[t] -= g[branch];
-    }
-  }
-  return result;
-}
-
 /// [f, [f, f3]] on the trees of order 5, with f3 from the modified equation.
 BSeries double_bracket(const BSeries& a) {
   return bracket_with_field(bracket_with_field(modified_equation(a)));
 }
 
-BSeries error_series(BSeries a) {
-  const BSeries exact = BSeries::exact_flow(a.order);
-  for (TreeId t = 0; t < a.coefficients.size(); ++t) a[t] -= exact[t];
-  return a;
-}
-
 Computation coefficients(Settings& settings, const Scheme& scheme) {
   const Entry* named = settings.find("series");
+  enum Kind : std::uint8_t { own, error, exact_flow, modified, bracket };
   const std::size_t kind =
       named == nullptr
-          ? 0
+          ? std::size_t{own}
           : named->choice({"method", "error", "exact-flow", "modified-equation", "double-bracket"});
   const Constant scale = settings.optional_constant("scale").value_or(1);
   if (scale.rational() == nullptr) settings.at("scale").fail("must be rational");
@@ -151,9 +134,10 @@ Computation coefficients(Settings& settings, const Scheme& scheme) {
     order = std::max(order, vertices);
   }
   return [=, method = method_of(scheme)](const Progress&) {
-    BSeries a = kind == 2 ? BSeries::exact_flow(order) : series_of(method, order);
-    if (kind == 1) a = error_series(a);
-    if (kind >= 3) a = kind == 3 ? modified_equation(a) : double_bracket(a);
+    BSeries a = kind == exact_flow ? BSeries::exact_flow(order) : series_of(method, order);
+    if (kind == error) a = error_series(a);
+    if (kind == modified) a = modified_equation(a);
+    if (kind == bracket) a = double_bracket(a);
     std::vector<Number> values;
     values.reserve(chosen.size());
     for (const TreeId t : chosen) values.push_back(a[t] * *scale.rational());
@@ -219,20 +203,12 @@ Computation leading_defects(Settings& settings, const Scheme& scheme) {
 /// alpha and beta in Hairer's (31), by least squares over the trees of order 5, and the residual.
 Computation composition_constants(Settings& /*settings*/, const Scheme& scheme) {
   return [method = method_of(scheme)](const Progress&) {
-    const BSeries base = series_of(innermost(restoration_of(method)->method), 5);
+    const BSeries base = series_of(restoration_of(method)->method.underlying().value_or(method), 5);
     const BSeries a = modified_equation(base);
     const BSeries b = double_bracket(base);
     const BSeries e = error_series(series_of(method, 5));
-    const auto dot = [](const BSeries& u, const BSeries& v) {
-      Number sum;
-      for (const TreeId t : u.trees->of_order(5)) sum.add_product(u[t], v[t]);
-      return sum;
-    };
-    const Number determinant = dot(a, a) * dot(b, b) - dot(a, b) * dot(a, b);
-    if (determinant.is_zero()) throw InputError("the two error terms are not independent");
-    const Number alpha = (dot(e, a) * dot(b, b) - dot(e, b) * dot(a, b)) / determinant;
-    const Number beta = (dot(e, b) * dot(a, a) - dot(e, a) * dot(a, b)) / determinant;
-    return quantity_of({alpha, beta, dot(e, e) - alpha * dot(e, a) - beta * dot(e, b)});
+    const auto [alpha, beta, residual] = least_squares(e, a, b, 5);
+    return quantity_of({alpha, beta, residual});
   };
 }
 
@@ -357,14 +333,16 @@ Computation leaf_identity_failures(Settings& settings) {
 }
 
 Computation tree_counts(Settings& settings) {
+  constexpr std::size_t bicoloured = 3;
   const std::size_t kind =
       settings.at("of").choice({"rooted", "pairs", "energy-conditions", "bicoloured"});
-  const auto order =
-      static_cast<int>(settings.integer("max_order", 5, 1, kind == 3 ? 8 : limits::tree_order));
+  const auto order = static_cast<int>(
+      settings.integer("max_order", 5, 1, kind == bicoloured ? 8 : limits::tree_order));
   return [=](const Progress&) {
     const auto trees = Trees::up_to(order + 1);
-    std::vector<long> counts = kind == 3 ? bicoloured_tree_counts(order) : std::vector<long>{};
-    for (int n = 1; kind < 3 && n <= order; ++n) {
+    std::vector<long> counts =
+        kind == bicoloured ? bicoloured_tree_counts(order) : std::vector<long>{};
+    for (int n = 1; kind != bicoloured && n <= order; ++n) {
       const auto kept =
           std::ranges::count(trees->free_trees(n + 1), false, &Trees::FreeTree::superfluous);
       counts.push_back(std::array<long, 3>{trees->count(n) - trees->count(n - 1),

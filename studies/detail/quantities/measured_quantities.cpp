@@ -1,13 +1,14 @@
 #include <algorithm>
-#include <chrono>
 
 #include <fmt/format.h>
 
+#include <driftless/convergence/detail/long_run/timing.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/methods/detail/core/method_data.hpp>
-#include <driftless/methods/families/linearly_implicit/linear_step.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/core/step_matrix.hpp>
+#include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -35,10 +36,6 @@ Quantity holds(const Measurement& measurement) {
   add_note(q.note, measurement.decisive().reading);
   q.level = baseline_level(level_of(measurement.decisive()));
   return q;
-}
-
-void require_fit(const Scheme& scheme, const Problem& problem) {
-  static_cast<void>(scheme.orbit(problem, scheme.precisions().front()));
 }
 
 /// `measure` takes the options of a measurement of slopes.
@@ -81,8 +78,7 @@ Computation symmetric(Settings& settings, const Scheme& scheme) {
 
 Computation conserves(Settings& settings, const Scheme& scheme) {
   const Entry* named = settings.find("what");
-  const auto what =
-      static_cast<Conservation>(named == nullptr ? 0 : named->choice(conservation_names()));
+  const Conservation what = named == nullptr ? Conservation::energy : read_conservation(*named);
   return with_options(settings, scheme,
                       [=](const auto& o) { return holds(measure_conservation(scheme, what, o)); });
 }
@@ -228,16 +224,7 @@ Computation failing_runs(Settings& settings, const Scheme& scheme) {
 
 Computation seconds(Settings& settings, const Scheme& scheme) {
   return [run = Run(settings, scheme)](const Progress& progress) {
-    using Clock = std::chrono::steady_clock;
-    const auto orbit = run.to_end(progress);
-    double best = HUGE_VAL;
-    for (int repeat = 0; repeat < 3 || (repeat < 50 && best * repeat < 0.1); ++repeat) {
-      orbit->start(run.problem, run.grid.h);
-      const auto start = Clock::now();
-      static_cast<void>(orbit->advance(run.grid.steps));
-      best = std::min(best, std::chrono::duration<double>(Clock::now() - start).count());
-    }
-    return Quantity::of(best);
+    return Quantity::of(best_time(*run.to_end(progress), run.problem, run.grid));
   };
 }
 
@@ -255,9 +242,9 @@ Computation linear_step(Settings& settings, const Scheme& scheme) {
   require_fit(scheme, problem);
   const double share = Condition ? settings.constants("share").front().to_double() : 1;
   return [=](const Progress&) {
-    const LinearStep step(scheme, problem);
-    if (!Condition) return Quantity::of(step.critical_step());
-    const auto [eigenvalues, norm] = step.condition(share * step.critical_step());
+    const auto step = step_matrix_of(scheme, problem);
+    if (!Condition) return Quantity::of(step->critical_step());
+    const auto [eigenvalues, norm] = step->condition(share * step->critical_step());
     return Quantity::of({BigFloat::exactly(eigenvalues), BigFloat::exactly(norm)});
   };
 }

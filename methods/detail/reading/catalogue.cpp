@@ -1,0 +1,79 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/detail/families.hpp>
+#include <driftless/files/detail/embedded.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
+#include <driftless/methods/detail/reading/method_reader.hpp>
+
+namespace driftless::detail {
+namespace {
+
+constexpr const char* catalogue_folder = "methods/catalogue";
+
+const std::vector<FamilyEntries>& families() {
+  static const auto all = []<class... Fs>(FamilyList<Fs...>) {
+    return std::vector<FamilyEntries>{Fs::entries()...};
+  }(Families{});
+  return all;
+}
+
+/// Null for a name that is a file.
+const Generator* generator_named(const std::string& name) {
+  for (const FamilyEntries& family : families()) {
+    const auto found = std::ranges::find(family.generators, name, &Generator::name);
+    if (found != family.generators.end()) return &*found;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+void generate(const std::string& name, MethodReader& reader) {
+  const Generator& generator = *generator_named(name);
+  reader.method.description = generator.description;
+  generator.fill(reader);
+}
+
+void read_family(MethodReader& reader) {
+  std::vector<std::string> names;
+  for (const FamilyEntries& family : families()) {
+    if (family.read != nullptr) names.emplace_back(family.name);
+  }
+  const std::string name = names[reader.required_key("family").choice(names)];
+  std::ranges::find(families(), name, &FamilyEntries::name)->read(reader);
+  // A family whose claims depend on its options has read them itself.
+  if (reader.has_asked_for("claims")) return;
+  if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
+}
+
+std::vector<std::string> catalogue_names() {
+  std::vector<std::string> names = embedded_names(catalogue_folder);
+  for (const FamilyEntries& family : families()) {
+    for (const Generator& generator : family.generators) names.emplace_back(generator.name);
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+std::vector<std::string> catalogue_instances() {
+  std::vector<std::string> instances;
+  for (const std::string& name : catalogue_names()) {
+    const Generator* generator = generator_named(name);
+    std::vector<std::string> options = generator != nullptr
+                                           ? generator->instances
+                                           : facts_of(driftless::load_method(name)).variants;
+    if (generator == nullptr && options.empty()) options.emplace_back();
+    for (const std::string& option : options)
+      instances.push_back(option.empty() ? name : fmt::format("{}:{}", name, option));
+  }
+  return instances;
+}
+
+std::string catalogue_description(const std::string& name) {
+  const Generator* generator = generator_named(name);
+  return generator != nullptr ? generator->description : driftless::load_method(name).description();
+}
+
+}  // namespace driftless::detail

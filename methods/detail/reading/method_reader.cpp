@@ -1,0 +1,241 @@
+#include <fmt/format.h>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
+#include <driftless/methods/detail/reading/method_reader.hpp>
+
+namespace driftless {
+namespace detail {
+namespace {
+
+MethodData read_document(const Entry& root, const std::string& name,
+                         const Surroundings& surroundings, Specification* options,
+                         Rounding& rounding, std::size_t depth,
+                         const std::map<std::string, Constant>& given = {}) {
+  if (root.find("family") == nullptr && root.find("start") != nullptr) {
+    root.fail("this is a problem file, where a method is wanted");
+  }
+  check_format(root);
+  MethodReader reader(options, &root, surroundings, rounding, depth);
+  reader.method.name = root.text_or("name", name);
+  reader.method.description = root.text_or("description", "");
+  reader.method.source = root.serialised();
+  for (const auto& [key, value] : given) {
+    reader.scope().bind(key, reader.graph().constant(value), root);
+    reader.method.source += value.approximate(1024).text();
+  }
+  root.locate([&] { read_family(reader); });
+  reader.finish();
+  return std::move(reader.method);
+}
+
+using Loader = std::function<MethodData(Rounding&)>;
+
+Method load_with(const Loader& loader, std::optional<int> digits,
+                 std::vector<Rational> moves = {}) {
+  Rounding rounding(std::move(moves), digits);
+  MethodData data = loader(rounding);
+  if (digits) data.source += fmt::format("digits {}", *digits);
+  data.numbers = rounding.numbers();
+  data.reload = [loader, digits](std::vector<Rational> other) {
+    return load_with(loader, digits, std::move(other));
+  };
+  data.restoration = std::make_shared<RestorationSlot>();
+  return Method(std::make_shared<const MethodData>(std::move(data)));
+}
+
+}  // namespace
+
+MethodReader::MethodReader(Specification* options, const Entry* file, Surroundings surroundings,
+                           Rounding& rounding, std::size_t depth)
+    : options_(options),
+      file_(file),
+      surroundings_(std::move(surroundings)),
+      rounding_(rounding),
+      depth_(depth),
+      scope_(graph_),
+      asked_{"format", "name", "description"} {
+  // A file of the first release may have a parameter of this name, and then the option is for that.
+  const Entry* parameters = key("parameters");
+  const bool is_parameter = parameters != nullptr && parameters->find("digits") != nullptr;
+  std::optional<Entry> digits;
+  if (const Entry* in_file = key("digits")) digits = *in_file;
+  if (file != nullptr && !is_parameter) digits = setting("digits");
+  if (digits) trusted_digits_ = static_cast<int>(digits->integer(1, limits::trusted_digits));
+  scope_.read_literals_with([this](const Literal& literal) {
+    method.has_own_numbers = true;
+    return rounding_.read(literal, trusted_digits_);
+  });
+  if (parameters != nullptr) {
+    std::vector<Entry> entries;
+    for (const Entry& entry : parameters->table()) {
+      entries.push_back(options != nullptr ? options->take(entry.key).value_or(entry) : entry);
+    }
+    scope_.define(entries);
+  }
+}
+
+const Entry* MethodReader::key(const std::string& name) {
+  asked_.push_back(name);
+  return file_ == nullptr ? nullptr : file_->find(name);
+}
+
+const Entry& MethodReader::required_key(const std::string& name) {
+  if (key(name) == nullptr) {
+    // A misspelt key is the likelier fault.
+    for (const Entry& entry : file_->table()) {
+      if (lower_case(entry.key) == lower_case(name))
+        entry.fail(unknown_name("key", entry.key, {name}));
+    }
+  }
+  return file_->at(name);
+}
+
+std::optional<Entry> MethodReader::setting(const std::string& key_name) {
+  const Entry* in_file = key(key_name);
+  if (options_ != nullptr) {
+    if (auto option = options_->take(key_name)) return option;
+  }
+  return in_file == nullptr ? std::nullopt : std::optional(*in_file);
+}
+
+std::size_t MethodReader::count(const std::string& key_name, std::size_t otherwise,
+                                std::size_t least, std::size_t most) {
+  const auto entry = setting(key_name);
+  if (!entry) return otherwise;
+  return static_cast<std::size_t>(
+      entry->integer(static_cast<long>(least), static_cast<long>(most)));
+}
+
+std::vector<Constant> MethodReader::constants(const std::vector<Entry>& entries) {
+  std::vector<Constant> values;
+  values.reserve(entries.size());
+  for (const Entry& entry : entries) values.push_back(constant(entry));
+  return values;
+}
+
+std::vector<std::string> MethodReader::names(const std::string& key_name) {
+  std::vector<std::string> all;
+  if (const std::optional<Entry> option = setting(key_name)) {
+    for (const Entry& entry : listed_values(*option)) all.push_back(entry.text());
+  }
+  return all;
+}
+
+Method MethodReader::underlying(const std::string& otherwise) {
+  constexpr std::size_t deepest = 16;
+  const Entry entry = setting("of").value_or(Entry::given(method.name, "of", otherwise));
+  if (entry.text().empty()) entry.fail("name the underlying method");
+  if (depth_ == deepest) {
+    entry.fail(fmt::format("circular definition, or methods nested more than {} deep: '{}'",
+                           deepest, entry.text()));
+  }
+  MethodData data =
+      entry.locate([&] { return read_method(entry.text(), surroundings_, rounding_, depth_ + 1); });
+  method.source += data.source;
+  method.warnings.insert(method.warnings.end(), data.warnings.begin(), data.warnings.end());
+  data.numbers = rounding_.numbers();
+  return Method(std::make_shared<const MethodData>(std::move(data)));
+}
+
+bool MethodReader::has_asked_for(const std::string& name) const {
+  return std::ranges::count(asked_, name) > 0;
+}
+
+void MethodReader::finish() {
+  if (file_ != nullptr) file_->allow_keys(asked_);
+  if (options_ != nullptr) options_->finish();
+}
+
+MethodData read_method(std::string_view specification, const Surroundings& surroundings,
+                       Rounding& rounding, std::size_t depth) {
+  Specification options(specification, "method", catalogue_methods(), surroundings);
+  const std::string name = options.default_name();
+  MethodData data;
+  if (const std::optional<Entry> root = options.document("methods/catalogue")) {
+    data = read_document(*root, name, options.surroundings(), &options, rounding, depth);
+  } else {
+    MethodReader reader(&options, nullptr, surroundings, rounding, depth);
+    reader.method.name = name;
+    generate(name, reader);
+    reader.finish();
+    data = std::move(reader.method);
+  }
+  data.name += options.suffix();
+  return data;
+}
+
+Method load_method(std::string_view specification, const Surroundings& surroundings,
+                   std::optional<int> digits) {
+  return load_with([text = std::string(specification), surroundings](
+                       Rounding& rounding) { return read_method(text, surroundings, rounding, 0); },
+                   digits);
+}
+
+}  // namespace detail
+
+Method load_method(std::string_view specification) {
+  return detail::load_method(specification, {});
+}
+
+Method load_method(std::string_view specification, int digits) {
+  if (digits < 1 || digits > detail::limits::trusted_digits) {
+    throw InputError(fmt::format("the digits given must be from 1 to {}, not {}",
+                                 detail::limits::trusted_digits, digits));
+  }
+  return detail::load_method(specification, {}, digits);
+}
+
+Method make_method(const MethodDescription& description) {
+  using detail::Entry;
+  const auto entry = [&](const std::string& key, const std::string& text,
+                         Entry::Kind kind = Entry::Kind::text) {
+    Entry result = Entry::given(description.name, key, text);
+    result.kind = kind;
+    return result;
+  };
+  // The family's own reader checks the arrays, as it does those of a file. Exact numbers get there
+  // under names, and rounded ones as decimals.
+  std::map<std::string, Constant> given;
+  const auto number = [&](const std::string& key, const Constant& value) {
+    const std::optional<int> digits = description.digits;
+    if (digits)
+      return entry(key, value.approximate(bits_for_digits(*digits) + 64).text(*digits + 2));
+    const std::string name = fmt::format("number{}", given.size());
+    given.emplace(name, value);
+    return entry(key, name);
+  };
+  Entry root = entry("", "", Entry::Kind::table);
+  root.children.push_back(entry("family", description.family));
+  if (description.digits) {
+    root.children.push_back(entry("digits", std::to_string(*description.digits)));
+    static_cast<void>(root.children.back().integer(1, detail::limits::trusted_digits));
+  }
+  if (!description.of.empty()) root.children.push_back(entry("of", description.of));
+  for (const auto& [key, values, is_matrix] : description.coefficients) {
+    Entry rows = entry(key, "", Entry::Kind::array);
+    for (std::size_t i = 0; i < values.rows(); ++i) {
+      Entry& row = rows.children.emplace_back(entry(key, "", Entry::Kind::array));
+      for (const Constant& value : values.row(i)) row.children.push_back(number(key, value));
+    }
+    root.children.push_back(is_matrix ? rows : rows.children.at(0));
+  }
+  const auto loader = [=, name = description.name,
+                       surroundings = detail::Surroundings{}](detail::Rounding& rounding) {
+    return detail::read_document(root, name, surroundings, nullptr, rounding, 0, given);
+  };
+  return detail::load_with(loader, std::nullopt).with_claims(description.claims);
+}
+
+Method parse_method(std::string_view text, const std::string& file) {
+  const std::filesystem::path path = file;
+  const auto loader = [root = detail::parse_document(text, file), name = path.stem().string(),
+                       surroundings =
+                           detail::Surroundings{path.parent_path()}](detail::Rounding& rounding) {
+    return detail::read_document(root, name, surroundings, nullptr, rounding, 0);
+  };
+  return detail::load_with(loader, std::nullopt);
+}
+
+}  // namespace driftless

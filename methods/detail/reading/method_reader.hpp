@@ -1,0 +1,77 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <driftless/files/detail/specification.hpp>
+#include <driftless/methods/detail/core/erased_family.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/methods/detail/reading/rounding.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
+
+namespace driftless::detail {
+
+/// The settings of one method, which come from options or from its file; an option wins.
+class MethodReader {
+ public:
+  /// `file` is null for a method that the catalogue generates.
+  MethodReader(Specification* options, const Entry* file, Surroundings surroundings,
+               Rounding& rounding, std::size_t depth);
+  MethodReader(const MethodReader&) = delete;
+  MethodReader& operator=(const MethodReader&) = delete;
+  ~MethodReader() = default;
+
+  /// An option, or else a key of the file.
+  std::optional<Entry> setting(const std::string& key);
+  /// A key that only a file can give.
+  const Entry* key(const std::string& name);
+  const Entry& required_key(const std::string& name);
+  std::size_t count(const std::string& key, std::size_t otherwise, std::size_t least,
+                    std::size_t most);
+  Constant constant(const Entry& entry) { return scope_.read_constant(entry); }
+  std::vector<Constant> constants(const std::vector<Entry>& entries);
+  /// The names that an option lists; none if it is not given.
+  std::vector<std::string> names(const std::string& key);
+  /// The method named by `of`, or else `otherwise`.
+  Method underlying(const std::string& otherwise);
+  template <MethodFamily F>
+  void set(F family) {
+    method.family = erased(std::move(family));
+  }
+
+  [[nodiscard]] bool has_asked_for(const std::string& name) const;
+  /// Throws if an option or key was never asked for.
+  void finish();
+
+  Scope& scope() { return scope_; }
+  Graph& graph() { return graph_; }
+  Rounding& rounding() { return rounding_; }
+  /// What the key `digits` says.
+  [[nodiscard]] std::optional<int> trusted_digits() const { return trusted_digits_; }
+  [[nodiscard]] const Surroundings& surroundings() const { return surroundings_; }
+
+  MethodData method;
+
+ private:
+  Specification* options_;
+  const Entry* file_;
+  Surroundings surroundings_;
+  Rounding& rounding_;
+  std::size_t depth_;
+  Graph graph_;
+  Scope scope_;
+  std::vector<std::string> asked_;
+  std::optional<int> trusted_digits_;
+};
+
+/// Loads a method as a part of another, with which it shares `rounding`.
+MethodData read_method(std::string_view specification, const Surroundings& surroundings,
+                       Rounding& rounding, std::size_t depth);
+
+Method load_method(std::string_view specification, const Surroundings& surroundings,
+                   std::optional<int> digits = {});
+
+}  // namespace driftless::detail

@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/rounding.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Shorter decimals are far more often exact, as 0.161 is, than rounded.
+constexpr int shortest_rounded_decimal = 6;
+/// A double takes this many digits to print, so from here on the last ones may be its noise.
+constexpr int digits_of_a_printed_double = 17;
+
+/// The fractions of one table are made to a common tolerance, so one with an unusually long
+/// denominator is no better than the others. Its reach is widened towards theirs, up to this
+/// factor. Prince and Dormand's of order 8 are all right to about 1e-18, though 1/q^2 goes down to
+/// 4e-21.
+constexpr int most_widening = 30;
+
+/// The unit of significant digit `digit` of a positive number.
+Rational unit_of_digit(const Rational& value, int digit) {
+  long exponent = std::lround(std::log10(BigFloat(value, 64).to_long_double()));
+  while (power_of_ten(exponent) > value) --exponent;
+  return power_of_ten(exponent + 1 - digit);
+}
+
+/// The spacing of the doubles around a number, if it is the print of one.
+std::optional<Rational> spacing_if_double(const Literal& literal) {
+  const double nearest = BigFloat(literal.value, 53).to_double();
+  if (!std::isnormal(nearest) || !std::isfinite(2 * nearest)) return std::nullopt;
+  const Rational allowed = literal.is_fraction() ? Rational(0) : Rational(literal.last_place / 2);
+  if (abs(Rational(nearest) - literal.value) > allowed) return std::nullopt;
+  return Rational(std::nextafter(nearest, 2 * nearest) - nearest);
+}
+
+/// Whether the numbers are prints of doubles. They are if all the long ones could be. A table may
+/// also mix doubles with numbers that are right to all their digits, so one that has so many digits
+/// that it cannot match a double by chance is enough.
+bool are_doubles(const std::vector<TypedNumber>& numbers) {
+  constexpr long chance = 1'000'000;
+  // A number such as 0.5 is a double by nature. One of this many bits is not.
+  constexpr long bits_by_nature = 40;
+  bool all = true;
+  bool any = false;
+  for (const auto& [literal, trusted_digits] : numbers) {
+    const bool is_long = literal.significant_digits >= digits_of_a_printed_double;
+    if (trusted_digits || (!is_long && !literal.is_fraction())) continue;
+    const std::optional<Rational> spacing = spacing_if_double(literal);
+    if (spacing && literal.last_place * chance < *spacing &&
+        BigFloat(literal.value, bits_by_nature) != BigFloat(literal.value, 53))
+      return true;
+    any = any || is_long;
+    all = all && (spacing || !is_long);
+  }
+  return any && all;
+}
+
+}  // namespace
+
+Rational Reading::reach(const TypedNumber& number) const {
+  const Literal& literal = number.literal;
+  if (const auto trusted = digits ? digits : number.trusted_digits)
+    return unit_of_digit(literal.value, *trusted);
+  if (!literal.is_fraction() && literal.significant_digits < shortest_rounded_decimal) return 0;
+  const auto spacing = as_doubles ? spacing_if_double(literal) : std::nullopt;
+  Rational unit = std::max(literal.last_place, spacing.value_or(0));
+  if (!literal.is_fraction()) return unit;
+  return std::max(unit, std::min<Rational>(typical_fraction, most_widening * literal.last_place));
+}
+
+std::optional<int> Reading::fewest_digits(const std::vector<TypedNumber>& numbers) const {
+  std::optional<int> fewest;
+  for (const TypedNumber& number : numbers) {
+    const Rational unit = reach(number);
+    if (unit == 0) continue;
+    const Rational units = unit_of_digit(number.literal.value, 0) / unit;
+    const auto count =
+        static_cast<int>(std::lround(std::log10(BigFloat(units, 64).to_long_double())));
+    fewest = std::min(fewest.value_or(count), count);
+  }
+  return fewest;
+}
+
+std::string Reading::describe(const std::vector<TypedNumber>& numbers) const {
+  std::vector<TypedNumber> trusted;
+  std::vector<TypedNumber> decimals;
+  std::vector<TypedNumber> fractions;
+  bool doubles = false;
+  for (const TypedNumber& number : numbers) {
+    if (digits || number.trusted_digits) {
+      trusted.push_back(number);
+    } else if (as_doubles && spacing_if_double(number.literal)) {
+      doubles = true;
+    } else {
+      (number.literal.is_fraction() ? fractions : decimals).push_back(number);
+    }
+  }
+  std::vector<std::string> kinds;
+  if (doubles) kinds.emplace_back("printed doubles");
+  if (const auto count = fewest_digits(trusted))
+    kinds.push_back(fmt::format("right to {} digits", *count));
+  if (const auto count = fewest_digits(decimals))
+    kinds.push_back(fmt::format("rounded decimals of {} digits or more", *count));
+  if (const auto count = fewest_digits(fractions))
+    kinds.push_back(fmt::format("approximate fractions, good to {} digits or more", *count));
+  return joined(kinds, " and ");
+}
+
+std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers) {
+  std::vector<Reading> readings;
+  std::vector<Rational> fractions;
+  for (const TypedNumber& number : numbers) {
+    if (number.literal.is_fraction()) fractions.push_back(number.literal.last_place);
+  }
+  std::ranges::sort(fractions);
+  Reading reading{.typical_fraction =
+                      fractions.empty() ? 0 : fractions[(fractions.size() - 1) / 2]};
+  if (reading.fewest_digits(numbers)) readings.push_back(reading);
+  reading.as_doubles = true;
+  if (are_doubles(numbers)) readings.push_back(reading);
+  return readings;
+}
+
+Rational Rounding::read(const Literal& literal, std::optional<int> trusted_digits) {
+  const TypedNumber number{literal, digits_ ? digits_ : trusted_digits};
+  const auto [found, is_new] = places_.try_emplace(number, numbers_.size());
+  if (is_new) numbers_.push_back(number);
+  return found->second < moves_.size() ? Rational(literal.value + moves_[found->second])
+                                       : literal.value;
+}
+
+long double Rounding::relative_doubt() const {
+  const std::vector<Reading> readings = readings_of(numbers_);
+  if (readings.empty()) return 0;
+  return most_reaches * std::pow(10.0L, 1 - readings.back().fewest_digits(numbers_).value_or(0));
+}
+
+}  // namespace driftless::detail

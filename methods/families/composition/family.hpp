@@ -1,0 +1,19 @@
+#pragma once
+
+#include <driftless/methods/detail/core/family.hpp>
+
+namespace driftless::detail {
+
+/// Substeps of one method, with these shares of the step.
+struct Composition {
+  Method of;
+  std::vector<Constant> weights;
+
+  static FamilyEntries entries();
+  void require_fit(const Problem& problem) const;
+  [[nodiscard]] FamilyFacts facts() const;
+  [[nodiscard]] std::vector<CoefficientArray> coefficients() const;
+  std::unique_ptr<Theory> theory(Arithmetic& arithmetic) const;
+};
+
+}  // namespace driftless::detail

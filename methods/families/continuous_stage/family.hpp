@@ -1,0 +1,21 @@
+#pragma once
+
+#include <driftless/methods/detail/core/collocation.hpp>
+#include <driftless/methods/detail/core/family.hpp>
+
+namespace driftless::detail {
+
+/// Continuous-stage Runge-Kutta methods (Miyatake and Butcher 2016), and those with a Gauss rule in
+/// place of the integral.
+struct ContinuousStage {
+  Kernel kernel;
+  StageSolver solver = StageSolver::automatic;
+
+  static FamilyEntries entries();
+  void require_fit(const Problem& problem) const;
+  [[nodiscard]] FamilyFacts facts() const;
+  [[nodiscard]] std::vector<CoefficientArray> coefficients() const;
+  std::unique_ptr<Theory> theory(Arithmetic& arithmetic) const;
+};
+
+}  // namespace driftless::detail
