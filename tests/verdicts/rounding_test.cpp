@@ -6,6 +6,7 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
+#include <driftless/problems/detail/formula/formula.hpp>
 #include <driftless/studies/gtest.hpp>
 #include <driftless/studies/study.hpp>
 
