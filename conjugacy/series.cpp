@@ -26,8 +26,7 @@ void compare_stability(const Method& typed, const Restoration& restoration,
     // No rounding turns 0.5 into 0.499999, so whoever typed that may well have meant it.
     own.note = fmt::format(
         "the rounding decides it: the method is not {} as typed, though one that differs in the "
-        "last "
-        "digit is",
+        "last digit is",
         property);
     restored = std::move(own);
   } else {

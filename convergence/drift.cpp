@@ -63,8 +63,7 @@ struct Record {
     if (invariant.growth == Growth::inconclusive && yardsticks.periods < detail::fewest_periods) {
       invariant.note = fmt::format(
           "the orbit comes round fewer than {} times in this run, which is too short to tell a "
-          "trend "
-          "from an oscillation",
+          "trend from an oscillation",
           detail::fewest_periods);
     }
     return invariant;

@@ -10,9 +10,6 @@
 namespace driftless::detail {
 namespace {
 
-/// No true error of a method is this small, so at this size there is no need to be thrifty with
-/// fits.
-constexpr long double surely_rounding = 1e-9L;
 /// Terms of a defect are measured this many at a time.
 constexpr int terms_at_once = 7;
 
@@ -66,12 +63,17 @@ struct ConditionSystem::Instance {
   }
 };
 
+bool is_surely_rounding(long double change) {
+  constexpr long double smallest_true_error = 1e-9L;
+  return change < smallest_true_error;
+}
+
 long double removable_residual(long double change) {
-  return change * most_reaches * (change < surely_rounding ? longest_detour : 1.5L);
+  return change * most_reaches * (is_surely_rounding(change) ? longest_detour : 1.5L);
 }
 
 bool looks_like_rounding(long double residual, long double change) {
-  return residual <= (change < surely_rounding ? removable_residual(change) : 3 * change);
+  return residual <= (is_surely_rounding(change) ? removable_residual(change) : 3 * change);
 }
 
 std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,

@@ -75,6 +75,8 @@ class ConditionSystem {
 // shaken_moves() change a residual about as much as rounding does, which saves most fits that would
 // fail. Below, `change` is the largest such change.
 
+/// No true error of a method is this small, so there is no need to be thrifty with fits.
+bool is_surely_rounding(long double change);
 /// Moves within reach cannot remove a larger residual.
 long double removable_residual(long double change);
 /// Whether a fit is likely to remove the residual, and not merely able to.

@@ -53,10 +53,7 @@ class Restorer {
         continue;
       }
       if (!is_plausible(set, order + 1)) break;
-      // A method's own order is the easiest to fit, so the likeliest goes first.
-      int likeliest = order + 1;
-      while (system_.sets()[set].goes_on && likeliest < highest && is_likely(set, likeliest + 1))
-        ++likeliest;
+      const int likeliest = likeliest_order(set, order + 1, highest);
       order = fit_highest(set, order, likeliest);
       if (order < likeliest) break;
     }
@@ -64,8 +61,7 @@ class Restorer {
     return order;
   }
 
-  /// Whether the set can be made to hold up to `order`, in one fit that goes no further than it
-  /// must.
+  /// Whether the set can be made to hold up to `order`. The fit goes no further than it must.
   bool can_reach(std::size_t set, int order) {
     accuracy_.aim = accuracy_.enough;
     for (int n = order; n > 0; --n) {
@@ -92,6 +88,8 @@ class Restorer {
     std::vector<Residual> residuals;
     int depth = 0;
     std::vector<long double> sensitivity;
+    /// The orders with a condition that is missed by more than that very condition can move.
+    std::set<int> unlikely = {};
   };
 
   [[nodiscard]] std::vector<Rational> reaches(std::size_t reading) const {
@@ -128,8 +126,21 @@ class Restorer {
 
   bool is_likely(std::size_t set, int order) {
     return size_at(set, order) <= tolerance() ||
-           (is_plausible(set, order) &&
+           (is_plausible(set, order) && !profile_.unlikely.contains(order) &&
             looks_like_rounding(size_at(set, order), profile_.sensitivity[order]));
+  }
+
+  /// The order to try first, from `lowest` on. A method's own order is easier to fit than any below
+  /// it. A wrong guess costs only time, but much of it on large trees. With few digits, the
+  /// geometric conditions look like rounding at every order, so those are taken a little at a time.
+  int likeliest_order(std::size_t set, int lowest, int highest) {
+    const Conditions& conditions = system_.sets()[set];
+    if (!conditions.goes_on) return lowest;
+    const bool is_coarse = conditions.property != Property::order && conditions.stride == 1 &&
+                           !is_surely_rounding(profile_.sensitivity[lowest]);
+    int order = lowest;
+    while (!is_coarse && order < highest && is_likely(set, order + 1)) ++order;
+    return order;
   }
 
   /// The highest order up to `wanted` that can be fitted, or else `reached`.
@@ -145,13 +156,19 @@ class Restorer {
   }
 
   void measure_sensitivity(std::size_t set) {
-    profile_.sensitivity.resize(profile_.depth + 1);
+    const std::vector<Residual>& own = profile_.residuals;
+    std::vector<long double> changes(own.size());
     for (const Moves& shaken : shaken_moves(moves, reaches(readings_.size() - 1))) {
       const std::vector<Residual> other = residuals_at(shaken, set);
-      for (std::size_t i = 0; i < std::min(other.size(), profile_.residuals.size()); ++i) {
-        long double& change = profile_.sensitivity[other[i].order];
-        change = std::max(change, (other[i].relative - profile_.residuals[i].relative).size());
-      }
+      for (std::size_t i = 0; i < std::min(other.size(), own.size()); ++i)
+        changes[i] = std::max(changes[i], (other[i].relative - own[i].relative).size());
+    }
+    profile_.sensitivity.resize(profile_.depth + 1);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      long double& largest = profile_.sensitivity[own[i].order];
+      largest = std::max(largest, changes[i]);
+      if (own[i].relative.size() > std::max(removable_residual(changes[i]), tolerance()))
+        profile_.unlikely.insert(own[i].order);
     }
   }
 
@@ -246,6 +263,15 @@ bool is_shorter(const Literal& typed, const Rational& move, long double toleranc
   return std::abs(to_long_double(units - nearest)) <= spread * tolerance;
 }
 
+/// Leaves out the numbers that play no part, such as those of other weights in the same file.
+std::vector<TypedNumber> those_moved(const std::vector<TypedNumber>& numbers, const Moves& moves) {
+  std::vector<TypedNumber> moved;
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    if (moves[k] != 0) moved.push_back(numbers[k]);
+  }
+  return moved.empty() ? numbers : moved;
+}
+
 Restoration restore(const Method& typed, std::vector<Reading> readings, const Progress& heartbeat) {
   const ConditionSystem system(typed, heartbeat);
   Restorer restorer(system, typed, std::move(readings));
@@ -268,10 +294,12 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
     noise.fitted_to = std::min(noise.fitted_to.value_or(order), order);
 
   const std::vector<TypedNumber>& numbers = typed.data().numbers;
-  const int digits = restorer.reading().fewest_digits(numbers).value_or(0);
+  const Reading& reading = restorer.reading();
   noise.tolerance = restorer.tolerance();
-  noise.rounding = most_reaches * std::pow(10.0L, 1 - digits);
-  Restoration result{settled(typed.data().reload(restorer.moves), noise), digits};
+  noise.rounding = most_reaches * std::pow(10.0L, 1 - reading.fewest_digits(numbers).value_or(0));
+  const std::vector<TypedNumber> moved = those_moved(numbers, restorer.moves);
+  Restoration result{settled(typed.data().reload(restorer.moves), noise),
+                     reading.fewest_digits(moved).value_or(0)};
   result.undecided = restorer.undecided;
   record_closeness(system, restorer, result);
 
@@ -281,15 +309,13 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
     if (reaches[k] == 0) continue;
     largest_move =
         std::max(largest_move, std::abs(Rational(restorer.moves[k] / reaches[k]).get_d()));
-    if (!restorer.reading().as_doubles &&
-        is_shorter(numbers[k].literal, restorer.moves[k], noise.tolerance))
+    if (!reading.as_doubles && is_shorter(numbers[k].literal, restorer.moves[k], noise.tolerance))
       result.moved_to_a_short_value = true;
   }
   result.reading = fmt::format(
       "the numbers are read as {}; verdicts are for a method within {:.2g} units of their last "
       "digits{}",
-      restorer.reading().describe(numbers), largest_move,
-      compare_steps(typed, result.method, noise.rounding));
+      reading.describe(moved), largest_move, compare_steps(typed, result.method, noise.rounding));
   return result;
 }
 
@@ -334,8 +360,7 @@ RestoredScheme::RestoredScheme(const Scheme& typed, const Progress& heartbeat) :
 std::string near_miss(const Method& method, Property property, int level, std::optional<int> wanted,
                       const Progress& heartbeat) {
   // Without a wanted order, each further order may cost this many digits, since higher orders
-  // magnify
-  // an error more.
+  // magnify an error more.
   constexpr int further_digits = 2;
   // A property that is to hold to every order is tried this far beyond where it fails now.
   constexpr int further_orders = 4;
