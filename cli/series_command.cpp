@@ -5,6 +5,7 @@
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 #include "arguments.hpp"
@@ -16,12 +17,12 @@ namespace {
 /// Builds the JSON object and the text together, fact by fact.
 class SeriesOutput {
  public:
-  SeriesOutput(const Method& method, const SeriesVerdicts& verdicts) : v_(verdicts) {
+  SeriesOutput(const Method& method, const SeriesVerdicts& verdicts, int max_order)
+      : v_(verdicts), max_order_(max_order) {
     json["method"] = method.name();
-    verdict("order", "order", v_.order, v_.order_scope.empty() ? "" : " for " + v_.order_scope);
-    if (v_.order.order) {
-      note("near_miss", detail::near_miss(method, detail::Property::order, *v_.order.order, {}));
-    }
+    order(method, v_, "", "order");
+    companion(method, detail::Weights::embedded, "embedded_", "embedded order");
+    companion(method, detail::Weights::dense, "dense_", "dense order");
     if (v_.symmetry) {
       json["symmetric"] = !v_.symmetry->order;
       verdict("symmetry_order", "symmetric to order", *v_.symmetry);
@@ -77,6 +78,23 @@ class SeriesOutput {
     text += "    " + sentence + "\n";
   }
 
+  /// `prefix` goes before the keys of the JSON object.
+  void order(const Method& method, const SeriesVerdicts& of_method, const std::string& prefix,
+             std::string_view label) {
+    verdict(prefix + "order", label, of_method.order,
+            of_method.order_scope.empty() ? "" : " for " + of_method.order_scope, &of_method);
+    if (const std::optional<int> found = of_method.order.order)
+      note(prefix + "near_miss", detail::near_miss(method, detail::Property::order, *found, {}));
+  }
+
+  void companion(const Method& method, detail::Weights which, const std::string& prefix,
+                 std::string_view label) {
+    const std::optional<Method> other = detail::companion_of(method, which);
+    if (!other) return;
+    order(*other, analyse_series(*other, max_order_), prefix, label);
+    note(prefix + "note", other->description());
+  }
+
   static std::string order_text(const ExactVerdict& verdict) {
     if (verdict.order) return std::to_string(*verdict.order);
     if (verdict.every_order == true) return "every";
@@ -85,11 +103,11 @@ class SeriesOutput {
   }
 
   void verdict(const std::string& key, std::string_view label, const ExactVerdict& verdict,
-               const std::string& scope = "") {
+               const std::string& scope = "", const SeriesVerdicts* source = nullptr) {
     json[key] = verdict.uncertain ? Json() : or_null(verdict.order);
     if (verdict.every_order) every_order_[key] = *verdict.every_order;
     std::string value = order_text(verdict) + scope;
-    if (v_.digits_given) value += " to the digits given";
+    if ((source != nullptr ? *source : v_).digits_given) value += " to the digits given";
     if (verdict.largest_residual > 0)
       value += fmt::format(" (residual {})", detail::scientific(verdict.largest_residual, 2));
     if (!verdict.criterion.empty()) value += ", since " + verdict.criterion;
@@ -137,11 +155,10 @@ class SeriesOutput {
   void stages(const StageFacts& facts) {
     json["simplifying_assumptions"] = {
         {"B", or_null(facts.b)}, {"C", or_null(facts.c)}, {"D", or_null(facts.d)}};
-    const auto up_to = [](const std::optional<int>& k) {
-      return k ? std::to_string(*k) : "all checked";
-    };
-    line("simplifying assumptions",
-         fmt::format("B({}), C({}), D({})", up_to(facts.b), up_to(facts.c), up_to(facts.d)));
+    line("simplifying assumptions", detail::describe(facts));
+    json["stage_order"] = or_null(facts.stage_order());
+    if (const std::optional<int> order = facts.stage_order())
+      line("stage order", std::to_string(*order));
     if (!facts.symmetric_matrix) return;
     json["symmetric_matrix"] = *facts.symmetric_matrix;
     line("M is symmetric", *facts.symmetric_matrix ? "yes" : "no");
@@ -158,26 +175,11 @@ class SeriesOutput {
          detail::joined(values) + (facts.real_distinct_eigenvalues ? " (real and distinct)" : ""));
   }
 
-  static std::string polynomial(const std::vector<std::string>& coefficients) {
-    std::string result = coefficients.front();
-    for (std::size_t k = 1; k < coefficients.size(); ++k) {
-      const std::string& c = coefficients[k];
-      if (c == "0") continue;
-      const std::string size = c.substr(c.starts_with('-') ? 1 : 0);
-      result += fmt::format(" {} {}z{}", c.starts_with('-') ? '-' : '+',
-                            size == "1" ? "" : size + " ", k > 1 ? fmt::format("^{}", k) : "");
-    }
-    return result;
-  }
-
   void stability(const StabilityFunction& r) {
     json["stability_function"]["numerator"] = r.numerator;
     json["stability_function"]["denominator"] = r.denominator;
     json["a_stable"] = r.a_stable;
-    line("stability function",
-         r.denominator.size() == 1
-             ? polynomial(r.numerator)
-             : fmt::format("({})/({})", polynomial(r.numerator), polynomial(r.denominator)));
+    line("stability function", detail::describe(r));
     json["l_stable"] = r.l_stable;
     const std::string yes = v_.digits_given ? "yes, to the digits given" : "yes";
     line("A-stable", r.a_stable ? yes : "no");
@@ -186,6 +188,7 @@ class SeriesOutput {
   }
 
   const SeriesVerdicts& v_;
+  int max_order_;
   Json failures_ = Json::object();
   Json every_order_ = Json::object();
 };
@@ -202,7 +205,7 @@ int series_command(const Arguments& arguments) {
     listed = b_series(method, static_cast<SeriesKind>(kind), arguments.max_order);
   }
   const SeriesVerdicts verdicts = analyse_series(method, arguments.max_order);
-  SeriesOutput output(method, verdicts);
+  SeriesOutput output(method, verdicts, arguments.max_order);
   output.coefficients("coefficients", arguments.coefficients, listed, listed.size());
   arguments.json ? print_json(output.json) : print(output.text);
   return output.uncertain ? check_failed : all_holds;

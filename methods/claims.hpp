@@ -21,6 +21,13 @@ struct Claims {
   std::optional<bool> symplectic = std::nullopt;
   std::optional<Conservation> conserves = std::nullopt;
   std::optional<int> conjugate_symplectic_order = std::nullopt;
+  std::optional<int> embedded_order = std::nullopt;
+  /// Dense output has order p if its local error is O(h^(p+1)) all through the step.
+  std::optional<int> dense_order = std::nullopt;
+  /// The largest q for which the simplifying assumptions B(q) and C(q) hold.
+  std::optional<int> stage_order = std::nullopt;
+  std::optional<bool> a_stable = std::nullopt;
+  std::optional<bool> l_stable = std::nullopt;
 };
 
 }  // namespace driftless

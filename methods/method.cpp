@@ -41,6 +41,10 @@ Matrix<Constant> Method::coefficients(std::string_view key) const {
 
 std::optional<Method> Method::underlying() const { return detail::facts_of(*this).underlying; }
 
+std::optional<Method> Method::embedded() const {
+  return detail::companion_of(*this, detail::Weights::embedded);
+}
+
 std::optional<std::string> Method::misfit(const Problem& problem) const {
   try {
     detail::require_fit(*this, problem);

@@ -36,6 +36,8 @@ class Method {
   [[nodiscard]] Matrix<Constant> coefficients(std::string_view key) const;
   /// The method that it is built on, as a composition or a projection is.
   [[nodiscard]] std::optional<Method> underlying() const;
+  /// The method that its embedded weights make, if it has any.
+  [[nodiscard]] std::optional<Method> embedded() const;
 
   /// The same method, with other claims.
   [[nodiscard]] Method with_claims(const Claims& claims) const;
@@ -49,8 +51,8 @@ class Method {
   std::shared_ptr<const detail::MethodData> data_;
 };
 
-/// A file or a catalogue name, with options: "triple-jump:of=ep-collocation:s=2". Throws
-/// InputError.
+/// Loads a file or a catalogue name, with options, as in "triple-jump:of=ep-collocation:s=2".
+/// Throws InputError.
 Method load_method(std::string_view specification);
 
 /// The same, but trusts every decimal and long fraction to `digits` significant digits.

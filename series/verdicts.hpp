@@ -56,10 +56,13 @@ struct ClassOrder {
 struct StageFacts {
   /// The simplifying assumptions B, C and D hold up to these; empty for all that were checked.
   std::optional<int> b, c, d;
-  /// The rest is for a continuous-stage method only.
+  /// These three are for a continuous-stage method only.
   std::optional<bool> symmetric_matrix;
   std::vector<std::pair<BigFloat, BigFloat>> eigenvalues;
   bool real_distinct_eigenvalues = false;
+
+  /// The largest q for which B(q) and C(q) hold; empty if both hold as far as they were checked.
+  [[nodiscard]] std::optional<int> stage_order() const { return !c || (b && *b < *c) ? b : c; }
 };
 
 struct StabilityFunction {

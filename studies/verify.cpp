@@ -22,9 +22,15 @@ Findings examine(const Scheme& scheme, const std::string& subject, const VerifyO
   const MeasureOptions measure{std::nullopt, options.precision, progress};
   const Examination examination(scheme, subject, measure);
   const Claims& claims = scheme.claims();
-  Findings findings{{examination.order(), examination.symmetry()},
+  Findings findings{{examination.order()},
                     {order_plot(examination.order_measurement())},
                     {order_table(examination.order_measurement())}};
+  for (const Weights which : {Weights::embedded, Weights::dense}) {
+    if (std::optional<Check> check = examination.companion_order(which))
+      findings.checks.push_back(std::move(*check));
+  }
+  std::ranges::move(examination.coefficient_claims(), std::back_inserter(findings.checks));
+  findings.checks.push_back(examination.symmetry());
   if (claims.conserves || std::ranges::any_of(scheme.probes(), has_invariants)) {
     if (claims.conserves != Conservation::invariants) {
       findings.checks.push_back(examination.conservation(Conservation::energy));

@@ -2,11 +2,13 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/methods/detail/core/family.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/methods/method.hpp>
@@ -25,6 +27,7 @@ struct MethodData {
   std::string name;
   std::string description;
   std::shared_ptr<const AnyFamily> family;
+  std::map<Weights, Companion> companions;
   Claims claims;
   std::vector<std::string> warnings;
   /// The text of every file that went into it.

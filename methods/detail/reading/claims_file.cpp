@@ -1,3 +1,5 @@
+#include <array>
+
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
@@ -5,6 +7,13 @@
 
 namespace driftless::detail {
 namespace {
+
+constexpr std::array order_claims{
+    std::pair{"order", &Claims::order}, std::pair{"embedded_order", &Claims::embedded_order},
+    std::pair{"dense_order", &Claims::dense_order}, std::pair{"stage_order", &Claims::stage_order}};
+constexpr std::array yes_or_no_claims{
+    std::pair{"symmetric", &Claims::symmetric}, std::pair{"symplectic", &Claims::symplectic},
+    std::pair{"a_stable", &Claims::a_stable}, std::pair{"l_stable", &Claims::l_stable}};
 
 const std::vector<std::string>& conservation_names() {
   static const std::vector<std::string> names{"energy", "quadratic", "invariants"};
@@ -18,13 +27,17 @@ Conservation read_conservation(const Entry& entry) {
 }
 
 void read_claims(const Entry& table, Claims& claims, const std::vector<std::string>& other_keys) {
-  std::vector<std::string> keys{"order", "symmetric", "symplectic", "conserves",
-                                "conjugate_symplectic_order"};
+  std::vector<std::string> keys{"conserves", "conjugate_symplectic_order"};
+  for (const auto& [key, member] : order_claims) keys.emplace_back(key);
+  for (const auto& [key, member] : yes_or_no_claims) keys.emplace_back(key);
   keys.insert(keys.end(), other_keys.begin(), other_keys.end());
   table.allow_keys(keys);
-  if (const Entry* order = table.find("order")) claims.order = order->integer(0, 1000);
-  if (const Entry* value = table.find("symmetric")) claims.symmetric = value->boolean();
-  if (const Entry* value = table.find("symplectic")) claims.symplectic = value->boolean();
+  for (const auto& [key, member] : order_claims) {
+    if (const Entry* order = table.find(key)) claims.*member = order->integer(0, 1000);
+  }
+  for (const auto& [key, member] : yes_or_no_claims) {
+    if (const Entry* value = table.find(key)) claims.*member = value->boolean();
+  }
   if (const Entry* what = table.find("conserves")) {
     claims.conserves = read_conservation(*what);
   }
@@ -39,9 +52,8 @@ std::string claims_text(const Claims& claims) {
   const auto add = [&](const char* key, const auto& value) {
     if (value) keys.push_back(fmt::format("{} = {}", key, *value));
   };
-  add("order", claims.order);
-  add("symmetric", claims.symmetric);
-  add("symplectic", claims.symplectic);
+  for (const auto& [key, member] : order_claims) add(key, claims.*member);
+  for (const auto& [key, member] : yes_or_no_claims) add(key, claims.*member);
   if (claims.conserves) {
     keys.push_back(fmt::format("conserves = \"{}\"",
                                conservation_names()[static_cast<std::size_t>(*claims.conserves)]));

@@ -6,16 +6,23 @@
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 
 namespace driftless::detail {
-namespace {
 
-/// Whether `terms` add up to `wanted`, to the digits given.
 bool adds_up(std::span<const Constant> terms, const Constant& wanted, long double relative_doubt) {
   long double size = std::abs(wanted.to_double());
   for (const Constant& term : terms) size += std::abs(term.to_double());
   return abs((sum_of(terms) - wanted).approximate(64)).to_long_double() <= size * relative_doubt;
 }
 
-}  // namespace
+const Entry* one_of(MethodReader& reader, const std::vector<std::string>& keys) {
+  const Entry* found = nullptr;
+  for (const std::string& key : keys) {
+    const Entry* entry = reader.key(key);
+    if (entry == nullptr) continue;
+    if (found != nullptr) entry->fail(fmt::format("give only one of {} and {}", found->key, key));
+    found = entry;
+  }
+  return found;
+}
 
 std::size_t stage_count(const Entry& entry) {
   const std::size_t s = entry.array().size();
@@ -41,7 +48,9 @@ std::string text_beside(const Constant& value, const Constant& other) {
 
 void warn_unless_consistent(MethodReader& reader, const Entry& place,
                             const std::vector<Constant>& weights) {
-  if (adds_up(weights, 1, reader.rounding().relative_doubt())) return;
+  // A fit loads a method thousands of times, and reads no warnings.
+  if (reader.rounding().is_moved() || adds_up(weights, 1, reader.rounding().relative_doubt()))
+    return;
   reader.method.warnings.push_back(fmt::format("{}: the entries of {} add up to {}, not to 1",
                                                place.place(), place.key,
                                                text_beside(sum_of(weights), 1)));
@@ -72,25 +81,30 @@ StageSolver read_solver(MethodReader& reader) {
                 : StageSolver::automatic;
 }
 
-Tableau read_tableau(MethodReader& reader, const std::string& suffix) {
-  const Entry& a = reader.required_key("A" + suffix);
-  const Entry& b = reader.required_key("b" + suffix);
-  const Entry* c = reader.key("c" + suffix);
-  const std::size_t s = stage_count(b);
-  Tableau tableau{read_tableau_matrix(reader, a, s), reader.constants(b.array()), {}};
-  warn_unless_consistent(reader, b, tableau.b);
+void read_stage_times(MethodReader& reader, const Entry* c, const std::string& matrix_name,
+                      Tableau& tableau) {
+  const std::size_t s = tableau.b.size();
   if (c != nullptr) tableau.c = reader.constants(c->array(s, "one for each entry of b"));
-  const long double doubt = reader.rounding().relative_doubt();
+  if (c != nullptr && reader.rounding().is_moved()) return;
+  const long double doubt = c != nullptr ? reader.rounding().relative_doubt() : 0;
   for (std::size_t i = 0; i < s; ++i) {
     const std::span<const Constant> row = std::as_const(tableau.a).row(i);
     if (c == nullptr) {
       tableau.c.push_back(sum_of(row));
     } else if (!adds_up(row, tableau.c[i], doubt)) {
       reader.method.warnings.push_back(fmt::format(
-          "{}: row {} of {} adds up to {}, but its c is {}", c->place(), i + 1, a.key,
+          "{}: row {} of {} adds up to {}, but its c is {}", c->place(), i + 1, matrix_name,
           text_beside(sum_of(row), tableau.c[i]), text_beside(tableau.c[i], sum_of(row))));
     }
   }
+}
+
+Tableau read_tableau(MethodReader& reader) {
+  const Entry& a = reader.required_key("A");
+  const Entry& b = reader.required_key("b");
+  Tableau tableau{read_tableau_matrix(reader, a, stage_count(b)), reader.constants(b.array()), {}};
+  warn_unless_consistent(reader, b, tableau.b);
+  read_stage_times(reader, reader.key("c"), a.key, tableau);
   return tableau;
 }
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -128,14 +129,19 @@ Rational Rounding::read(const Literal& literal, std::optional<int> trusted_digit
   const TypedNumber number{literal, digits_ ? digits_ : trusted_digits};
   const auto [found, is_new] = places_.try_emplace(number, numbers_.size());
   if (is_new) numbers_.push_back(number);
+  history_.push_back(found->second);
   return found->second < moves_.size() ? Rational(literal.value + moves_[found->second])
                                        : literal.value;
 }
 
-long double Rounding::relative_doubt() const {
-  const std::vector<Reading> readings = readings_of(numbers_);
+long double Rounding::doubt_since(std::size_t mark) const {
+  std::vector<TypedNumber> numbers;
+  for (const std::size_t place :
+       std::set(history_.begin() + static_cast<long>(mark), history_.end()))
+    numbers.push_back(numbers_[place]);
+  const std::vector<Reading> readings = readings_of(numbers);
   if (readings.empty()) return 0;
-  return most_reaches * std::pow(10.0L, 1 - readings.back().fewest_digits(numbers_).value_or(0));
+  return most_reaches * std::pow(10.0L, 1 - readings.back().fewest_digits(numbers).value_or(0));
 }
 
 }  // namespace driftless::detail

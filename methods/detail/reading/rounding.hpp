@@ -44,7 +44,7 @@ struct Reading {
 std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers);
 
 /// A fit finds the least moves in the 2-norm, which can be several reaches in one number even where
-/// moves within one reach exist.  Numbers that were computed in double are off by a few, too.
+/// moves within one reach exist. Numbers that were computed in double are off by a few, too.
 inline constexpr double most_reaches = 10;
 
 /// Collects a method's typed numbers while it is read, and can move them.
@@ -57,13 +57,20 @@ class Rounding {
   Rational read(const Literal& literal, std::optional<int> trusted_digits);
   [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
   /// The share of their size by which sums of the numbers so far may be off.
-  [[nodiscard]] long double relative_doubt() const;
+  [[nodiscard]] long double relative_doubt() const { return doubt_since(0); }
+  /// The same for the numbers that were read since a call of mark().
+  [[nodiscard]] long double doubt_since(std::size_t mark) const;
+  [[nodiscard]] std::size_t mark() const { return history_.size(); }
+  /// Whether this is a trial of a fit, and not the method as typed.
+  [[nodiscard]] bool is_moved() const { return !moves_.empty(); }
 
  private:
   std::vector<Rational> moves_;
   std::optional<int> digits_;
   std::vector<TypedNumber> numbers_;
   std::map<TypedNumber, std::size_t> places_;
+  /// The place of each number that was read, in turn.
+  std::vector<std::size_t> history_;
 };
 
 /// How far a method's coefficients may be from meeting the conditions that they were fitted to. All

@@ -4,13 +4,17 @@
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/runge_kutta/family.hpp>
+#include <driftless/methods/families/runge_kutta/forms.hpp>
+#include <driftless/methods/families/runge_kutta/further_weights.hpp>
+#include <driftless/series/detail/stages/dense_theory.hpp>
 
 namespace driftless::detail {
 namespace {
 
 void read_runge_kutta(MethodReader& reader) {
-  Tableau tableau = read_tableau(reader);
-  reader.set(RungeKutta{std::move(tableau), read_solver(reader)});
+  RungeKutta family{read_any_form(reader), read_solver(reader)};
+  read_further_weights(reader, family);
+  reader.set(std::move(family));
 }
 
 Tableau tableau_on(NodeFamily family, int s) {
@@ -64,11 +68,22 @@ FamilyFacts RungeKutta::facts() const {
 }
 
 std::vector<CoefficientArray> RungeKutta::coefficients() const {
-  return {{"A", tableau.a}, {"b", tableau.b}, {"c", tableau.c}};
+  std::vector<CoefficientArray> arrays{{"A", tableau.a}, {"b", tableau.b}, {"c", tableau.c}};
+  if (!embedded.empty()) arrays.emplace_back("b_embedded", embedded);
+  if (dense.rows() > 0) arrays.emplace_back("dense", dense);
+  return arrays;
 }
 
 std::unique_ptr<Theory> RungeKutta::theory(Arithmetic& arithmetic) const {
-  return std::make_unique<StageTheory>(algebra_of(tableau, arithmetic));
+  StageAlgebra own = algebra_of(tableau, arithmetic);
+  if (!sample_of) return std::make_unique<StageTheory>(std::move(own));
+  std::vector<StageAlgebra> powers;
+  Tableau power = sample_of->tableau;
+  for (std::size_t k = 0; k < sample_of->dense.columns(); ++k) {
+    for (std::size_t i = 0; i < power.b.size(); ++i) power.b[i] = sample_of->dense(i, k);
+    powers.push_back(algebra_of(power, arithmetic));
+  }
+  return std::make_unique<DenseTheory>(std::move(powers), std::move(own));
 }
 
 }  // namespace driftless::detail

@@ -9,6 +9,12 @@ namespace driftless::detail {
 struct RungeKutta {
   Tableau tableau;
   StageSolver solver = StageSolver::automatic;
+  /// The embedded weights; empty if there are none.
+  std::vector<Constant> embedded = {};
+  /// Row i holds the coefficients of theta, theta^2, ... in b_i(theta); empty without dense output.
+  Matrix<Constant> dense = {};
+  /// Set if the tableau stands for the dense output of that method, at one value of theta.
+  std::shared_ptr<const RungeKutta> sample_of = nullptr;
 
   static FamilyEntries entries();
   void require_fit(const Problem& problem) const;

@@ -20,10 +20,18 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
         c_(to_reals<Real>(tableau.c)),
         rows_(c_.size() + 1),
         slopes_(c_.size(), problem.dimension()) {
-    for (std::size_t i = 0; i < rows_.size(); ++i) {
+    // A stage that only other weights use, such as the last of Dormand and Prince, is not
+    // evaluated.
+    std::vector<bool> is_used(rows_.size());
+    is_used.back() = true;
+    for (std::size_t i = rows_.size(); i-- > 0;) {
+      if (!is_used[i]) continue;
+      if (i < c_.size()) stages_.insert(stages_.begin(), i);
       for (std::size_t j = 0; j < i; ++j) {
         const Constant& a = i < c_.size() ? tableau.a(i, j) : tableau.b[j];
-        if (!a.is_zero()) rows_[i].push_back({slopes_.row(j).data(), to_real<Real>(a), Real(0)});
+        if (a.is_zero()) continue;
+        rows_[i].push_back({slopes_.row(j).data(), to_real<Real>(a), Real(0)});
+        is_used[j] = true;
       }
     }
   }
@@ -32,7 +40,7 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
                   std::span<Real> increment) override {
     if (h != h_) scale_by(h);
     const std::size_t n = x.size();
-    for (std::size_t stage = 0; stage < c_.size(); ++stage) {
+    for (const std::size_t stage : stages_) {
       const std::vector<Term>& row = rows_[stage];
       if (row.empty()) field_.set(x);
       for (std::size_t i = 0; !row.empty() && i < n; ++i) {
@@ -72,6 +80,8 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
   std::vector<Real> c_;
   /// The entries of A that are not zero, then those of b.
   std::vector<std::vector<Term>> rows_;
+  /// The stages that the result depends on.
+  std::vector<std::size_t> stages_;
   Matrix<Real> slopes_;
   Real h_{0};
 };

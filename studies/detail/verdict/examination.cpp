@@ -28,16 +28,21 @@ std::optional<Level> claimed_level(std::optional<bool> holds) {
 
 }  // namespace
 
-Examination::Examination(Scheme scheme, std::string subject, MeasureOptions options)
+Examination::Examination(Scheme scheme, std::string subject, MeasureOptions options, Extent extent)
     : scheme_(std::move(scheme)),
       subject_(std::move(subject)),
       options_(std::move(options)),
       order_(measure_order(scheme_, options_)) {
-  if (!symplecticity_probes(scheme_).empty())
+  if (extent == Extent::all && !symplecticity_probes(scheme_).empty())
     symplecticity_ = measure_symplecticity(scheme_, options_);
   const std::optional<Method>& method = scheme_.method();
   if (!method || !has_series(*method)) return;
   try {
+    if (extent == Extent::order_only) {
+      series_ = analyse_series(
+          *method, std::min(order_.order().value_or(shallowest_series) + 1, deepest_usual_series));
+      return;
+    }
     const int wanted = std::min(order_.order().value_or(0) + orders_beyond, limits::tree_order);
     series_ = analyse_series(*method, std::clamp(wanted, shallowest_series, deepest_usual_series));
     const std::optional<ExactVerdict>& conjugacy = series_->conjugate_symplectic;
@@ -107,8 +112,8 @@ Check Examination::conclude(Row row, Property property) const {
   return check;
 }
 
-Check Examination::order() const {
-  Row row = row_for("order", Wording::order, claimed_level(scheme_.claims().order));
+Check Examination::order_row(const std::string& property) const {
+  Row row = row_for(property, Wording::order, claimed_level(scheme_.claims().order));
   row.set_measured(order_);
   if (series_) {
     row.set_exact(series_->order);
@@ -129,6 +134,67 @@ Check Examination::order() const {
         std::max(check.error_constant.value_or(0), static_cast<double>(each.constant));
   }
   return check;
+}
+
+std::optional<Check> Examination::companion_order(Weights which) const {
+  const bool is_embedded = which == Weights::embedded;
+  const std::string property = is_embedded ? "embedded order" : "dense order";
+  const std::optional<int> claimed =
+      is_embedded ? scheme_.claims().embedded_order : scheme_.claims().dense_order;
+  const std::optional<Method>& method = scheme_.method();
+  if (const std::optional<Method> companion =
+          method ? companion_of(*method, which) : std::nullopt) {
+    Check check =
+        Examination(scheme_.with_method(*companion), subject_, options_, Extent::order_only)
+            .order_row(property);
+    add_note(check.note, companion->description());
+    return check;
+  }
+  if (!claimed) return std::nullopt;
+  Row row{subject_, property, Wording::order, claimed_level(claimed)};
+  row.measured = {
+      Level::unknown(), "",
+      is_embedded ? "the scheme has no embedded weights" : "the scheme has no dense output"};
+  return row.decide();
+}
+
+std::vector<Check> Examination::coefficient_claims() const {
+  std::vector<Check> checks;
+  const auto add = [&](const char* property, Wording wording, std::optional<Level> claimed,
+                       std::optional<Level> exact, const std::string& note) {
+    if (!claimed) return;
+    Row row = row_for(property, wording, claimed);
+    if (exact) {
+      row.set_exact(*exact, note);
+    } else {
+      row.measured = {Level::unknown(), "", note};
+    }
+    checks.push_back(row.decide());
+  };
+  const Claims& claims = scheme_.claims();
+
+  std::optional<Level> stage_order;
+  std::string note = "the scheme is not one tableau or one matrix M";
+  if (const std::optional<StageFacts> stages = series_ ? series_->stages : std::nullopt) {
+    stage_order = claimed_level(stages->stage_order());
+    note = "the simplifying assumptions are " + describe(*stages);
+  }
+  add("stage order", Wording::order, claimed_level(claims.stage_order), stage_order, note);
+
+  std::optional<bool> a_stable;
+  std::optional<bool> l_stable;
+  note = "no stability function is known for this scheme";
+  if (const std::optional<StabilityFunction> r = series_ ? series_->stability : std::nullopt) {
+    a_stable = r->a_stable;
+    l_stable = r->l_stable;
+    note = "the stability function is " + describe(*r);
+    add_note(note, r->note);
+  }
+  add("A-stable", Wording::yes_or_no, claimed_level(claims.a_stable), claimed_level(a_stable),
+      note);
+  add("L-stable", Wording::yes_or_no, claimed_level(claims.l_stable), claimed_level(l_stable),
+      note);
+  return checks;
 }
 
 Check Examination::symmetry() const {

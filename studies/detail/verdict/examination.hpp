@@ -1,5 +1,6 @@
 #pragma once
 
+#include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/series/detail/theory.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 #include <driftless/studies/study.hpp>
@@ -9,9 +10,10 @@ namespace driftless::detail {
 /// Examines one scheme, and yields a row for each property.
 class Examination {
  public:
-  /// `subject` names the rows. It measures the order at once, since that sets the depth of the
+  /// `subject` names the rows. The order is measured at once, since it sets the depth of the
   /// series.
-  Examination(Scheme scheme, std::string subject, MeasureOptions options);
+  Examination(Scheme scheme, std::string subject, MeasureOptions options)
+      : Examination(std::move(scheme), std::move(subject), std::move(options), Extent::all) {}
 
   [[nodiscard]] const Measurement& order_measurement() const { return order_; }
   /// Empty if none of the scheme's probes has a constant S.
@@ -19,7 +21,12 @@ class Examination {
     return symplecticity_;
   }
 
-  [[nodiscard]] Check order() const;
+  [[nodiscard]] Check order() const { return order_row("order"); }
+  /// The order of the embedded weights or of the dense output; empty if the scheme neither has them
+  /// nor claims it.
+  [[nodiscard]] std::optional<Check> companion_order(Weights which) const;
+  /// A row for each claim that is about the coefficients alone: stage order and stability.
+  [[nodiscard]] std::vector<Check> coefficient_claims() const;
   [[nodiscard]] Check symmetry() const;
   [[nodiscard]] Check conservation(Conservation what) const;
   [[nodiscard]] Check symplecticity() const;
@@ -31,6 +38,10 @@ class Examination {
 
  private:
   using Verdict = std::optional<ExactVerdict> SeriesVerdicts::*;
+  enum class Extent : std::uint8_t { all, order_only };
+
+  Examination(Scheme scheme, std::string subject, MeasureOptions options, Extent extent);
+  [[nodiscard]] Check order_row(const std::string& property) const;
 
   [[nodiscard]] Row row_for(const std::string& property, Wording wording,
                             std::optional<Level> claimed, Verdict verdict = nullptr) const;

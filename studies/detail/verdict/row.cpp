@@ -23,6 +23,18 @@ std::string result_words(Wording wording, Level level) {
   return is_no ? "no" : route_words(wording, level);
 }
 
+std::string polynomial(const std::vector<std::string>& coefficients) {
+  std::string result = coefficients.front();
+  for (std::size_t k = 1; k < coefficients.size(); ++k) {
+    const std::string& c = coefficients[k];
+    if (c == "0") continue;
+    const std::string size = c.substr(c.starts_with('-') ? 1 : 0);
+    result += fmt::format(" {} {}z{}", c.starts_with('-') ? '-' : '+',
+                          size == "1" ? "" : size + " ", k > 1 ? fmt::format("^{}", k) : "");
+  }
+  return result;
+}
+
 }  // namespace
 
 Level level_of(const Convergence& convergence) {
@@ -57,8 +69,24 @@ std::string describe(const ExactVerdict::Condition& failure) {
                      failure.needed, failure.found);
 }
 
+std::string describe(const StageFacts& facts) {
+  const auto up_to = [](const std::optional<int>& k) {
+    return k ? std::to_string(*k) : "all checked";
+  };
+  return fmt::format("B({}), C({}), D({})", up_to(facts.b), up_to(facts.c), up_to(facts.d));
+}
+
+std::string describe(const StabilityFunction& r) {
+  if (r.denominator.size() == 1) return polynomial(r.numerator);
+  return fmt::format("({})/({})", polynomial(r.numerator), polynomial(r.denominator));
+}
+
+void Row::set_exact(Level level, const std::string& note) {
+  exact = {level, route_words(wording, level), note};
+}
+
 void Row::set_exact(const ExactVerdict& verdict) {
-  exact = {level_of(verdict), route_words(wording, level_of(verdict)), verdict.criterion};
+  set_exact(level_of(verdict), verdict.criterion);
   if (verdict.failure) {
     exact.trees = verdict.failure->trees;
     exact.note = "first failed condition: " + describe(*verdict.failure);

@@ -37,6 +37,7 @@ struct Row {
   std::string reading = {};
 
   void set_exact(const ExactVerdict& verdict);
+  void set_exact(Level level, const std::string& note);
   void set_measured(const Measurement& measurement);
   void set_measured(const SecularDrift& drift);
 
@@ -57,5 +58,9 @@ void add_note(std::string& notes, const std::string& note);
 
 /// "a(t) = 1/gamma(t), on [o,o]: needed 1/3, found 1/4"
 std::string describe(const ExactVerdict::Condition& failure);
+/// "B(4), C(2), D(2)"
+std::string describe(const StageFacts& facts);
+/// "(1 + 1/2 z)/(1 - 1/2 z)"
+std::string describe(const StabilityFunction& r);
 
 }  // namespace driftless::detail
