@@ -36,6 +36,7 @@ struct Arguments {
   bool error_growth = false;
   bool json = false;
   bool quick = false;
+  bool equal_work = false;
 
   std::optional<std::size_t> width;
   std::size_t samples = 100;

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <driftless/files/detail/document.hpp>
 #include <driftless/files/detail/embedded.hpp>
 #include <driftless/files/detail/text.hpp>
@@ -29,6 +31,20 @@ std::string paper_line(const std::string& name) {
       .text_or("title", "");
 }
 
+/// Scripts keep the list in the order of the alphabet, and get the family as one more key.
+void group_by_family(Table& table, Json& methods) {
+  table.rows.clear();
+  for (const auto& [family, names] : detail::catalogue_by_family()) {
+    table.rows.push_back({family + ":", ""});
+    for (Json& method : methods) {
+      const auto name = method["name"].get<std::string>();
+      if (std::ranges::count(names, name) == 0) continue;
+      method["family"] = family;
+      table.rows.push_back({"  " + name, method["description"].get<std::string>()});
+    }
+  }
+}
+
 }  // namespace
 
 int list_command(const Arguments& arguments) {
@@ -44,6 +60,7 @@ int list_command(const Arguments& arguments) {
       table.rows.push_back({"  " + name, describe.at(i)(name)});
       json[topics[i]].push_back({{"name", name}, {"description", table.rows.back().back()}});
     }
+    if (topics[i] == "methods") group_by_family(table, json[topics[i]]);
     tables.push_back(detail::text_table(table));
   }
   arguments.json ? print_json(json) : print(detail::joined(tables, "\n"));

@@ -1,11 +1,12 @@
 #include <algorithm>
+#include <array>
 
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/companion.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 #include "arguments.hpp"
@@ -21,8 +22,9 @@ class SeriesOutput {
       : v_(verdicts), max_order_(max_order) {
     json["method"] = method.name();
     order(method, v_, "", "order");
-    companion(method, detail::Weights::embedded, "embedded_", "embedded order");
-    companion(method, detail::Weights::dense, "dense_", "dense order");
+    companion(method, detail::CompanionKind::embedded, "embedded_");
+    companion(method, detail::CompanionKind::dense, "dense_");
+    problem_classes(method);
     if (v_.symmetry) {
       json["symmetric"] = !v_.symmetry->order;
       verdict("symmetry_order", "symmetric to order", *v_.symmetry);
@@ -87,12 +89,34 @@ class SeriesOutput {
       note(prefix + "near_miss", detail::near_miss(method, detail::Property::order, *found, {}));
   }
 
-  void companion(const Method& method, detail::Weights which, const std::string& prefix,
-                 std::string_view label) {
+  void companion(const Method& method, detail::CompanionKind which, const std::string& prefix) {
     const std::optional<Method> other = detail::companion_of(method, which);
     if (!other) return;
-    order(*other, analyse_series(*other, max_order_), prefix, label);
+    order(*other, analyse_series(*other, max_order_), prefix, detail::order_name(which));
     note(prefix + "note", other->description());
+  }
+
+  void problem_classes(const Method& method) {
+    // A discrete gradient scheme has classes of another kind under that key.
+    if (!v_.classes.empty()) return;
+    constexpr std::array keys{"general", "separable", "quadratic"};
+    const auto key_of = [&](detail::ProblemClass which) {
+      return std::string(keys.at(static_cast<std::size_t>(which)));
+    };
+    Json orders{{key_of(detail::facts_of(method).problem_class), json["order"]}};
+    for (const auto& [kind, problem_class] : detail::class_kinds) {
+      const std::optional<Method> other = detail::companion_of(method, kind);
+      if (!other) continue;
+      const std::string prefix = key_of(problem_class) + "_";
+      order(*other, analyse_series(*other, max_order_), prefix,
+            problem_class == detail::ProblemClass::general ? "order in general" : "order");
+      orders[key_of(problem_class)] = json[prefix + "order"];
+    }
+    // What runs on separable problems only is made of drifts and kicks. Any two exact flows in
+    // their place have the same order.
+    if (orders.contains("separable") && !orders.contains("general"))
+      orders["general"] = Json(orders["separable"]);
+    json["orders"] = orders;
   }
 
   static std::string order_text(const ExactVerdict& verdict) {

@@ -69,6 +69,7 @@ Study study_of(const Arguments& arguments) {
   }
   if (arguments.command == "verify") return verify_study(schemes, {arguments.quick, precision});
   CompareOptions options{arguments.quick, precision};
+  options.equal_work = arguments.equal_work;
   if (arguments.h) options.h = Arguments::constant("--h", arguments.h);
   if (arguments.t_end) options.t_end = Arguments::constant("--t-end", arguments.t_end);
   return compare_study(schemes, load_problem(arguments.problem), options);

@@ -204,6 +204,11 @@ std::string SecularDrift::table() const {
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
                                    const Progress& progress) {
   SecularDrift drift;
+  const auto fits = [&](const Problem& probe) { return scheme.fits(probe); };
+  if (!fits(detail::conjugacy_probe()) && std::ranges::any_of(detail::separable_probes(), fits)) {
+    drift.note = "the method needs a separable problem, and the probe of secular drift is not one";
+    return drift;
+  }
   const detail::RestoredScheme restored(scheme, progress);
   RateSampler sampler(restored.scheme, precision, progress);
   for (int exponent = longest_step; exponent >= shortest_step; --exponent) {

@@ -57,6 +57,22 @@ void add_rounding(const Method& typed, const Restoration& restoration, SeriesVer
     compare_stability(typed, restoration, *verdicts.stability);
 }
 
+BSeries series_in_own_colours(const Method& method, SeriesKind kind, int order) {
+  check_tree_order(order);
+  Arithmetic arithmetic = arithmetic_for(method);
+  const std::unique_ptr<Theory> theory = theory_of(method, arithmetic);
+  if (!theory || theory->palette() == one_colour()) return require_b_series(method, order);
+  if (kind == SeriesKind::modifying_integrator)
+    throw InputError("the modifying integrator is for trees of one colour, and those of " +
+                     method.name() + " have two");
+  const int highest = theory->conditions(order).front().highest;
+  if (order > highest)
+    throw InputError(fmt::format("the trees of {} are limited to order {}, not {}", method.name(),
+                                 highest, order));
+  std::optional<BSeries> a = theory->series(theory->palette(), order);
+  return a ? std::move(*a) : require_b_series(method, order);
+}
+
 }  // namespace
 
 bool has_series(const Method& method) {
@@ -88,7 +104,7 @@ SeriesVerdicts analyse_series(const Method& method, int max_order) {
 }
 
 std::vector<TreeCoefficient> b_series(const Method& method, SeriesKind kind, int max_order) {
-  BSeries a = require_b_series(restoration_of(method)->method, max_order);
+  BSeries a = series_in_own_colours(restoration_of(method)->method, kind, max_order);
   if (kind == SeriesKind::inverse) a = inverse(a);
   if (kind == SeriesKind::adjoint) a = adjoint(a);
   if (kind == SeriesKind::modified_equation) a = modified_equation(a);

@@ -42,7 +42,7 @@ Matrix<Constant> Method::coefficients(std::string_view key) const {
 std::optional<Method> Method::underlying() const { return detail::facts_of(*this).underlying; }
 
 std::optional<Method> Method::embedded() const {
-  return detail::companion_of(*this, detail::Weights::embedded);
+  return detail::companion_of(*this, detail::CompanionKind::embedded);
 }
 
 std::optional<std::string> Method::misfit(const Problem& problem) const {
@@ -56,6 +56,7 @@ std::optional<std::string> Method::misfit(const Problem& problem) const {
 
 void detail::require_fit(const Method& method, const Problem& problem) {
   method.data().family->require_fit(problem);
+  require_class(problem, method.data().needs);
 }
 
 std::vector<std::string> catalogue_methods() { return detail::catalogue_names(); }

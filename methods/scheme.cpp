@@ -34,6 +34,10 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
     factories_.emplace(precision, std::bind_front(make, method));
   const detail::FamilyFacts family = detail::facts_of(method);
   probes_ = family.own_probes;
+  // The key `needs` may rule some out.
+  std::erase_if(probes_, [&](const Problem& probe) {
+    return detail::obstacle(probe, method.data().needs).has_value();
+  });
   facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
       method.description(), method.warnings(), detail::digest(method.data().source),
       method.data().noise, family.sees_invariants});
@@ -74,8 +78,10 @@ std::unique_ptr<Orbit> Scheme::orbit(const Problem& problem, Precision precision
 std::vector<Problem> Scheme::probes() const {
   if (!probes_.empty()) return probes_;
   std::vector<Problem> fitting;
-  for (const Problem& probe : detail::generic_probes()) {
-    if (fits(probe)) fitting.push_back(probe);
+  for (const auto probes_of_a_class : {detail::generic_probes, detail::separable_probes}) {
+    if (!fitting.empty()) break;
+    std::ranges::copy_if(probes_of_a_class(), std::back_inserter(fitting),
+                         [&](const Problem& probe) { return fits(probe); });
   }
   if (fitting.empty()) {
     throw InputError(name_ + " fits none of the generic probes; name a problem to measure it on");

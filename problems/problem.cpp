@@ -63,6 +63,7 @@ std::shared_ptr<const Tape> ProblemData::tape(const std::string& key,
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places) {
   const std::size_t time = data->dimension();
   if (const std::optional<NodeId> hamiltonian = data->hamiltonian) {
+    data->canonical = canonical;
     if (canonical) set_canonical_structure(*data, places.equations);
     places.equations.locate([&] { derive_field(*data, *hamiltonian); });
     data->constant_structure = variables_in(data->graph, values_of(data->structure)).empty();

@@ -3,10 +3,12 @@
 
 #include <fmt/format.h>
 
+#include <driftless/convergence/detail/long_run/equal_work.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/probes.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -59,7 +61,9 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   }
   table.columns.emplace_back("conjugate-symplectic order");
   row.emplace_back("does not apply");
-  if (fits_conjugacy_probe(scheme)) {
+  if (fits_conjugacy_probe(scheme) ||
+      std::ranges::any_of(separable_probes(),
+                          [&](const Problem& probe) { return scheme.fits(probe); })) {
     const Examination examination(scheme, subject, {std::nullopt, std::nullopt, progress});
     findings.checks.push_back(examination.conjugacy(examination.secular_drift(quick)));
     row.back() = findings.checks.back().obtained;
@@ -90,6 +94,14 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
              precision};
   static_cast<void>(TimeGrid::until(problem.t_start(), run.t_end, run.steps.front()));
   run.caption = fmt::format("h = {:.4g}, in {}.", run.steps.front().to_double(), precision.name());
+  std::vector<Constant> steps(schemes.size(), run.steps.front());
+  if (options.equal_work) {
+    steps = steps_of_equal_work(schemes, problem, run.t_end, run.steps.front(), precision);
+    std::vector<std::string> each;
+    for (std::size_t i = 0; i < schemes.size(); ++i)
+      each.push_back(fmt::format("{:.4g} for {}", steps[i].to_double(), schemes[i].name()));
+    run.caption = fmt::format("Equal work, in {}: h = {}.", precision.name(), joined(each));
+  }
   diagram.caption =
       fmt::format("{} to {} steps, in {}.", coarsest, coarsest << 6, precision.name());
 
@@ -101,6 +113,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   for (const Scheme& scheme : schemes) {
     static_cast<void>(scheme.orbit(problem, precision));
     plan.note_warnings(scheme);
+    run.steps = {steps[subjects.size()]};
     const std::string subject = subjects.emplace_back(plan.unique(scheme.name()));
     const std::string inputs = inputs_of(scheme) + inputs_of(problem) + inputs_of(run.t_end) +
                                inputs_of(run.steps.front()) +
@@ -112,8 +125,11 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   const auto add = [&](Figure figure, Figure::Kind kind, const std::string& title) {
     figure.kind = kind;
     figure.id = figure.title = title;
-    for (std::size_t i = 0; i < schemes.size(); ++i)
+    for (std::size_t i = 0; i < schemes.size(); ++i) {
+      // A run over time has one step.
+      if (figure.steps.size() == 1) figure.steps = {steps[i]};
       plan_curve(plan, figure, schemes[i], subjects[i]);
+    }
   };
   for (int slope = 1; slope <= 20; ++slope) diagram.slopes.push_back(slope);
   add(diagram, Figure::Kind::convergence, "Error against step size");

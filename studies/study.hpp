@@ -66,6 +66,9 @@ struct CompareOptions {
   /// The step of the runs over time, and their end; chosen from the problem if empty.
   std::optional<Constant> h = std::nullopt;
   std::optional<Constant> t_end = std::nullopt;
+  /// The first scheme keeps that step, and each other gets one at which it spends as many
+  /// evaluations.
+  bool equal_work = false;
 };
 
 Study compare_study(const std::vector<Scheme>& schemes, const Problem& problem,

@@ -7,6 +7,7 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
@@ -17,6 +18,28 @@ namespace {
 
 bool has_invariants(const Problem& problem) { return !problem.invariants().empty(); }
 
+/// `checks` starts with the row of the method's own order.
+void add_companion_orders(const Examination& examination, const Claims& claims,
+                          std::vector<Check>& checks) {
+  bool wants_hint = checks.front().status == Status::fail && checks.front().level < claims.order;
+  for (const auto& [kind, problem_class] : class_kinds) {
+    const std::optional<Check> check = examination.companion_order(kind);
+    if (!check) continue;
+    if (wants_hint && problem_class != ProblemClass::general && check->status == Status::pass &&
+        check->level == claims.order) {
+      add_note(checks.front().note,
+               fmt::format("the claim holds with `needs = \"{}\"`",
+                           class_needs()[static_cast<std::size_t>(problem_class) - 1]));
+      wants_hint = false;
+    }
+    checks.push_back(*check);
+  }
+  for (const CompanionKind kind : {CompanionKind::embedded, CompanionKind::dense}) {
+    if (std::optional<Check> check = examination.companion_order(kind))
+      checks.push_back(std::move(*check));
+  }
+}
+
 Findings examine(const Scheme& scheme, const std::string& subject, const VerifyOptions& options,
                  const Progress& progress) {
   const MeasureOptions measure{std::nullopt, options.precision, progress};
@@ -25,10 +48,7 @@ Findings examine(const Scheme& scheme, const std::string& subject, const VerifyO
   Findings findings{{examination.order()},
                     {order_plot(examination.order_measurement())},
                     {order_table(examination.order_measurement())}};
-  for (const Weights which : {Weights::embedded, Weights::dense}) {
-    if (std::optional<Check> check = examination.companion_order(which))
-      findings.checks.push_back(std::move(*check));
-  }
+  add_companion_orders(examination, claims, findings.checks);
   std::ranges::move(examination.coefficient_claims(), std::back_inserter(findings.checks));
   findings.checks.push_back(examination.symmetry());
   if (claims.conserves || std::ranges::any_of(scheme.probes(), has_invariants)) {

@@ -8,6 +8,8 @@
 #include <nlohmann/json.hpp>
 #include <sys/wait.h>
 
+#include <driftless/studies/study.hpp>
+
 namespace driftless::test {
 
 namespace fs = std::filesystem;
@@ -25,6 +27,13 @@ std::vector<BigFloat> state_after(const Scheme& scheme, const Problem& problem,
   const StepResult result = integrate(*orbit, problem, TimeGrid::of_steps(exact(h), steps));
   if (!result) throw NumericalError(orbit->describe(result));
   return orbit->state();
+}
+
+std::map<std::string, Check> rows_of(const Method& method) {
+  std::map<std::string, Check> rows;
+  for (const Check& check : verify_study({method}, {.quick = true}).run().checks())
+    rows.emplace(check.property, check);
+  return rows;
 }
 
 Problem scalar_problem(const std::string& field, const std::string& start) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,7 @@
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/expression.hpp>
+#include <driftless/studies/results.hpp>
 
 namespace driftless::test {
 
@@ -26,6 +28,9 @@ std::vector<BigFloat> values(const std::vector<std::string>& formulas);
 /// The state after some steps. Throws NumericalError if one fails.
 std::vector<BigFloat> state_after(const Scheme& scheme, const Problem& problem,
                                   const std::string& h, long steps, Precision precision);
+
+/// The rows of a quick verification, by their property.
+std::map<std::string, Check> rows_of(const Method& method);
 
 /// y' = `field` from y = `start`.
 Problem scalar_problem(const std::string& field, const std::string& start);

@@ -2,9 +2,14 @@
 # holds the type RungeKutta in family.hpp, and its stepper in stepper.hpp.
 set(driftless_families
   runge_kutta
+  splitting
+  partitioned
+  nystrom
+  additive
   continuous_stage
   cohen_hairer
   composition
+  adjoint
   discrete_gradient
   norton_quispel
   linearly_implicit

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include <driftless/problems/problem.hpp>
@@ -23,10 +24,36 @@ inline const std::vector<Problem>& invariant_probes() {
   return probes;
 }
 
+/// The same two lists, for a method that fits none of those problems because it needs a separable
+/// one.
+inline const std::vector<Problem>& separable_probes() {
+  static const std::vector<Problem> probes{driftless::load_problem("probe-separable"),
+                                           driftless::load_problem("probe-kinetic"),
+                                           driftless::load_problem("probe-forced")};
+  return probes;
+}
+
+inline const std::vector<Problem>& separable_invariant_probes() {
+  static const std::vector<Problem> probes{driftless::load_problem("probe-harmonic")};
+  return probes;
+}
+
+/// Problems whose two parts are generic, for additive methods.
+inline const std::vector<Problem>& additive_probes() {
+  static const std::vector<Problem> probes{driftless::load_problem("probe-split"),
+                                           driftless::load_problem("probe-parts")};
+  return probes;
+}
+
+inline bool is_among(const std::vector<Problem>& probes, const Problem& problem) {
+  return std::ranges::any_of(
+      probes, [&](const Problem& probe) { return &probe.data() == &problem.data(); });
+}
+
 inline bool is_generic_probe(const Problem& problem) {
-  const auto is_same = [&](const Problem& probe) { return &probe.data() == &problem.data(); };
-  return std::ranges::any_of(generic_probes(), is_same) ||
-         std::ranges::any_of(invariant_probes(), is_same);
+  return std::ranges::any_of(std::array{generic_probes, invariant_probes, separable_probes,
+                                        separable_invariant_probes, additive_probes},
+                             [&](const auto probes) { return is_among(probes(), problem); });
 }
 
 }  // namespace driftless::detail

@@ -34,12 +34,13 @@ struct ProblemData {
   std::map<std::string, NodeId> parameters;
   /// The document that it was read from; null if it was built in C++.
   std::shared_ptr<const Entry> file;
-  /// That document's keys and values as one text, which tells whether a saved result is still
-  /// valid.
+  /// That document as one text, which tells whether a saved result is still valid.
   std::string source;
 
   Graph graph;
   std::vector<NodeId> field;
+  /// The two fields whose sum it is, if they were declared.
+  std::vector<std::vector<NodeId>> parts;
   std::optional<NodeId> hamiltonian;
   /// S, if there is a Hamiltonian.
   SparseMatrix structure;
@@ -47,6 +48,7 @@ struct ProblemData {
 
   bool autonomous = true;
   bool constant_structure = false;
+  bool canonical = false;
   std::optional<std::size_t> field_degree;
 
   [[nodiscard]] std::size_t dimension() const { return variables.size(); }
@@ -65,12 +67,14 @@ struct ProblemPlaces {
   Entry equations;
   Entry structure;
   Entry start;
+  Entry parts = {};
 };
 
 /// Derives the field from H and S (canonical if `canonical`), and checks all that was declared.
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places);
 
-/// Throws unless S is skew, the field is finite at the start and every invariant is one.
+/// Throws unless S is skew, the field is finite at the start and is the sum of its parts, and every
+/// invariant is one.
 void check_declarations(const ProblemData& data, const ProblemPlaces& places);
 
 }  // namespace driftless::detail

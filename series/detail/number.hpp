@@ -11,7 +11,7 @@ namespace driftless::detail {
 
 /// A coefficient of a series. It is a rational for as long as all its inputs are. Otherwise it is a
 /// high-precision value, with the noise below which it counts as zero.
-class Number {
+class Number {  // NOLINT(bugprone-exception-escape): the variant only gets what it has just set
  public:
   Number() = default;
   Number(long value) : Number(Rational(value)) {}

@@ -11,6 +11,14 @@ namespace {
 /// symplecticity of a method of order 8 first fails there.
 constexpr int highest_geometric_order = 11;
 
+/// Where colours combine freely, the trees are about 4.6 times as many with each order: 19,000 have
+/// 8 vertices, and with leaves for time, about as many have 6.
+int largest_trees(const Palette& palette, int wanted) {
+  if (palette == two_colours()) return std::min(wanted, 8);
+  if (palette == with_time(two_colours())) return std::min(wanted, 6);
+  return wanted;
+}
+
 void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) {
   double norm = 0;
   for (const TreeId t : a.trees->of_order(order + 1)) {
@@ -28,13 +36,22 @@ TreeCoefficient tree_coefficient(const Trees& trees, TreeId tree, const Number& 
   return {trees.name(tree), trees[tree].order, value.is_zero() ? 0 : value.value(), value.text()};
 }
 
-Palette Theory::own_palette() {
-  return has_own_stage_times() ? with_time(one_colour()) : one_colour();
+void palindrome_conditions(const std::vector<Number>& weights, Judge& judge) {
+  for (std::size_t i = 0; 2 * i < weights.size(); ++i)
+    judge.require("palindrome", 0, weights[i] - weights[weights.size() - 1 - i]);
+  judge.passes(1);
 }
+
+std::string Theory::scope() {
+  if (palette() == separable_colours()) return "separable problems";
+  return palette() == quadratic_colours() ? "quadratic kinetic energy" : "";
+}
+
+Palette Theory::own_palette() { return has_own_stage_times() ? with_time(palette()) : palette(); }
 
 Conditions Theory::on_trees(Property property, int highest, const Palette& palette,
                             std::function<void(const BSeries&, Judge&)> impose) {
-  return {property, highest,
+  return {property, largest_trees(palette, highest),
           [this, palette, impose = std::move(impose)](int order, Judge& judge) {
             if (const std::optional<BSeries> a = series(palette, order)) impose(*a, judge);
           },
@@ -47,6 +64,13 @@ Conditions Theory::on_trees(Property property, int highest, const Palette& palet
 
 std::vector<Conditions> Theory::geometric_conditions() {
   const int highest = highest_geometric_order;
+  if (palette() != one_colour()) {
+    return {on_trees(Property::symmetry, highest, palette(), symmetry_conditions),
+            on_trees(Property::symplecticity, highest, palette(),
+                     [this](const BSeries& a, Judge& judge) {
+                       coloured_symplecticity_conditions(a, is_additive(), judge);
+                     })};
+  }
   return {on_trees(Property::symmetry, highest, one_colour(), symmetry_conditions),
           on_trees(Property::symplecticity, highest, one_colour(), symplecticity_conditions),
           on_trees(Property::energy, highest, one_colour(), energy_conditions),
@@ -58,10 +82,10 @@ std::vector<Conditions> Theory::conditions(int highest_order) {
   // Trees with leaves for time are many more, and are needed only by deliberately odd tableaux.
   constexpr int highest_timed_order = 8;
   std::vector<Conditions> all{
-      on_trees(Property::order, highest_order, one_colour(), order_conditions)};
+      on_trees(Property::order, highest_order, palette(), order_conditions)};
   std::ranges::move(finite_conditions(), std::back_inserter(all));
   all.push_back(
-      on_trees(Property::order, highest_timed_order, with_time(one_colour()), order_conditions));
+      on_trees(Property::order, highest_timed_order, with_time(palette()), order_conditions));
   all.back().needed = [this] { return has_own_stage_times(); };
   std::ranges::move(geometric_conditions(), std::back_inserter(all));
   return all;
@@ -118,8 +142,54 @@ bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
   return true;
 }
 
+void Theory::analyse_coloured(SeriesVerdicts& verdicts) {
+  // Coloured trees are many, so larger ones are expanded only while everything holds. Published
+  // methods go up to order 10, which takes one order more to tell.
+  constexpr int highest_published_order = 10;
+  const int highest = verdicts.checked_to;
+  const auto deepening = [&](const Palette& colours, int wanted,
+                             const std::function<void(const BSeries&, Judge&)>& impose) {
+    const int limit = largest_trees(colours, wanted);
+    for (int order = std::min(3, limit);; order = std::min(order + 2, limit)) {
+      const std::optional<BSeries> a = series(colours, order);
+      if (!a) throw InputError("the scheme that it repeats has no series");
+      ExactVerdict verdict = judged(impose, *a);
+      verdict.checked_to = limit;
+      if (verdict.order || order == limit) return verdict;
+    }
+  };
+  verdicts.order = deepening(
+      own_palette(), highest == highest_published_order ? highest + 1 : highest, order_conditions);
+  verdicts.order_checked_to = verdicts.order.checked_to;
+  if (const std::optional<int> order = verdicts.order.order; order && !has_own_stage_times()) {
+    if (const std::optional<BSeries> a = series(palette(), *order + 1))
+      add_leading_error(*a, *order, verdicts);
+  }
+
+  const auto proven = [&](Property property) -> std::optional<ExactVerdict> {
+    const std::optional<Proof> known = proof(property);
+    if (!known || !known->holds) return std::nullopt;
+    return verdict_on(property, highest, {});
+  };
+  verdicts.symmetry = proven(Property::symmetry);
+  if (!verdicts.symmetry)
+    verdicts.symmetry = deepening(own_palette(), highest, symmetry_conditions);
+  verdicts.pseudo_symplectic = proven(Property::symplecticity);
+  if (!verdicts.pseudo_symplectic) {
+    verdicts.pseudo_symplectic =
+        deepening(palette(), highest, [this](const BSeries& a, Judge& judge) {
+          coloured_symplecticity_conditions(a, is_additive(), judge);
+        });
+  }
+  verdicts.conjugate_symplectic = proven(Property::conjugacy);
+}
+
 void Theory::analyse(SeriesVerdicts& verdicts) {
-  if (!analyse_b_series(verdicts)) throw InputError("the scheme that it repeats is no B-series");
+  if (palette() != one_colour()) {
+    analyse_coloured(verdicts);
+  } else if (!analyse_b_series(verdicts)) {
+    throw InputError("the scheme that it repeats is no B-series");
+  }
   verdicts.order_scope = scope();
   if (const std::optional<Amplification> r = amplification())
     verdicts.stability = stability_function(*r);

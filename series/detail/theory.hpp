@@ -50,13 +50,16 @@ class Theory {
   Theory& operator=(const Theory&) = delete;
   virtual ~Theory() = default;
 
+  /// The colours of its trees, other than time.
+  virtual const Palette& palette() { return one_colour(); }
   /// The B-series for constant S, if the method has one.
   virtual std::optional<BSeries> series(const Palette& palette, int order) = 0;
-  /// Whether the stages have times that their coefficients do not imply, so that trees need leaves
-  /// for time.
+  /// Whether the stage times differ from the row sums, so that trees need leaves for time.
   virtual bool has_own_stage_times() { return false; }
   /// The problems that the series is for, if not all that the method fits.
-  virtual std::string scope() { return ""; }
+  virtual std::string scope();
+  /// Whether its two colours are any two Hamiltonian fields, and not the rates of q and of p.
+  virtual bool is_additive() { return false; }
 
   virtual std::optional<Proof> proof(Property /*property*/) { return std::nullopt; }
   /// An order that follows without trees.
@@ -83,12 +86,16 @@ class Theory {
   bool analyse_b_series(SeriesVerdicts& verdicts);
 
  private:
+  void analyse_coloured(SeriesVerdicts& verdicts);
   Palette own_palette();
   Conditions on_trees(Property property, int highest, const Palette& palette,
                       std::function<void(const BSeries&, Judge&)> impose);
   ExactVerdict verdict_on(Property property, int checked_to,
                           const std::function<void(Judge&)>& impose);
 };
+
+/// The weights of the substeps read the same backwards.
+void palindrome_conditions(const std::vector<Number>& weights, Judge& judge);
 
 TreeCoefficient tree_coefficient(const Trees& trees, TreeId tree, const Number& value);
 

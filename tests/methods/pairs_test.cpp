@@ -1,9 +1,6 @@
-#include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/work_precision.hpp>
-#include <driftless/studies/study.hpp>
 
 #include "support.hpp"
 
@@ -11,16 +8,6 @@
 
 namespace driftless::test {
 namespace {
-
-using nlohmann::json;
-
-/// The rows of a quick verification, by their property.
-std::map<std::string, Check> rows_of(const Method& method) {
-  std::map<std::string, Check> rows;
-  for (const Check& check : verify_study({method}, {.quick = true}).run().checks())
-    rows.emplace(check.property, check);
-  return rows;
-}
 
 Method tableau(const std::string& keys) { return parse_method("family = 'runge-kutta'\n" + keys); }
 
@@ -31,40 +18,6 @@ std::string with_replaced(std::string text, const std::string& old, const std::s
 std::string catalogue_text(const std::string& name) {
   return read_text(source_path("methods/catalogue/" + name + ".toml"));
 }
-
-class Peer : public testing::TestWithParam<const char*> {};
-
-TEST_P(Peer, MatchesItsStateAndVerdicts) {
-  const json all = json::parse(read_text(source_path("tests/golden/peers.json")));
-  const json entry =
-      *std::ranges::find_if(all, [](const json& e) { return e["name"] == GetParam(); });
-  std::string text;
-  for (const auto& [key, value] : entry["file"].items()) text += key + " = " + value.dump() + "\n";
-  Claims claims{.order = entry["orders"]["general"].get<int>(),
-                .symmetric = entry["symmetric"].get<bool>(),
-                .symplectic = entry["symplectic"].get<bool>()};
-  if (entry.contains("embedded_order")) claims.embedded_order = entry["embedded_order"].get<int>();
-  if (entry.contains("dense_order")) claims.dense_order = entry["dense_order"].get<int>();
-  const Method method = parse_method(text).with_claims(claims);
-
-  EXPECT_THAT(method.warnings(), testing::IsEmpty());
-  EXPECT_LT(distance(state_after(method, load_problem("kepler"), "1/10", 10, digits(50)),
-                     values(entry["kepler"])),
-            1e-38L);
-  for (const auto& [property, row] : rows_of(method)) {
-    if (row.expected.empty()) continue;
-    EXPECT_EQ(row.status, Status::pass) << property << ": " << row.note;
-    EXPECT_THAT(row.note, Not(HasSubstr("the measurement did not"))) << property;
-    EXPECT_EQ(row.note.find("blind to quadrature") != std::string::npos,
-              property == "embedded order" && entry["name"] == "fehlberg-8-7");
-  }
-}
-
-INSTANTIATE_TEST_SUITE_P(Golden, Peer,
-                         testing::Values("bogacki-shampine-3-2", "dormand-prince-5-4",
-                                         "tsitouras-5-4", "cash-karp-5-4", "fehlberg-5-4",
-                                         "fehlberg-8-7", "verner-9-8", "williamson-3",
-                                         "carpenter-kennedy-4"));
 
 TEST(Pairs, AClaimOfOneOrderMoreFails) {
   const auto rows = rows_of(load_method("dormand-prince5")

@@ -68,7 +68,9 @@ TEST(ProblemFile, KeepsInvariantsInTheOrderOfTheFile) {
 
 TEST(Catalogue, LoadsEveryProblemAndTakesOptions) {
   for (const std::string& name : catalogue_problems())
-    EXPECT_FALSE(load_problem(name).invariants().empty()) << name;
+    EXPECT_EQ(load_problem(name).invariants().empty(),
+              name == "probe-forced" || name == "probe-parts")
+        << name;
   EXPECT_EQ(load_problem("kepler").start()[3].text(), "2");
   EXPECT_EQ(load_problem("kepler:e=0.8").start()[3].text(), "3");
   EXPECT_THAT(refusal([] { load_problem("keppler"); }), HasSubstr("did you mean 'kepler'"));

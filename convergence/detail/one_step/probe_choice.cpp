@@ -21,7 +21,9 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
 std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what) {
   std::vector<Problem> probes = scheme.probes();
   if (what != Conservation::energy && std::ranges::all_of(probes, is_generic_probe)) {
-    std::ranges::copy_if(invariant_probes(), std::back_inserter(probes),
+    const bool is_separable = is_among(separable_probes(), probes.front());
+    std::ranges::copy_if(is_separable ? separable_invariant_probes() : invariant_probes(),
+                         std::back_inserter(probes),
                          [&](const Problem& probe) { return scheme.fits(probe); });
   }
   // No method that sees only the field can keep H where S varies, and none is claimed to.

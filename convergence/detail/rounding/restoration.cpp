@@ -64,7 +64,7 @@ class Restorer {
   /// Whether the set can be made to hold up to `order`. The fit goes no further than it must.
   bool can_reach(std::size_t set, int order) {
     accuracy_.aim = accuracy_.enough;
-    for (int n = order; n > 0; --n) {
+    for (int n = 1; n <= order; ++n) {
       if (size_at(set, n) > accuracy_.enough && !is_plausible(set, n)) return false;
     }
     return fit({set, order}) == Outcome::solved;

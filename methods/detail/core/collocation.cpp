@@ -66,6 +66,18 @@ Tableau collocation_tableau(const std::vector<Constant>& nodes) {
   return {{s, s, std::move(entries)}, std::move(b), nodes};
 }
 
+Tableau adjoint_of(const Tableau& tableau) {
+  const std::size_t s = tableau.b.size();
+  Tableau adjoint = tableau;
+  for (std::size_t i = 0; i < s; ++i) {
+    adjoint.b[s - 1 - i] = tableau.b[i];
+    adjoint.c[s - 1 - i] = 1 - tableau.c[i];
+    for (std::size_t j = 0; j < s; ++j)
+      adjoint.a(s - 1 - i, s - 1 - j) = tableau.b[j] - tableau.a(i, j);
+  }
+  return adjoint;
+}
+
 Tableau symplectic_partner(const Tableau& tableau) {
   Tableau partner = tableau;
   for (std::size_t i = 0; i < tableau.b.size(); ++i) {

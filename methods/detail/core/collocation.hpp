@@ -35,6 +35,9 @@ enum class StageSolver : std::uint8_t {
 
 Tableau collocation_tableau(const std::vector<Constant>& nodes);
 
+/// The adjoint, with its stages in reverse order, so that it is explicit where it can be.
+Tableau adjoint_of(const Tableau& tableau);
+
 /// The partner with b_i a'_ij + b_j a_ji = b_i b_j, as Lobatto IIIB is to IIIA.
 Tableau symplectic_partner(const Tableau& tableau);
 

@@ -3,20 +3,33 @@
 
 namespace driftless::detail {
 
-std::optional<Method> companion_of(const Method& method, Weights which) {
+std::string order_name(CompanionKind kind) {
+  constexpr std::array names{"embedded order", "dense order", "order for general problems",
+                             "order for separable problems", "order for quadratic kinetic energy"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+std::optional<int> claimed_order(const Claims& claims, CompanionKind kind) {
+  if (kind == CompanionKind::embedded) return claims.embedded_order;
+  return kind == CompanionKind::dense ? claims.dense_order : std::nullopt;
+}
+
+std::optional<Method> companion_of(const Method& method, CompanionKind which) {
   const MethodData& main = method.data();
   const auto found = main.companions.find(which);
   if (found == main.companions.end()) return std::nullopt;
 
-  const bool is_embedded = which == Weights::embedded;
+  constexpr std::array suffixes{" (embedded)", " (dense output)", " (general)", " (separable)",
+                                " (quadratic)"};
   auto data = std::make_shared<MethodData>(main);
-  const char* suffix = is_embedded ? " (embedded)" : " (dense output)";
+  const char* suffix = suffixes.at(static_cast<std::size_t>(which));
   data->name += suffix;
   data->source += suffix;
   data->family = found->second.family;
   data->description = found->second.note;
-  data->claims = {.order = is_embedded ? main.claims.embedded_order : main.claims.dense_order};
+  data->claims = {.order = claimed_order(main.claims, which)};
   data->companions.clear();
+  if (which >= CompanionKind::general) data->needs = ProblemClass::general;
   // Its rounded numbers are restored for its own conditions, so that a fault in one set of weights
   // leaves the verdicts on the others alone.
   if (main.restoration) data->restoration = std::make_shared<RestorationSlot>();

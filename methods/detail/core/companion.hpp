@@ -1,19 +1,39 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include <driftless/methods/method.hpp>
+#include <driftless/problems/detail/problem_class.hpp>
 
 namespace driftless::detail {
 
 class AnyFamily;
 
-/// Further weights on the stages of a method. Each set makes a method of its own, which every
-/// measurement takes as it takes any other.
-enum class Weights : std::uint8_t { embedded, dense };
+/// A method of its own that comes with another, and that every measurement takes as it takes any.
+enum class CompanionKind : std::uint8_t {
+  embedded,  ///< the same stages with the embedded weights
+  dense,     ///< the same stages with the weights of the dense output
+  // The rest are the same method, for another class of problems than its own.
+  general,
+  separable,
+  quadratic,
+};
+
+/// From the widest class to the narrowest.
+inline constexpr std::array class_kinds{
+    std::pair{CompanionKind::general, ProblemClass::general},
+    std::pair{CompanionKind::separable, ProblemClass::separable},
+    std::pair{CompanionKind::quadratic, ProblemClass::quadratic}};
+
+/// "embedded order", "order for separable problems", ...
+std::string order_name(CompanionKind kind);
+/// The order that `claims` give to such a companion.
+std::optional<int> claimed_order(const Claims& claims, CompanionKind kind);
 
 struct Companion {
   std::shared_ptr<const AnyFamily> family;
@@ -21,7 +41,7 @@ struct Companion {
   std::string note = {};
 };
 
-/// Empty if the method has no such weights.
-std::optional<Method> companion_of(const Method& method, Weights which);
+/// Empty if the method has none of that kind.
+std::optional<Method> companion_of(const Method& method, CompanionKind which);
 
 }  // namespace driftless::detail

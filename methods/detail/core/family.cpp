@@ -3,12 +3,31 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/family.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless::detail {
 
+FamilyFacts facts_built_on(const Method& of) {
+  FamilyFacts facts = facts_of(of);
+  facts.underlying = of;
+  facts.variants.clear();
+  facts.step_matrix = nullptr;
+  facts.adjoint = nullptr;
+  return facts;
+}
+
 void require(bool condition, const std::string& need) {
   if (!condition) throw InputError(fmt::format("it needs {}", need));
+}
+
+void require_class(const Problem& problem, ProblemClass wanted) {
+  if (const std::optional<std::string> why = obstacle(problem, wanted)) {
+    require(false,
+            fmt::format("a separable problem{}, but {}",
+                        wanted == ProblemClass::quadratic ? " with quadratic kinetic energy" : "",
+                        *why));
+  }
 }
 
 void require_energy(const Problem& problem) {

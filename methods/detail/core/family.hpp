@@ -9,11 +9,13 @@
 
 #include <driftless/methods/coefficients.hpp>
 #include <driftless/methods/method.hpp>
+#include <driftless/problems/detail/problem_class.hpp>
 
 // What a family of methods supplies. docs/architecture.md tells how to add one.
 
 namespace driftless::detail {
 
+class AnyFamily;
 class Arithmetic;
 class MethodReader;
 class StepMatrix;
@@ -53,6 +55,10 @@ struct FamilyFacts {
   std::vector<std::string> variants;
   /// Set if a step is one linear solve whose matrix can be examined.
   std::function<std::unique_ptr<StepMatrix>(const Problem&)> step_matrix = nullptr;
+  /// The class of problems that its theory is for.
+  ProblemClass problem_class = ProblemClass::general;
+  /// Set if the family has a formula for the adjoint. It must not outlive the method.
+  std::function<std::shared_ptr<const AnyFamily>()> adjoint = nullptr;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one
@@ -96,9 +102,13 @@ class AnyFamily {
   [[nodiscard]] virtual const void* data() const = 0;
 };
 
+/// The facts of a method that only repeats or inverts the steps of `of`.
+FamilyFacts facts_built_on(const Method& of);
+
 // These throw an InputError that says what the method needs of a problem.
 
 void require(bool condition, const std::string& need);
+void require_class(const Problem& problem, ProblemClass wanted);
 /// An autonomous problem whose first invariant does not depend on time.
 void require_energy(const Problem& problem);
 /// A problem that is small enough for matrices of its dimension.

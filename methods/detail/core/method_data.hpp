@@ -27,7 +27,9 @@ struct MethodData {
   std::string name;
   std::string description;
   std::shared_ptr<const AnyFamily> family;
-  std::map<Weights, Companion> companions;
+  std::map<CompanionKind, Companion> companions;
+  /// The class that its file narrows it to, where its family has no theory of that class.
+  ProblemClass needs = ProblemClass::general;
   Claims claims;
   std::vector<std::string> warnings;
   /// The text of every file that went into it.

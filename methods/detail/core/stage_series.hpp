@@ -1,9 +1,16 @@
 #pragma once
 
 #include <driftless/methods/detail/core/collocation.hpp>
+#include <driftless/problems/detail/problem_class.hpp>
 #include <driftless/series/detail/stages/stage_theory.hpp>
 
 namespace driftless::detail {
+
+/// The colours of the trees for the positions and momenta of a class of problems.
+inline const Palette& colours_of(ProblemClass problem_class) {
+  if (problem_class == ProblemClass::general) return two_colours();
+  return problem_class == ProblemClass::separable ? separable_colours() : quadratic_colours();
+}
 
 inline StageAlgebra algebra_of(const Tableau& tableau, Arithmetic& arithmetic) {
   const std::size_t s = tableau.b.size();

@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <map>
 
 #include <fmt/format.h>
 
 #include <driftless/detail/families.hpp>
 #include <driftless/files/detail/embedded.hpp>
 #include <driftless/methods/detail/reading/catalogue.hpp>
+#include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 
 namespace driftless::detail {
@@ -43,6 +45,7 @@ void read_family(MethodReader& reader) {
   }
   const std::string name = names[reader.required_key("family").choice(names)];
   std::ranges::find(families(), name, &FamilyEntries::name)->read(reader);
+  if (!reader.has_asked_for("needs")) reader.method.needs = read_problem_class(reader);
   // A family whose claims depend on its options has read them itself.
   if (reader.has_asked_for("claims")) return;
   if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
@@ -69,6 +72,22 @@ std::vector<std::string> catalogue_instances() {
       instances.push_back(option.empty() ? name : fmt::format("{}:{}", name, option));
   }
   return instances;
+}
+
+std::vector<std::pair<std::string, std::vector<std::string>>> catalogue_by_family() {
+  std::multimap<std::string, std::string> files;
+  for (const std::string& name : embedded_names(catalogue_folder))
+    files.emplace(driftless::load_method(name).family(), name);
+  std::vector<std::pair<std::string, std::vector<std::string>>> groups;
+  for (const FamilyEntries& family : families()) {
+    std::vector<std::string> names;
+    for (const Generator& generator : family.generators) names.emplace_back(generator.name);
+    for (auto [file, end] = files.equal_range(family.name); file != end; ++file)
+      names.push_back(file->second);
+    std::ranges::sort(names);
+    groups.emplace_back(family.name, std::move(names));
+  }
+  return groups;
 }
 
 std::string catalogue_description(const std::string& name) {

@@ -14,6 +14,8 @@ void generate(const std::string& name, MethodReader& reader);
 void read_family(MethodReader& reader);
 
 std::vector<std::string> catalogue_names();
+/// Each family with the names of its methods.
+std::vector<std::pair<std::string, std::vector<std::string>>> catalogue_by_family();
 std::string catalogue_description(const std::string& name);
 
 /// The catalogue with the option values that `verify` covers.

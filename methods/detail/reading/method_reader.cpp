@@ -127,16 +127,22 @@ Method MethodReader::underlying(const std::string& otherwise) {
   constexpr std::size_t deepest = 16;
   const Entry entry = setting("of").value_or(Entry::given(method.name, "of", otherwise));
   if (entry.text().empty()) entry.fail("name the underlying method");
-  if (depth_ == deepest) {
+  if (depth_ >= deepest) {
     entry.fail(fmt::format("circular definition, or methods nested more than {} deep: '{}'",
                            deepest, entry.text()));
   }
   MethodData data =
       entry.locate([&] { return read_method(entry.text(), surroundings_, rounding_, depth_ + 1); });
+  underlying_ = entry.text();
   method.source += data.source;
   method.warnings.insert(method.warnings.end(), data.warnings.begin(), data.warnings.end());
   data.numbers = rounding_.numbers();
   return Method(std::make_shared<const MethodData>(std::move(data)));
+}
+
+Method MethodReader::adjoint_of_underlying() {
+  return Method(std::make_shared<const MethodData>(
+      read_method("adjoint:of=" + underlying_, surroundings_, rounding_, depth_)));
 }
 
 bool MethodReader::has_asked_for(const std::string& name) const {

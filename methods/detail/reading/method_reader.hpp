@@ -37,6 +37,8 @@ class MethodReader {
   std::vector<std::string> names(const std::string& key);
   /// The method named by `of`, or else `otherwise`.
   Method underlying(const std::string& otherwise);
+  /// The adjoint of the method that underlying() has read.
+  Method adjoint_of_underlying();
   template <MethodFamily F>
   void set(F family) {
     method.family = erased(std::move(family));
@@ -65,6 +67,7 @@ class MethodReader {
   Scope scope_;
   std::vector<std::string> asked_;
   std::optional<int> trusted_digits_;
+  std::string underlying_;
 };
 
 /// Loads a method as a part of another, with which it shares `rounding`.

@@ -15,7 +15,9 @@ namespace {
 
 std::size_t substeps(const Method& method) {
   const auto* composition = method.data().family->as<Composition>();
-  return composition == nullptr ? 1 : composition->weights.size() * substeps(composition->of);
+  if (composition != nullptr) return composition->weights.size() * substeps(composition->of);
+  const std::optional<Method> inner = method.underlying();
+  return inner ? substeps(*inner) : 1;
 }
 
 void check_substeps(const Composition& composition) {
@@ -24,15 +26,29 @@ void check_substeps(const Composition& composition) {
   }
 }
 
+/// A composition has an order for each class of problems that its substeps have one for.
+void set(MethodReader& reader, Composition composition) {
+  for (const auto& [kind, problem_class] : class_kinds) {
+    const std::optional<Method> of = companion_of(composition.of, kind);
+    if (!of) continue;
+    reader.method.companions[kind] = {erased(Composition{
+        *of, composition.weights,
+        composition.adjoint ? companion_of(*composition.adjoint, kind) : std::nullopt})};
+  }
+  reader.set(std::move(composition));
+}
+
 void read_composition(MethodReader& reader) {
   const auto weights = reader.setting("weights");
   if (!weights) throw InputError("a composition needs `weights`, as in weights=1/2,1/2");
   const std::vector<Entry> values = listed_values(*weights);
   if (values.empty()) weights->fail("expected at least one weight");
   Composition composition{reader.underlying(""), reader.constants(values)};
+  if (const auto adjoint = reader.setting("adjoint"); adjoint && adjoint->boolean())
+    composition.adjoint = reader.adjoint_of_underlying();
   weights->locate([&] { check_substeps(composition); });
   warn_unless_consistent(reader, *weights, composition.weights);
-  reader.set(std::move(composition));
+  set(reader, std::move(composition));
 }
 
 /// For a method without a series: one step against two half steps, at two step sizes.
@@ -74,7 +90,12 @@ BaseMethod examine(const Method& method, long double doubt) {
   BaseMethod base{theory->proven_order(), stages != nullptr && stages->is_continuous() &&
                                               stages->size() == 1 && !stages->nodes()};
   for (; base.order < limits::tree_order; ++base.order) {
-    const std::optional<BSeries> a = theory->series(one_colour(), base.order + 1);
+    // Trees of two colours soon are too many.
+    constexpr TreeId most_trees = 20'000;
+    if (base.order > 0 &&
+        Trees::up_to(base.order, theory->palette())->count(base.order) > most_trees)
+      return {richardson_order(method)};
+    const std::optional<BSeries> a = theory->series(theory->palette(), base.order + 1);
     if (!a) return {richardson_order(method)};
     if (judged(order_conditions, *a).order) break;
   }
@@ -93,7 +114,7 @@ void raise_order(MethodReader& reader) {
   Composition composition{of, std::vector<Constant>(Outer + 1, g)};
   composition.weights[Outer / 2] = 1 - Outer * g;
   check_substeps(composition);
-  reader.set(std::move(composition));
+  set(reader, std::move(composition));
 
   const Claims& inner = of.claims();
   Claims& claims = reader.method.claims = {.conserves = inner.conserves};
@@ -118,18 +139,12 @@ FamilyEntries Composition::entries() {
             raise_order<4>,
             "Five substeps that raise an even order; options p, of",
             {"of=avf"}},
-           {"composition", read_composition, "Given substeps; options weights, of", {}}}};
+           {"composition", read_composition, "Given substeps; options weights, adjoint, of", {}}}};
 }
 
 void Composition::require_fit(const Problem& problem) const { detail::require_fit(of, problem); }
 
-FamilyFacts Composition::facts() const {
-  FamilyFacts inner = of.data().family->facts();
-  inner.underlying = of;
-  inner.variants.clear();
-  inner.step_matrix = nullptr;
-  return inner;
-}
+FamilyFacts Composition::facts() const { return facts_built_on(of); }
 
 std::vector<CoefficientArray> Composition::coefficients() const { return {{"weights", weights}}; }
 

@@ -8,6 +8,8 @@ namespace driftless::detail {
 struct Composition {
   Method of;
   std::vector<Constant> weights;
+  /// If set, every second substep is one of this, the adjoint of `of`.
+  std::optional<Method> adjoint = std::nullopt;
 
   static FamilyEntries entries();
   void require_fit(const Problem& problem) const;

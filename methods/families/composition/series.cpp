@@ -8,23 +8,31 @@ namespace {
 
 class CompositionTheory final : public Theory {
  public:
-  CompositionTheory(std::unique_ptr<Theory> inner, std::vector<Number> weights)
-      : inner_(std::move(inner)), weights_(std::move(weights)) {}
+  CompositionTheory(std::unique_ptr<Theory> inner, std::unique_ptr<Theory> adjoint,
+                    std::vector<Number> weights)
+      : inner_(std::move(inner)), adjoint_(std::move(adjoint)), weights_(std::move(weights)) {}
 
-  std::optional<BSeries> series(const Palette& palette, int order) override {
-    const std::optional<BSeries> step = inner_->series(palette, order);
+  std::optional<BSeries> series(const Palette& colours, int order) override {
+    const std::optional<BSeries> step = inner_->series(colours, order);
     if (!step) return std::nullopt;
+    const BSeries second = adjoint_ ? adjoint(*step) : *step;
     BSeries result = scaled(*step, weights_.front());
-    for (const Number& weight : std::span(weights_).subspan(1))
-      result = compose(result, scaled(*step, weight));
+    for (std::size_t k = 1; k < weights_.size(); ++k)
+      result = compose(result, scaled(k % 2 == 1 ? second : *step, weights_[k]));
     return result;
   }
 
+  const Palette& palette() override { return inner_->palette(); }
   bool has_own_stage_times() override { return inner_->has_own_stage_times(); }
+  bool is_additive() override { return inner_->is_additive(); }
   std::string scope() override { return inner_->scope(); }
 
   std::optional<Proof> proof(Property property) override {
     if (weights_.size() == 1 && !weights_.front().is_zero()) return inner_->proof(property);
+    if (property == Property::symmetry && adjoint_ && weights_.size() % 2 == 0) {
+      if (judged(&CompositionTheory::palindrome, this, 1).order) return std::nullopt;
+      return Proof{true, "it is a palindrome of steps and their adjoints"};
+    }
     const std::optional<Proof> inner =
         inner_->proof(property == Property::conjugacy ? Property::symplecticity : property);
     if (!inner) return std::nullopt;
@@ -42,27 +50,26 @@ class CompositionTheory final : public Theory {
     // Sturm's sequences take too long beyond this.
     constexpr std::size_t highest_degree = 80;
     const std::optional<Amplification> step = inner_->amplification();
-    if (!step) return std::nullopt;
+    const std::optional<Amplification> second = adjoint_ ? adjoint_->amplification() : step;
+    if (!step || !second) return std::nullopt;
     Amplification r{{1}, {1}};
-    for (const Number& weight : weights_) {
-      r = r.then(*step, weight);
+    for (std::size_t k = 0; k < weights_.size(); ++k) {
+      r = r.then(k % 2 == 1 ? *second : *step, weights_[k]);
       if (r.numerator.size() > highest_degree) return std::nullopt;
     }
     return r;
   }
 
  private:
-  void palindrome(int /*highest*/, Judge& judge) const {
-    for (std::size_t i = 0; 2 * i < weights_.size(); ++i)
-      judge.require("palindrome", 0, weights_[i] - weights_[weights_.size() - 1 - i]);
-    judge.passes(1);
-  }
+  void palindrome(int /*highest*/, Judge& judge) const { palindrome_conditions(weights_, judge); }
 
   std::vector<Conditions> finite_conditions() override {
     return {{Property::symmetry, 1, std::bind_front(&CompositionTheory::palindrome, this)}};
   }
 
   std::unique_ptr<Theory> inner_;
+  /// Null unless every second substep is the adjoint.
+  std::unique_ptr<Theory> adjoint_;
   std::vector<Number> weights_;
 };
 
@@ -70,8 +77,9 @@ class CompositionTheory final : public Theory {
 
 std::unique_ptr<Theory> Composition::theory(Arithmetic& arithmetic) const {
   std::unique_ptr<Theory> inner = theory_of(of, arithmetic);
-  if (!inner || !inner->series(one_colour(), 1)) return nullptr;
-  return std::make_unique<CompositionTheory>(std::move(inner), arithmetic(weights));
+  if (!inner || !inner->series(inner->palette(), 1)) return nullptr;
+  return std::make_unique<CompositionTheory>(
+      std::move(inner), adjoint ? theory_of(*adjoint, arithmetic) : nullptr, arithmetic(weights));
 }
 
 }  // namespace driftless::detail

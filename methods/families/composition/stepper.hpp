@@ -15,6 +15,7 @@ class CompositionStepper final : public AnyStepper<Real> {
  public:
   CompositionStepper(const Composition& method, const Problem& problem)
       : inner_(make_stepper<Real>(method.of, problem)),
+        adjoint_(method.adjoint ? make_stepper<Real>(*method.adjoint, problem) : nullptr),
         weights_(to_reals<Real>(method.weights)),
         state_(problem.dimension()),
         part_(problem.dimension()) {}
@@ -23,10 +24,11 @@ class CompositionStepper final : public AnyStepper<Real> {
                   std::span<Real> increment) override {
     for (Real& entry : increment) set_zero(entry);
     Real elapsed(0);
-    for (const Real& weight : weights_) {
+    for (std::size_t k = 0; k < weights_.size(); ++k) {
+      AnyStepper<Real>& stepper = adjoint_ && k % 2 == 1 ? *adjoint_ : *inner_;
       for (std::size_t i = 0; i < x.size(); ++i) set_sum(state_[i], x[i], increment[i]);
-      const Real substep = weight * h;
-      if (const StepResult result = inner_->step(t + elapsed, state_, substep, part_); !result) {
+      const Real substep = weights_[k] * h;
+      if (const StepResult result = stepper.step(t + elapsed, state_, substep, part_); !result) {
         return result;
       }
       for (std::size_t i = 0; i < x.size(); ++i) set_sum(increment[i], increment[i], part_[i]);
@@ -36,7 +38,7 @@ class CompositionStepper final : public AnyStepper<Real> {
   }
 
  private:
-  std::unique_ptr<AnyStepper<Real>> inner_;
+  std::unique_ptr<AnyStepper<Real>> inner_, adjoint_;
   std::vector<Real> weights_, state_, part_;
 };
 

@@ -1,20 +1,24 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 
 namespace driftless::detail {
 namespace {
 
-void read_needs(const Entry* needs, DiscreteGradient& scheme) {
+void read_needs(const Entry* needs, DiscreteGradient& scheme, ProblemClass& narrowest) {
   for (std::size_t i = 0; i < gradient_names().size(); ++i)
     scheme.admitted.push_back(static_cast<Gradient>(i));
   if (needs == nullptr) return;
   enum Need : std::uint8_t { constant_structure, symmetric_gradient, avf_gradient };
+  std::vector<std::string> names{"constant-structure", "symmetric-gradient", "avf-gradient"};
+  names.insert(names.end(), class_needs().begin(), class_needs().end());
   for (const Entry& entry : needs->list()) {
-    const std::size_t need =
-        entry.choice({"constant-structure", "symmetric-gradient", "avf-gradient"});
+    const std::size_t need = entry.choice(names);
+    if (need > avf_gradient)
+      narrowest = std::max(narrowest, static_cast<ProblemClass>(need - avf_gradient));
     if (need == constant_structure) scheme.constant_structure = true;
     if (need == symmetric_gradient) std::erase(scheme.admitted, Gradient::itoh_abe);
     if (need == avf_gradient) scheme.admitted = {Gradient::avf};
@@ -26,7 +30,7 @@ void read_discrete_gradient(MethodReader& reader) {
   MethodData& method = reader.method;
   const auto gradient = reader.setting("gradient");
   if (gradient) scheme.gradient = static_cast<Gradient>(gradient->choice(gradient_names()));
-  read_needs(reader.key("needs"), scheme);
+  read_needs(reader.key("needs"), scheme, reader.method.needs);
   const Entry& skew = reader.required_key("skew");
   scheme.skew = compile_skew(reader.key("stages"), skew, scheme.constant_structure, reader.scope(),
                              reader.graph());

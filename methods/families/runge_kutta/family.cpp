@@ -64,7 +64,8 @@ FamilyFacts RungeKutta::facts() const {
           .stages = tableau.b.size(),
           .underlying = std::nullopt,
           .own_probes = {},
-          .variants = {}};
+          .variants = {},
+          .adjoint = [this] { return erased(RungeKutta{adjoint_of(tableau), solver}); }};
 }
 
 std::vector<CoefficientArray> RungeKutta::coefficients() const {

@@ -113,14 +113,14 @@ void read_further_weights(MethodReader& reader, RungeKutta& family) {
     if (embedded->key == "e") {
       for (std::size_t i = 0; i < s; ++i) family.embedded[i] = tableau.b[i] - family.embedded[i];
     }
-    reader.method.companions[Weights::embedded] = {
+    reader.method.companions[CompanionKind::embedded] = {
         erased(RungeKutta{{tableau.a, family.embedded, tableau.c}, family.solver}),
         wants_hints ? blind_spot(family, reader.rounding().relative_doubt()) : ""};
   }
   if (dense != nullptr) {
     family.dense = read_dense(reader, dense->array(), s);
     if (wants_hints) warn_of_jump(reader, dense->array(), family);
-    reader.method.companions[Weights::dense] = {erased(dense_sample(family))};
+    reader.method.companions[CompanionKind::dense] = {erased(dense_sample(family))};
   }
 }
 

@@ -87,6 +87,19 @@ void check_skew(const ProblemData& data, Graph& graph, const Entry& place) {
   }
 }
 
+void check_parts(const ProblemData& data, Graph& graph, const Entry& place) {
+  if (data.parts.empty()) return;
+  std::vector<NodeId> roots;
+  roots.reserve(data.dimension());
+  for (std::size_t i = 0; i < data.dimension(); ++i)
+    roots.push_back(graph.subtract(graph.add(data.parts[0][i], data.parts[1][i]), data.field[i]));
+  if (const auto witness = find_nonzero(data, graph, roots, place)) {
+    place.fail(fmt::format(
+        "the parts do not add up to the field: near the start, their sum misses d{}/dt by {}",
+        data.variables[witness->index], scientific(witness->value)));
+  }
+}
+
 void check_invariant(const ProblemData& data, Graph& graph, const Invariant& invariant) {
   std::vector<NodeId> terms;
   for (const auto& [variable, slope] : gradient(graph, invariant.node)) {
@@ -105,6 +118,7 @@ void check_declarations(const ProblemData& data, const ProblemPlaces& places) {
   check_start(data, places.start);
   Graph graph = data.graph;
   check_skew(data, graph, places.structure);
+  check_parts(data, graph, places.parts);
   for (const Invariant& invariant : data.invariants) {
     if (invariant.node != data.hamiltonian) check_invariant(data, graph, invariant);
   }

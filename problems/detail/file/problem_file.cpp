@@ -73,6 +73,20 @@ const Entry& read_equations(const Entry& root, Scope& scope, ProblemData& data) 
   const Entry* hamiltonian = root.find("hamiltonian");
   const Entry* field = root.find("field");
   const Entry* structure = root.find("structure");
+  const Entry* layers = root.find("layers");
+  if (const Entry* parts = root.find("parts")) {
+    for (const Entry& part : parts->array(2, "two fields whose sum is the field")) {
+      std::vector<NodeId>& rates = data.parts.emplace_back();
+      for (const Entry& component : part.array(data.dimension(), one_each))
+        rates.push_back(scope.read(component));
+    }
+    if (field == nullptr && hamiltonian == nullptr && layers == nullptr) {
+      if (structure != nullptr) structure->fail("goes with `hamiltonian`, not with `parts` alone");
+      for (std::size_t i = 0; i < data.dimension(); ++i)
+        data.field.push_back(data.graph.add(data.parts[0][i], data.parts[1][i]));
+      return *parts;
+    }
+  }
   if (field != nullptr) {
     if (hamiltonian != nullptr) {
       field->fail("give `hamiltonian` or `field`, not both; H may go under [invariants]");
@@ -83,7 +97,6 @@ const Entry& read_equations(const Entry& root, Scope& scope, ProblemData& data) 
     }
     return *field;
   }
-  const Entry* layers = root.find("layers");
   if (hamiltonian == nullptr && layers == nullptr)
     root.fail("the key 'hamiltonian' or 'field' is missing");
   data.hamiltonian =
@@ -97,7 +110,7 @@ Problem read_problem(const Entry& root, const std::string& name, Specification* 
   if (root.find("family") != nullptr) root.fail("this is a method file, where a problem is wanted");
   root.allow_keys({"format", "name", "description", "variables", "start", "t_start", "t_end",
                    "hamiltonian", "structure", "field", "parameters", "definitions", "invariants",
-                   "layers"});
+                   "layers", "parts"});
   check_format(root);
   auto data = std::make_shared<ProblemData>();
   const std::string suffix = options != nullptr ? options->suffix() : "";
@@ -125,8 +138,10 @@ Problem read_problem(const Entry& root, const std::string& name, Specification* 
     }
   }
   const Entry* structure = root.find("structure");
+  const Entry* parts = root.find("parts");
   return complete(std::move(data), structure == nullptr,
-                  {equations, structure != nullptr ? *structure : equations, start});
+                  {equations, structure != nullptr ? *structure : equations, start,
+                   parts != nullptr ? *parts : equations});
 }
 
 }  // namespace

@@ -51,6 +51,9 @@ void symmetry_conditions(const BSeries& a, Judge& judge);
 void energy_conditions(const BSeries& a, Judge& judge);
 void symplecticity_conditions(const BSeries& a, Judge& judge);
 
+/// The same on trees of two colours. The parts of an additive method are each Hamiltonian.
+void coloured_symplecticity_conditions(const BSeries& a, bool is_additive, Judge& judge);
+
 /// a(u*v) + a(v*u) - a(u) a(v)
 Number symplecticity_defect(const BSeries& a, Trees::Pair pair);
 

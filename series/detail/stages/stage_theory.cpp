@@ -203,6 +203,7 @@ std::vector<Number> StageTheory::design_defects() {
     return product(Matrix<Number>(1, s, row), algebra_.matrix()).entries();
   };
   std::vector<Number> defects;
+  defects.reserve(s * (1 + 3 * highest));
   for (std::size_t i = 0; i < s; ++i) defects.push_back(algebra_.times()[i] - c[i]);
   Element power = algebra_.one();
   for (long k = 1; k <= highest; ++k) {

@@ -12,8 +12,27 @@ const Palette& one_colour() {
   return palette;
 }
 
+const Palette& two_colours() {
+  static const Palette palette{{"", {0, 1}}, {"w", {0, 1}}};
+  return palette;
+}
+
+const Palette& separable_colours() {
+  static const Palette palette{{"", {1}}, {"w", {0}}};
+  return palette;
+}
+
+const Palette& quadratic_colours() {
+  static const Palette palette{{"", {1}, 1}, {"w", {0}}};
+  return palette;
+}
+
 Palette with_time(Palette palette) {
-  for (Colour& colour : palette) colour.children.push_back(palette.size());
+  // Time is like one more position, so a part that does not depend on the positions has no such
+  // leaf.
+  for (Colour& colour : palette) {
+    if (std::ranges::count(colour.children, 0) > 0) colour.children.push_back(palette.size());
+  }
   palette.push_back({"t", {}});
   return palette;
 }

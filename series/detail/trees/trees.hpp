@@ -30,6 +30,12 @@ using Palette = std::vector<Colour>;
 
 /// Butcher's trees, for autonomous problems.
 const Palette& one_colour();
+/// A field in two parts, black and white: any two, or the rates of q and of p.
+const Palette& two_colours();
+/// The same for q' = f(p) and p' = g(q), where the colours alternate.
+const Palette& separable_colours();
+/// The same with f of degree 1, where a black vertex has one child at most.
+const Palette& quadratic_colours();
 /// Adds a last colour for the leaf t, which stands for a derivative by time.
 Palette with_time(Palette palette);
 

@@ -3,6 +3,7 @@
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -14,6 +15,15 @@ constexpr int orders_beyond = 3;
 constexpr int shallowest_series = 8;
 /// Larger trees take seconds, so they are expanded only for a claim that hangs on them.
 constexpr int deepest_usual_series = 11;
+
+/// Whether `needs` leaves the method fewer problems than its series is for.
+bool is_narrowed(std::optional<Method> method) {
+  const ProblemClass of_series = method ? facts_of(*method).problem_class : ProblemClass::general;
+  for (; method; method = method->underlying()) {
+    if (method->data().needs > of_series) return true;
+  }
+  return false;
+}
 
 std::optional<Level> claimed_level(std::optional<int> order) {
   if (!order) return std::nullopt;
@@ -84,6 +94,12 @@ void Examination::restrict_to_constant_structure(Row& row, const Measurement& me
 }
 
 Check Examination::conclude(Row row, Property property) const {
+  if (is_narrowed(scheme_.method()) && !row.exact.text.empty() &&
+      row.exact.level != Level::every()) {
+    // On fewer problems a property can only hold further.
+    row.exact.level = Level::at_least(row.exact.level.lowest());
+    row.exact.text += " in general";
+  }
   const Level proven = row.exact.level;
   if (row.measured && row.measured->level == Level::every() && !proven.is_known() &&
       proven.lowest() > 0 && proven.implies(Level::not_every())) {
@@ -136,25 +152,28 @@ Check Examination::order_row(const std::string& property) const {
   return check;
 }
 
-std::optional<Check> Examination::companion_order(Weights which) const {
-  const bool is_embedded = which == Weights::embedded;
-  const std::string property = is_embedded ? "embedded order" : "dense order";
-  const std::optional<int> claimed =
-      is_embedded ? scheme_.claims().embedded_order : scheme_.claims().dense_order;
+Scheme Examination::scheme_for(const Method& companion, CompanionKind which) const {
+  const Scheme scheme = scheme_.with_method(companion);
+  // Probes that were chosen for one class of problems say nothing of another.
+  return which >= CompanionKind::general ? scheme.with_probes({}) : scheme;
+}
+
+std::optional<Check> Examination::companion_order(CompanionKind which) const {
+  const std::string property = order_name(which);
+  const std::optional<int> claimed = claimed_order(scheme_.claims(), which);
   const std::optional<Method>& method = scheme_.method();
   if (const std::optional<Method> companion =
           method ? companion_of(*method, which) : std::nullopt) {
-    Check check =
-        Examination(scheme_.with_method(*companion), subject_, options_, Extent::order_only)
-            .order_row(property);
+    Check check = Examination(scheme_for(*companion, which), subject_, options_, Extent::order_only)
+                      .order_row(property);
     add_note(check.note, companion->description());
     return check;
   }
   if (!claimed) return std::nullopt;
   Row row{subject_, property, Wording::order, claimed_level(claimed)};
-  row.measured = {
-      Level::unknown(), "",
-      is_embedded ? "the scheme has no embedded weights" : "the scheme has no dense output"};
+  row.measured = {Level::unknown(), "",
+                  which == CompanionKind::embedded ? "the scheme has no embedded weights"
+                                                   : "the scheme has no dense output"};
   return row.decide();
 }
 

@@ -22,9 +22,8 @@ class Examination {
   }
 
   [[nodiscard]] Check order() const { return order_row("order"); }
-  /// The order of the embedded weights or of the dense output; empty if the scheme neither has them
-  /// nor claims it.
-  [[nodiscard]] std::optional<Check> companion_order(Weights which) const;
+  /// The order of a companion; empty if the scheme neither has it nor claims an order for it.
+  [[nodiscard]] std::optional<Check> companion_order(CompanionKind which) const;
   /// A row for each claim that is about the coefficients alone: stage order and stability.
   [[nodiscard]] std::vector<Check> coefficient_claims() const;
   [[nodiscard]] Check symmetry() const;
@@ -41,6 +40,7 @@ class Examination {
   enum class Extent : std::uint8_t { all, order_only };
 
   Examination(Scheme scheme, std::string subject, MeasureOptions options, Extent extent);
+  [[nodiscard]] Scheme scheme_for(const Method& companion, CompanionKind which) const;
   [[nodiscard]] Check order_row(const std::string& property) const;
 
   [[nodiscard]] Row row_for(const std::string& property, Wording wording,

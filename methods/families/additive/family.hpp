@@ -1,0 +1,18 @@
+#pragma once
+
+#include <driftless/methods/detail/parts/tableau_pair.hpp>
+
+namespace driftless::detail {
+
+/// Additive Runge-Kutta methods, such as the IMEX ones: a tableau for each of a problem's `parts`.
+struct Additive {
+  TableauPair pair;
+
+  static FamilyEntries entries();
+  void require_fit(const Problem& problem) const { pair.require_fit(problem); }
+  [[nodiscard]] FamilyFacts facts() const;
+  [[nodiscard]] std::vector<CoefficientArray> coefficients() const { return pair.coefficients(); }
+  std::unique_ptr<Theory> theory(Arithmetic& arithmetic) const;
+};
+
+}  // namespace driftless::detail

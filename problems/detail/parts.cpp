@@ -1,0 +1,57 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/problems/detail/parts.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
+
+namespace driftless::detail {
+namespace {
+
+bool is_halved(const ProblemData& data, Split split) {
+  return split == Split::halves || data.parts.empty();
+}
+
+std::span<const NodeId> half_of(const ProblemData& data, std::size_t part) {
+  const std::size_t half = data.dimension() / 2;
+  return std::span(data.field).subspan(part * half, half);
+}
+
+}  // namespace
+
+bool has_parts(const Problem& problem, Split split) {
+  const ProblemData& data = problem.data();
+  return split == Split::halves ? data.dimension() % 2 == 0 : data.canonical || !data.parts.empty();
+}
+
+TapePointer part_tape(const Problem& problem, Split split, std::size_t part) {
+  const ProblemData& data = problem.data();
+  const bool halved = is_halved(data, split);
+  return data.tape(fmt::format("part {} {}", part, halved), [&](Graph& graph) {
+    if (!halved) return Tape(graph, data.parts[part], data.dimension() + 1);
+    std::vector<NodeId> rates(data.dimension(), graph.constant(0));
+    std::ranges::copy(half_of(data, part), &rates[part * data.dimension() / 2]);
+    return Tape(graph, rates, data.dimension() + 1);
+  });
+}
+
+TapePointer half_tape(const Problem& problem, std::size_t part) {
+  const ProblemData& data = problem.data();
+  return data.tape(fmt::format("half {}", part), [&](Graph& graph) {
+    return Tape(graph, half_of(data, part), data.dimension() + 1);
+  });
+}
+
+bool part_reads(const Problem& problem, Split split, std::size_t reader, std::size_t writer) {
+  const ProblemData& data = problem.data();
+  const std::size_t n = data.dimension();
+  const bool halved = is_halved(data, split);
+  const auto is_written = [&](std::size_t k) {
+    return k < n && (halved ? k / (n / 2) == writer : !data.graph.equals(data.parts[writer][k], 0));
+  };
+  return std::ranges::any_of(
+      variables_in(data.graph, halved ? half_of(data, reader) : std::span(data.parts[reader])),
+      is_written);
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
+
+namespace driftless::detail {
+
+/// How a field is taken as the sum of two parts.
+enum class Split : std::uint8_t {
+  /// The rates of the first half of the variables, and those of the second.
+  halves,
+  /// The problem's own `parts`, or else the halves of a canonical problem.
+  declared,
+};
+
+bool has_parts(const Problem& problem, Split split);
+/// Part 0 or 1, with an output for every variable.
+TapePointer part_tape(const Problem& problem, Split split, std::size_t part);
+/// The same for the halves, with outputs for that half of the variables only.
+TapePointer half_tape(const Problem& problem, std::size_t part);
+/// Whether the part `reader` depends on a variable that the part `writer` changes.
+bool part_reads(const Problem& problem, Split split, std::size_t reader, std::size_t writer);
+
+}  // namespace driftless::detail
