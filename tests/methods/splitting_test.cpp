@@ -111,6 +111,15 @@ TEST(Splitting, TheTreesAndTheStepsAgreeOnRandomMethods) {
   }
 }
 
+TEST(Splitting, APalindromeIsSymmetricEvenIfItIsInconsistent) {
+  const Method wrong =
+      parse_method("family = 'splitting'\na = [0.4, 0.4]\nb = [1]\nclaims = { symmetric = true }");
+  EXPECT_THAT(wrong.warnings(), testing::ElementsAre(HasSubstr("add up to 4/5")));
+  const auto rows = rows_of(wrong);
+  EXPECT_EQ(rows.at("order").level, 0);
+  EXPECT_EQ(rows.at("symmetric").status, Status::pass);
+}
+
 TEST(Adjoint, IsTheKnownMethod) {
   EXPECT_LT(gap("adjoint:of=euler", "backward-euler", "probe-time"), 1e-45L);
   EXPECT_LT(gap("adjoint:of=adjoint:of=ruth3", "ruth3", "probe-forced"), 1e-45L);

@@ -81,6 +81,8 @@ class Restorer {
   std::set<Property> undecided;
   /// A condition that is missed by more is not worth a fit.
   long double largest_miss = std::numeric_limits<long double>::infinity();
+  /// The last residual that was weighed, over the most that moves can remove; at least 1.
+  long double shortfall = 1;
 
  private:
   /// The residuals of one set at the present moves, and after some random ones, by order.
@@ -119,9 +121,12 @@ class Restorer {
 
   bool is_plausible(std::size_t set, int order) {
     const long double size = size_at(set, order);
+    shortfall = std::numeric_limits<long double>::infinity();
     if (size > largest_miss) return false;
     if (profile_.sensitivity.empty()) measure_sensitivity(set);
-    return size <= removable_residual(profile_.sensitivity[order]);
+    const long double removable = removable_residual(profile_.sensitivity[order]);
+    shortfall = size > removable ? size / removable : 1;
+    return size <= removable;
   }
 
   bool is_likely(std::size_t set, int order) {
@@ -387,7 +392,13 @@ std::string near_miss(const Method& method, Property property, int level, std::o
     return restorer;
   };
   const auto lower_digits_for = [&](int order) {
-    while (digits >= fewest && !trusting(digits).can_reach(*set, order)) --digits;
+    while (digits >= fewest) {
+      Restorer restorer = trusting(digits);
+      if (restorer.can_reach(*set, order)) break;
+      // One digit less lets a condition move ten times as far, or a hundred at a double root.
+      const long double hopeless = std::log10(restorer.shortfall) / 2;
+      digits -= static_cast<int>(std::clamp<long double>(hopeless, 1, digits));
+    }
     return digits >= fewest;
   };
   const bool for_every_order = wanted == Claims::every_order;

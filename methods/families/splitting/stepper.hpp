@@ -20,7 +20,10 @@ class SplittingStepper final : public AnyStepper<Real> {
         half_(problem.dimension() / 2),
         autonomous_(problem.is_autonomous()),
         slope_(half_) {
-    Constant elapsed;
+    // Drifts that do not add up to the step are centred in it, so that a palindrome stays
+    // symmetric.
+    Constant elapsed = fraction(1, 2);
+    for (const Constant& drift : splitting.a) elapsed = elapsed - drift / 2;
     for (const auto& [is_kick, weight] : splitting.substeps()) {
       substeps_.push_back({is_kick, to_real<Real>(weight), to_real<Real>(elapsed)});
       if (!is_kick) elapsed = elapsed + weight;

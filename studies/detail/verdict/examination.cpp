@@ -42,13 +42,14 @@ Examination::Examination(Scheme scheme, std::string subject, MeasureOptions opti
     : scheme_(std::move(scheme)),
       subject_(std::move(subject)),
       options_(std::move(options)),
+      extent_(extent),
       order_(measure_order(scheme_, options_)) {
   if (extent == Extent::all && !symplecticity_probes(scheme_).empty())
     symplecticity_ = measure_symplecticity(scheme_, options_);
   const std::optional<Method>& method = scheme_.method();
   if (!method || !has_series(*method)) return;
   try {
-    if (extent == Extent::order_only) {
+    if (extent != Extent::all) {
       series_ = analyse_series(
           *method, std::min(order_.order().value_or(shallowest_series) + 1, deepest_usual_series));
       return;
@@ -115,11 +116,13 @@ Check Examination::conclude(Row row, Property property) const {
     if (row.measured && !found.implies(row.claimed.value_or(Level::unknown())) &&
         restoration_of(*method)->undecided.contains(property))
       row.measured->level = Level::at_least(row.measured->level.lowest());
-    if (row.claimed && found.is_below(*row.claimed)) {
+    // A hint comes from the conditions, so it cannot help where those already hold.
+    if (row.claimed && found.is_below(*row.claimed) && !row.exact.level.implies(*row.claimed)) {
       const int wanted =
           row.claimed == Level::every() ? Claims::every_order : row.claimed->lowest();
       hint = near_miss(*method, property, found.lowest(), wanted, options_.progress);
-    } else if (!row.claimed && property == Property::order) {
+    } else if (!row.claimed && property == Property::order &&
+               extent_ != Extent::order_without_hint) {
       hint = near_miss(*method, property, found.lowest(), std::nullopt, options_.progress);
     }
   }
@@ -164,7 +167,9 @@ std::optional<Check> Examination::companion_order(CompanionKind which) const {
   const std::optional<Method>& method = scheme_.method();
   if (const std::optional<Method> companion =
           method ? companion_of(*method, which) : std::nullopt) {
-    Check check = Examination(scheme_for(*companion, which), subject_, options_, Extent::order_only)
+    Check check = Examination(scheme_for(*companion, which), subject_, options_,
+                              which >= CompanionKind::general ? Extent::order_without_hint
+                                                              : Extent::order_only)
                       .order_row(property);
     add_note(check.note, companion->description());
     return check;

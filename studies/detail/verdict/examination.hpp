@@ -37,7 +37,12 @@ class Examination {
 
  private:
   using Verdict = std::optional<ExactVerdict> SeriesVerdicts::*;
-  enum class Extent : std::uint8_t { all, order_only };
+  enum class Extent : std::uint8_t {
+    all,
+    order_only,
+    /// The row of the method's own order has already looked for a near miss of the same numbers.
+    order_without_hint,
+  };
 
   Examination(Scheme scheme, std::string subject, MeasureOptions options, Extent extent);
   [[nodiscard]] Scheme scheme_for(const Method& companion, CompanionKind which) const;
@@ -51,6 +56,7 @@ class Examination {
   Scheme scheme_;
   std::string subject_;
   MeasureOptions options_;
+  Extent extent_;
   Measurement order_;
   std::optional<Measurement> symplecticity_;
   std::optional<SeriesVerdicts> series_;
