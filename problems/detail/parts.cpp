@@ -42,6 +42,12 @@ TapePointer half_tape(const Problem& problem, std::size_t part) {
   });
 }
 
+std::vector<std::size_t> part_variables(const Problem& problem, Split split, std::size_t part) {
+  const ProblemData& data = problem.data();
+  return variables_in(data.graph,
+                      is_halved(data, split) ? half_of(data, part) : std::span(data.parts[part]));
+}
+
 bool part_reads(const Problem& problem, Split split, std::size_t reader, std::size_t writer) {
   const ProblemData& data = problem.data();
   const std::size_t n = data.dimension();
@@ -49,9 +55,7 @@ bool part_reads(const Problem& problem, Split split, std::size_t reader, std::si
   const auto is_written = [&](std::size_t k) {
     return k < n && (halved ? k / (n / 2) == writer : !data.graph.equals(data.parts[writer][k], 0));
   };
-  return std::ranges::any_of(
-      variables_in(data.graph, halved ? half_of(data, reader) : std::span(data.parts[reader])),
-      is_written);
+  return std::ranges::any_of(part_variables(problem, split, reader), is_written);
 }
 
 }  // namespace driftless::detail

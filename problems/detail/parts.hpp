@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -19,6 +20,8 @@ bool has_parts(const Problem& problem, Split split);
 TapePointer part_tape(const Problem& problem, Split split, std::size_t part);
 /// The same for the halves, with outputs for that half of the variables only.
 TapePointer half_tape(const Problem& problem, std::size_t part);
+/// The variables that a part depends on, in rising order. Time comes after the state.
+std::vector<std::size_t> part_variables(const Problem& problem, Split split, std::size_t part);
 /// Whether the part `reader` depends on a variable that the part `writer` changes.
 bool part_reads(const Problem& problem, Split split, std::size_t reader, std::size_t writer);
 

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/long_run/equal_work.hpp>
 #include <driftless/convergence/work_precision.hpp>
@@ -120,6 +121,12 @@ TEST(Splitting, APalindromeIsSymmetricEvenIfItIsInconsistent) {
   EXPECT_EQ(rows.at("symmetric").status, Status::pass);
 }
 
+TEST(ProblemClasses, ConjugacyIsInconclusiveWithoutAProbeOfTheClass) {
+  const SecularDrift drift = measure_secular_drift(load_method("nystrom4"));
+  EXPECT_FALSE(drift.conclusive());
+  EXPECT_THAT(drift.note, HasSubstr("separable"));
+}
+
 TEST(Adjoint, IsTheKnownMethod) {
   EXPECT_LT(gap("adjoint:of=euler", "backward-euler", "probe-time"), 1e-45L);
   EXPECT_LT(gap("adjoint:of=adjoint:of=ruth3", "ruth3", "probe-forced"), 1e-45L);
@@ -157,6 +164,7 @@ TEST(Work, ADriftOrKickCountsAsHalfAndARepeatedOneOnce) {
   // The first kick has no step before it, and a state near 0 may round too coarsely to be reused.
   EXPECT_NEAR(static_cast<double>(evaluations("verlet")), 101, 2);
   EXPECT_NEAR(static_cast<double>(evaluations("blanes-moan-s6")), 601, 2);
+  EXPECT_NEAR(static_cast<double>(evaluations("lobatto-iiia-iiib:s=2")), 101, 2);
   EXPECT_EQ(evaluations("nystrom4"), 300);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -17,7 +18,10 @@ class PairEquations final : public StepEquations<Real> {
  public:
   PairEquations(const PairPlan& plan, Split split, const Problem& problem)
       : parts_(part_tape(problem, split, 0), part_tape(problem, split, 1)),
-        autonomous_(problem.is_autonomous()),
+        variables_{part_variables(problem, split, 0), part_variables(problem, split, 1)},
+        may_reuse_(plan.is_explicit),
+        point_(problem.dimension() + 1),
+        last_slopes_(2, problem.dimension()),
         result_(converted(plan.result)) {
     for (const PairPlan::Slope& slope : plan.slopes)
       slopes_.push_back({slope.part, to_real<Real>(slope.time), converted(slope.terms)});
@@ -30,15 +34,9 @@ class PairEquations final : public StepEquations<Real> {
     const std::size_t n = this->x_.size();
     for (std::size_t m = 0; m < slopes_.size(); ++m) {
       const Slope& slope = slopes_[m];
-      for (std::size_t i = 0; i < n; ++i) {
-        Real sum;
-        combine(sum, slope.terms, z, i);
-        set_sum(parts_.input(slope.part, i), sum, this->x_[i]);
-      }
-      if (!autonomous_) parts_.input(slope.part, n) = this->t_ + slope.time * this->h_;
-      const std::span<Real> values = image.subspan(m * n, n);
-      parts_.evaluate(slope.part, values);
-      for (Real& value : values) set_product(value, value, this->h_);
+      const std::span<Real> values = last_slopes_.row(slope.part);
+      if (move_to(slope, z)) parts_.evaluate(slope.part, values);
+      for (std::size_t i = 0; i < n; ++i) set_product(image[m * n + i], values[i], this->h_);
     }
   }
 
@@ -73,8 +71,32 @@ class PairEquations final : public StepEquations<Real> {
       add_product(sum, term.weight, z[term.slope * this->x_.size() + i]);
   }
 
+  /// Sets the inputs for a slope. False if its part was last evaluated at that very point, as where
+  /// the first stage is the same as the last.
+  bool move_to(const Slope& slope, std::span<const Real> z) {
+    const std::size_t n = this->x_.size();
+    bool is_new = !may_reuse_ || variables_[slope.part].empty();
+    for (const std::size_t i : variables_[slope.part]) {
+      if (i < n) {
+        combine(point_[i], slope.terms, z, i);
+        set_sum(point_[i], point_[i], this->x_[i]);
+      } else {
+        point_[i] = this->t_ + slope.time * this->h_;
+      }
+      is_new = is_new || !parts_.was_at(slope.part, i, point_[i],
+                                        magnitude(point_[i]) + (i < n ? 0 : magnitude(this->h_)));
+    }
+    if (!is_new) return false;
+    for (const std::size_t i : variables_[slope.part]) parts_.input(slope.part, i) = point_[i];
+    return true;
+  }
+
   PartEvaluator<Real> parts_;
-  bool autonomous_;
+  std::array<std::vector<std::size_t>, 2> variables_;
+  /// An iteration must see every change of its unknowns, however small.
+  bool may_reuse_;
+  std::vector<Real> point_;
+  Matrix<Real> last_slopes_;
   std::vector<Slope> slopes_;
   std::vector<Term> result_;
 };

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include <driftless/numerics/precision.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -17,14 +18,26 @@ class PartEvaluator {
   /// The inputs keep their values from one evaluation to the next.
   Real& input(std::size_t part, std::size_t i) { return parts_[part].input(i); }
 
+  /// Whether a part was last evaluated with this input, up to the rounding of a number of this
+  /// size. A caller who sums with compensation gets a state that differs from a stepper's by that
+  /// much.
+  bool was_at(std::size_t part, std::size_t i, const Real& value, long double size) {
+    Real difference;
+    set_difference(difference, input(part, i), value);
+    return was_evaluated_[part] && magnitude(difference) <= rounding_ * size;
+  }
+
   void evaluate(std::size_t part, std::span<Real> values) {
     parts_[part].evaluate(values);
+    was_evaluated_[part] = true;
     if (is_paid_for_) --evaluation_count;
     is_paid_for_ = !is_paid_for_;
   }
 
  private:
   std::array<Evaluator<Real>, 2> parts_;
+  std::array<bool, 2> was_evaluated_{};
+  long double rounding_ = 2 * Precision::of<Real>().epsilon();
   bool is_paid_for_ = false;
 };
 

@@ -81,6 +81,7 @@ std::vector<std::pair<std::string, std::vector<std::string>>> catalogue_by_famil
   std::vector<std::pair<std::string, std::vector<std::string>>> groups;
   for (const FamilyEntries& family : families()) {
     std::vector<std::string> names;
+    names.reserve(family.generators.size() + files.count(family.name));
     for (const Generator& generator : family.generators) names.emplace_back(generator.name);
     for (auto [file, end] = files.equal_range(family.name); file != end; ++file)
       names.push_back(file->second);

@@ -7,7 +7,6 @@
 #include <driftless/methods/families/splitting/family.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/numerics/convert.hpp>
-#include <driftless/numerics/precision.hpp>
 #include <driftless/problems/detail/parts.hpp>
 
 namespace driftless::detail {
@@ -42,7 +41,7 @@ class SplittingStepper final : public AnyStepper<Real> {
       set_product(length, substep.weight, h);
       for (std::size_t i = 0; i < half_; ++i) add_product(increment[moved + i], length, slope_[i]);
     }
-    has_stepped_ = true;
+
     return {};
   }
 
@@ -64,23 +63,17 @@ class SplittingStepper final : public AnyStepper<Real> {
     parts_.evaluate(part, slope_);
   }
 
-  /// Whether the last substep of the step before has already found the first slope of this one. The
-  /// caller sums with compensation, so its state may differ from ours by a rounding.
+  /// Whether the last substep of the step before has already found the first slope of this one.
   bool is_same_as_last(const Real& t, std::span<const Real> x, const Real& h) {
-    if (!has_stepped_ || substeps_.size() % 2 == 0) return false;
-    const bool is_kick = substeps_.front().is_kick;
-    const std::size_t part = is_kick ? 1 : 0;
-    const auto is_near = [&](const Real& ours, const Real& theirs, long double size) {
-      Real difference;
-      set_difference(difference, ours, theirs);
-      return magnitude(difference) <= rounding_ * size;
-    };
-    if (is_kick && !autonomous_ &&
-        !is_near(parts_.input(part, x.size()), t, magnitude(t) + magnitude(h)))
+    if (substeps_.size() % 2 == 0) return false;
+    const Substep& first = substeps_.front();
+    const std::size_t part = first.is_kick ? 1 : 0;
+    if (first.is_kick && !autonomous_ &&
+        !parts_.was_at(part, x.size(), t + first.elapsed * h, magnitude(t) + magnitude(h)))
       return false;
-    const std::size_t read = is_kick ? 0 : half_;
+    const std::size_t read = first.is_kick ? 0 : half_;
     for (std::size_t i = read; i < read + half_; ++i) {
-      if (!is_near(parts_.input(part, i), x[i], magnitude(x[i]))) return false;
+      if (!parts_.was_at(part, i, x[i], magnitude(x[i]))) return false;
     }
     return true;
   }
@@ -90,8 +83,6 @@ class SplittingStepper final : public AnyStepper<Real> {
   bool autonomous_;
   std::vector<Substep> substeps_;
   std::vector<Real> slope_;
-  long double rounding_ = 2 * Precision::of<Real>().epsilon();
-  bool has_stepped_ = false;
 };
 
 template <class Real>
