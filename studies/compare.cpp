@@ -98,6 +98,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   if (options.equal_work) {
     steps = steps_of_equal_work(schemes, problem, run.t_end, run.steps.front(), precision);
     std::vector<std::string> each;
+    each.reserve(schemes.size());
     for (std::size_t i = 0; i < schemes.size(); ++i)
       each.push_back(fmt::format("{:.4g} for {}", steps[i].to_double(), schemes[i].name()));
     run.caption = fmt::format("Equal work, in {}: h = {}.", precision.name(), joined(each));
