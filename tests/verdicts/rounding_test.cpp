@@ -83,6 +83,7 @@ std::string slots(const std::vector<Constant>& values, std::vector<Constant>& nu
 
 std::string slots(const Matrix<Constant>& matrix, std::vector<Constant>& numbers) {
   std::vector<std::string> rows;
+  rows.reserve(matrix.rows());
   for (std::size_t i = 0; i < matrix.rows(); ++i)
     rows.push_back(slots(std::vector(matrix.row(i).begin(), matrix.row(i).end()), numbers));
   return "[" + detail::joined(rows) + "]";
