@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <driftless/methods/detail/invariants/correction_facts.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/linearly_implicit/family.hpp>
 #include <driftless/methods/families/linearly_implicit/linear_step.hpp>
@@ -34,15 +35,11 @@ void LinearlyImplicit::require_fit(const Problem& problem) const {
 }
 
 FamilyFacts LinearlyImplicit::facts() const {
-  return {.sees_invariants = true,
-          .trees_tell_all = false,
-          .stages = 0,
-          .underlying = of,
-          .own_probes = {},
-          .variants = {},
-          .step_matrix = [of = of](const Problem& problem) {
-            return std::make_unique<LinearStep>(of, problem);
-          }};
+  FamilyFacts facts = facts_of_correction(of);
+  facts.step_matrix = [of = of](const Problem& problem) {
+    return std::make_unique<LinearStep>(of, problem);
+  };
+  return facts;
 }
 
 std::vector<CoefficientArray> LinearlyImplicit::coefficients() const { return {}; }

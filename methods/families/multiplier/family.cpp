@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/invariants/correction_facts.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/multiplier/family.hpp>
 
@@ -71,14 +72,7 @@ void Multiplier::require_fit(const Problem& problem) const {
   if (of) detail::require_fit(*of, problem);
 }
 
-FamilyFacts Multiplier::facts() const {
-  return {.sees_invariants = true,
-          .trees_tell_all = false,
-          .stages = 0,
-          .underlying = of,
-          .own_probes = {},
-          .variants = {}};
-}
+FamilyFacts Multiplier::facts() const { return facts_of_correction(of); }
 
 std::vector<CoefficientArray> Multiplier::coefficients() const { return {}; }
 

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <driftless/methods/detail/invariants/correction_facts.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/norton_quispel/family.hpp>
 
@@ -55,14 +56,7 @@ void NortonQuispel::require_fit(const Problem& problem) const {
   detail::require_fit(of, problem);
 }
 
-FamilyFacts NortonQuispel::facts() const {
-  return {.sees_invariants = true,
-          .trees_tell_all = false,
-          .stages = 0,
-          .underlying = of,
-          .own_probes = {},
-          .variants = {}};
-}
+FamilyFacts NortonQuispel::facts() const { return facts_of_correction(of); }
 
 std::vector<CoefficientArray> NortonQuispel::coefficients() const { return {}; }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/invariants/correction_facts.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/projection/family.hpp>
 
@@ -52,14 +53,7 @@ void Projection::require_fit(const Problem& problem) const {
   detail::require_fit(of, problem);
 }
 
-FamilyFacts Projection::facts() const {
-  return {.sees_invariants = true,
-          .trees_tell_all = false,
-          .stages = 0,
-          .underlying = of,
-          .own_probes = {},
-          .variants = {}};
-}
+FamilyFacts Projection::facts() const { return facts_of_correction(of); }
 
 std::vector<CoefficientArray> Projection::coefficients() const { return {}; }
 
