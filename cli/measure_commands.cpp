@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/files/detail/text.hpp>

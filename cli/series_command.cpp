@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
-#include <driftless/convergence/detail/rounding/restoration.hpp>
+#include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>

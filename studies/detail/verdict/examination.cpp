@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
