@@ -19,6 +19,8 @@ dpkg-deb --extract deb/driftless_*.deb installed
 installed/usr/bin/driftless verify avf --quick
 test -s installed/usr/share/man/man1/driftless.1
 test -s installed/usr/share/bash-completion/completions/driftless
+PATH=$work/installed/usr/bin:$PATH PYTHONPATH=installed/usr/lib/python3/dist-packages /usr/bin/python3 -c \
+  'import driftless; driftless.verify(lambda f, t, x, h: x + h * f(t, x), order=1, check=True)'
 try_consumer from-package -DCMAKE_PREFIX_PATH="$work/installed/usr"
 
 try_consumer from-git -DDRIFTLESS_URL="file://$root" -DDRIFTLESS_COMMIT="$(git -C "$root" rev-parse HEAD)" \

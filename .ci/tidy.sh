@@ -4,6 +4,8 @@
 set -euo pipefail
 export cache=${XDG_CACHE_HOME:-$HOME/.cache}/driftless-tidy
 mkdir -p "$cache"
+# Each source is linted alone, which also shows that it includes what it needs.
+cmake -S . -B build/lint -G Ninja -DDRIFTLESS_UNITY=OFF --log-level=ERROR >/dev/null
 
 tidy_file() {
   local inputs key
@@ -12,7 +14,7 @@ tidy_file() {
   key=$({ clang-tidy-22 --version; cat .clang-tidy tests/.clang-tidy $inputs; } | sha256sum | cut -c1-32)
   if [[ -e $cache/$key ]]; then return; fi
   # quadmath.h is among gcc's own headers. Compiler warnings are the build's business.
-  clang-tidy-22 -p build --quiet --config-file="$([[ $1 == tests/* ]] && echo tests/).clang-tidy" \
+  clang-tidy-22 -p build/lint --quiet --config-file="$([[ $1 == tests/* ]] && echo tests/).clang-tidy" \
     --extra-arg=-w --extra-arg="-idirafter$(g++ -print-file-name=include)" "$1" 2>&1 |
     sed '/warnings\? generated/d' && touch "$cache/$key"
 }
@@ -20,8 +22,8 @@ export -f tidy_file
 
 # The steppers are templates; double and the first MPFR type take every branch in them.
 sources() {
-  echo build/generated/scalar_2.cpp
-  echo build/generated/scalar_0.cpp
+  echo build/lint/generated/scalar_2.cpp
+  echo build/lint/generated/scalar_0.cpp
   git ls-files '*.cpp'
 }
 if (($# > 0)); then printf '%s\n' "$@"; else sources; fi |

@@ -11,8 +11,7 @@
 namespace driftless::cli {
 
 Method Arguments::load_quietly(const std::string& specification) const {
-  Method loaded =
-      digits_given ? load_method(specification, *digits_given) : load_method(specification);
+  Method loaded = load_method(specification, LoadOptions{digits_given, run_programs});
   if (claims.empty()) return loaded;
   Claims all = loaded.claims();
   for (const std::string& claim : claims) {

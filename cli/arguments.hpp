@@ -50,6 +50,7 @@ struct Arguments {
   double baseline_factor = 2;
   double time_limit = 0;
   bool fresh = false;
+  bool run_programs = false;
 
   /// Loads a method with --digits-given and --claim.
   [[nodiscard]] Method load_quietly(const std::string& specification) const;

@@ -78,6 +78,12 @@ class CommandLine {
 
   void method(CLI::App& sub) {
     sub.add_option("METHOD", a_.method, "A name or a file")->required();
+    run_programs(sub);
+  }
+
+  void run_programs(CLI::App& sub) {
+    sub.add_flag("--run-programs", a_.run_programs,
+                 "Let method files of the family program start their commands");
   }
   void digits_given(CLI::App& sub) {
     sub.add_option_function<int>(
@@ -209,6 +215,7 @@ class CommandLine {
         ->type_name("K/N");
     sub.add_option("--time-limit", a_.time_limit, "Seconds for each job")
         ->check(CLI::PositiveNumber.description(""));
+    if (name != "reproduce") run_programs(sub);
     sub.add_flag("--fresh", a_.fresh, "Do not resume from the jobs saved in DIR/jobs");
     return sub;
   }

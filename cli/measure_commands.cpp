@@ -31,7 +31,7 @@ std::string verdict_of(const Convergence& c, const char* if_vanishes = "") {
   std::string text =
       c.vanishes ? if_vanishes : (c.order ? std::to_string(*c.order) : "inconclusive");
   if (c.digits_given && c.conclusive()) text += " to the digits given";
-  if (c.order) text += fmt::format(" (slope {:.4f})", c.slope.value_or(0));
+  if (c.order) text += detail::describe_evidence(c, 4);
   return c.note.empty() ? text : text + ": " + c.note;
 }
 
@@ -112,6 +112,7 @@ int order_command(const Arguments& arguments) {
   std::string text = fmt::format("order {}\n", verdict_of(decisive));
   if (decisive.order && decisive.constant > 0)
     json["error_constant"] = static_cast<double>(decisive.constant);
+  if (decisive.clearance) json["clearance"] = *decisive.clearance;
   add_rounding(method, decisive, json, text);
   if (!decisive.samples.empty()) json["precision"] = decisive.samples.back().precision.name();
   if (!decisive.note.empty()) json["note"] = decisive.note;

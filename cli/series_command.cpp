@@ -58,6 +58,7 @@ class SeriesOutput {
     Json entries = Json::array();
     for (const TreeCoefficient& entry : list) {
       entries.push_back({{"tree", entry.tree}, {"value", entry.text}});
+      if (entry.noise > 0) entries.back()["noise"] = entry.noise;
       if (entries.size() <= most_shown) text += fmt::format("  {:<28}{}\n", entry.tree, entry.text);
     }
     json[key] = entries;
@@ -152,9 +153,13 @@ class SeriesOutput {
     json["order_checked_to"] = v_.order_checked_to;
     json["conclusive"] = !uncertain;
     json["exact"] = !v_.working_digits;
-    const std::string kind = v_.working_digits
-                                 ? fmt::format("high precision, {} digits", *v_.working_digits)
-                                 : "exact rationals";
+    std::string kind = v_.working_digits
+                           ? fmt::format("high precision, {} digits", *v_.working_digits)
+                           : "exact rationals";
+    if (v_.noise) {
+      json["noise"] = *v_.noise;
+      kind = "steps on the tree problem, to within the share " + detail::scientific(*v_.noise, 1);
+    }
     json["arithmetic"] = kind;
     line("decided in", fmt::format("{}, on trees with up to {} vertices", kind, v_.checked_to));
     if (v_.digits_given) {

@@ -56,7 +56,8 @@ void read_shard(const std::string& text, RunOptions& options) {
 
 Study study_of(const Arguments& arguments) {
   const std::optional<Precision> precision = arguments.chosen_precision();
-  if (arguments.command == "study") return load_study(arguments.topic, precision);
+  if (arguments.command == "study")
+    return load_study(arguments.topic, precision, arguments.run_programs);
   if (arguments.width) {
     if (arguments.topic != "eidnes-learned") throw InputError("--width is for eidnes-learned");
     return learned_study(*arguments.width);

@@ -18,6 +18,7 @@ install(FILES "${PROJECT_BINARY_DIR}/driftless-config.cmake"
 install(FILES docs/driftless.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
 install(FILES cli/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions"
         RENAME driftless)
+install(DIRECTORY python/driftless DESTINATION lib/python3/dist-packages PATTERN __pycache__ EXCLUDE)
 install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 install(DIRECTORY docs examples studies/papers DESTINATION "${CMAKE_INSTALL_DOCDIR}"
         PATTERN driftless.1 EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
@@ -32,6 +33,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
       "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgtest-dev, libgmock-dev")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgtest-dev, libgmock-dev, python3-numpy")
   include(CPack)
 endif()

@@ -8,6 +8,9 @@ build_packages=(
   libgtest-dev libgmock-dev libbenchmark-dev
 )
 test_packages=(libxml2-utils)
+# Only CI installs these. Without them, the examples that verify other libraries are left out.
+example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
+python_packages=(python3-flake8 python3-mypy python3-pip python3-setuptools python3-wheel)
 
 name_requirements() {
   cat <<'TEXT'

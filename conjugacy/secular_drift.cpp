@@ -9,6 +9,7 @@
 #include <driftless/convergence/detail/one_step/defect.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
 #include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
@@ -28,6 +29,8 @@ constexpr double most_work = 1e8;
 /// An evaluation in a wide scalar costs this many in double, and an LU of size n costs n^3 over
 /// this.
 constexpr double cost_of_a_wide_scalar = 5;
+/// Code may be in another process, and in a slow language.
+constexpr double cost_of_code = 300;
 constexpr double operations_per_evaluation = 40;
 /// Rates are far above rounding in this many digits, and more would only cost time.
 constexpr int most_digits = 100;
@@ -73,6 +76,8 @@ class RateSampler {
   std::optional<DriftRate> operator()(int exponent) {
     const long double h = std::ldexp(1.0L, exponent);
     coefficient_noise_ = detail::coefficient_noise(scheme_, h) / h;
+    // Code returns the state, whose rounding is not in proportion to h.
+    if (scheme_.facts().code) coefficient_noise_ += Precision{}.epsilon() / h;
     std::optional<detail::RateReading> reading = read(exponent);
     while (reading &&
            signal(reading->rate) < resolution * (reading->rate.noise + coefficient_noise_)) {
@@ -113,6 +118,7 @@ class RateSampler {
     last_work_ = static_cast<double>(detail::evaluation_count - before) *
                  (precision_ > 0 ? cost_of_a_wide_scalar : 1);
     last_work_ += (detail::factoring_work - factored) / operations_per_evaluation;
+    if (scheme_.facts().code) last_work_ *= cost_of_code;
     work_ += last_work_;
     return reading;
   }
@@ -204,8 +210,11 @@ std::string SecularDrift::table() const {
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
                                    const Progress& progress) {
   SecularDrift drift;
-  const auto fits = [&](const Problem& probe) { return scheme.fits(probe); };
-  if (!fits(detail::conjugacy_probe()) && std::ranges::any_of(detail::separable_probes(), fits)) {
+  if (detail::solver_noise(scheme) > 0) {
+    drift.note = "the probe follows a tiny area, which a solver's tolerance does not resolve";
+    return drift;
+  }
+  if (detail::needs_separable(scheme)) {
     drift.note = "the method needs a separable problem, and the probe of secular drift is not one";
     return drift;
   }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
@@ -57,14 +58,20 @@ void add_rounding(const Method& typed, const Restoration& restoration, SeriesVer
     compare_stability(typed, restoration, *verdicts.stability);
 }
 
-BSeries series_in_own_colours(const Method& method, SeriesKind kind, int order) {
+ObservedSeries require_observed(const Scheme& scheme, int order) {
+  check_tree_order(order);
+  try {
+    return observe_series(scheme, order, {});
+  } catch (const NumericalError& reason) {
+    throw InputError(fmt::format("{} has no series: {}", scheme.name(), reason.what()));
+  }
+}
+
+BSeries series_in_own_colours(const Method& method, int order) {
   check_tree_order(order);
   Arithmetic arithmetic = arithmetic_for(method);
   const std::unique_ptr<Theory> theory = theory_of(method, arithmetic);
   if (!theory || theory->palette() == one_colour()) return require_b_series(method, order);
-  if (kind == SeriesKind::modifying_integrator)
-    throw InputError("the modifying integrator is for trees of one colour, and those of " +
-                     method.name() + " have two");
   const int highest = theory->conditions(order).front().highest;
   if (order > highest)
     throw InputError(fmt::format("the trees of {} are limited to order {}, not {}", method.name(),
@@ -81,6 +88,7 @@ bool has_series(const Method& method) {
 }
 
 SeriesVerdicts analyse_series(const Method& method, int max_order) {
+  if (facts_of(method).code) return require_observed(method, max_order).verdicts();
   check_tree_order(max_order);
   if (!has_series(method)) {
     throw InputError(fmt::format("{} has no series in trees; `order` and `conjugacy` measure it",
@@ -103,8 +111,24 @@ SeriesVerdicts analyse_series(const Method& method, int max_order) {
   return verdicts;
 }
 
+SeriesVerdicts analyse_series(const Scheme& scheme, int max_order) {
+  const std::optional<Method>& method = scheme.method();
+  return method ? analyse_series(*method, max_order)
+                : require_observed(scheme, max_order).verdicts();
+}
+
 std::vector<TreeCoefficient> b_series(const Method& method, SeriesKind kind, int max_order) {
-  BSeries a = series_in_own_colours(restoration_of(method)->method, kind, max_order);
+  return b_series(Scheme(method), kind, max_order);
+}
+
+std::vector<TreeCoefficient> b_series(const Scheme& scheme, SeriesKind kind, int max_order) {
+  const std::optional<Method>& method = scheme.method();
+  BSeries a = method && !is_black_box(scheme)
+                  ? series_in_own_colours(restoration_of(*method)->method, max_order)
+                  : require_observed(scheme, max_order).plain;
+  if (kind == SeriesKind::modifying_integrator && a.trees->palette() != one_colour())
+    throw InputError("the modifying integrator is for trees of one colour, and those of " +
+                     scheme.name() + " have two");
   if (kind == SeriesKind::inverse) a = inverse(a);
   if (kind == SeriesKind::adjoint) a = adjoint(a);
   if (kind == SeriesKind::modified_equation) a = modified_equation(a);

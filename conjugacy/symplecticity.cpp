@@ -12,7 +12,10 @@ Measurement measure_symplecticity(const Scheme& scheme, const MeasureOptions& op
     throw InputError("symplecticity is measured where S is constant, and it is not in " +
                      options.problem.value_or(scheme.probes().front()).name());
   }
-  return measure_defects(scheme, on_each(problems, symplecticity_defect()), options);
+  const Defect defect = has_few_digits(scheme, options.precision)
+                            ? symplecticity_defect_in_double(solver_noise(scheme))
+                            : symplecticity_defect();
+  return measure_defects(scheme, on_each(problems, defect), options);
 }
 
 }  // namespace driftless

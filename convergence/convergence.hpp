@@ -41,6 +41,10 @@ struct Convergence {
   bool is_nonzero = false;
   /// How rounded coefficients were read, and how far they had to move; empty for exact ones.
   std::string reading = {};
+  /// Set where the order comes from a fit of the terms in h: the leading one over its noise.
+  std::optional<double> clearance = std::nullopt;
+  /// No defect was seen, but the method's own error was too small for that to show much.
+  bool is_faint = false;
 
   [[nodiscard]] bool conclusive() const { return order.has_value() || vanishes; }
   /// The samples as lines of text.

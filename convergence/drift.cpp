@@ -6,6 +6,7 @@
 
 #include <driftless/convergence/detail/long_run/growth.hpp>
 #include <driftless/convergence/detail/long_run/run_length.hpp>
+#include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
@@ -40,7 +41,9 @@ struct Record {
       yardsticks.variation = std::max(yardsticks.variation, variations.back());
   }
 
-  InvariantDrift summary(const std::string& name, long steps, Precision precision) {
+  /// `bias` is the share of the scale by which every step may err in the same direction.
+  InvariantDrift summary(const std::string& name, long steps, Precision precision,
+                         long double bias) {
     InvariantDrift invariant;
     invariant.name = name;
     for (const detail::Window& window : windows) {
@@ -51,7 +54,8 @@ struct Record {
       yardsticks.last_variation = std::max(yardsticks.last_variation, variation);
     const auto bound_for = [&](long double size) {
       const long double root = std::sqrt(static_cast<long double>(steps));
-      return precision.epsilon() * size * (roundings_at_once + roundings_per_root * root);
+      return size * (precision.epsilon() * (roundings_at_once + roundings_per_root * root) +
+                     bias * root * root);
     };
     yardsticks.one_rounding = roundings_at_once * precision.epsilon() * scale;
     yardsticks.many_roundings = bound_for(scale);
@@ -137,7 +141,8 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
     yardsticks.value = std::abs(values[k]);
     yardsticks.periods = counter.periods(drift.steps);
     yardsticks.overflowed = result.status == StepStatus::not_finite;
-    drift.invariants.push_back(records[k].summary(names[k], drift.steps, precision));
+    drift.invariants.push_back(
+        records[k].summary(names[k], drift.steps, precision, detail::solver_noise(scheme)));
   }
   return drift;
 }

@@ -1,8 +1,12 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/long_run/global_error.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/order.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {
@@ -19,7 +23,7 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
   constexpr int few_digits = 50;
   Convergence local = measure_local_order(scheme, problem, options);
   options.precision = options.precision.value_or(scheme.precisions().back());
-  if (local.order || options.precision->digits() > few_digits) return local;
+  if (local.order || options.precision->digits() > few_digits || scheme.facts().code) return local;
   // The errors of some steps add up to one that stands clear of rounding.
   for (const int doublings : {2, 5}) {
     const Constant end =
@@ -34,9 +38,40 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
   return local;
 }
 
+/// The series resolves higher orders and smaller faults than a fit in double does.
+void consult_series(const Scheme& scheme, const MeasureOptions& options, Measurement& measurement) {
+  constexpr int highest = 11;
+  const std::optional<int> measured = measurement.order();
+  ExactVerdict exact;
+  try {
+    exact = observe_series(scheme, measured ? *measured + 3 : highest, options).verdicts().order;
+  } catch (const NumericalError&) {
+    return;
+  }
+  if (!exact.order || !exact.failure || (measured && measured <= exact.order)) return;
+  for (Convergence& each : measurement.problems) {
+    if (each.order && each.order <= exact.order) continue;
+    each.order = exact.uncertain ? std::nullopt : exact.order;
+    each.clearance.reset();
+    each.constant = 0;
+    each.note = fmt::format(
+        "double cannot resolve this, but its series from the tree problem {} the condition on {}: "
+        "needed {}, found {}",
+        exact.uncertain ? "may fail" : "fails", exact.failure->trees.front(), exact.failure->needed,
+        exact.failure->found);
+  }
+}
+
 }  // namespace
 
 Measurement measure_order(const Scheme& scheme, const MeasureOptions& options) {
+  Measurement measurement = measure_order_by_steps(scheme, options);
+  if (!options.problem && is_black_box(scheme) && has_few_digits(scheme, options.precision))
+    consult_series(scheme, options, measurement);
+  return measurement;
+}
+
+Measurement detail::measure_order_by_steps(const Scheme& scheme, const MeasureOptions& options) {
   const std::vector<Problem> problems = problems_for(scheme, options);
   return measure_each(scheme, problems, options,
                       [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {

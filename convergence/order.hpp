@@ -19,8 +19,8 @@ struct MeasureOptions {
   std::optional<Constant> t_end = std::nullopt;
 };
 
-/// The order of the error of one step. In a fixed precision that leaves its slope unsettled, the
-/// global error over a short time decides instead.
+/// The order of the error of one step. In double its terms are fitted. Where too few digits leave
+/// it open, the series of code or the global error over a short time decides instead.
 Measurement measure_order(const Scheme& scheme, const MeasureOptions& options = {});
 
 /// The order of the error at `t_end`, for the given steps, or else for ever smaller ones until the

@@ -3,3 +3,5 @@ target_link_libraries(kahan PRIVATE driftless::driftless)
 add_test(NAME example.kahan COMMAND kahan "${CMAKE_CURRENT_BINARY_DIR}/kahan-report")
 
 driftless_add_study(NAME example.study STUDY study.toml)
+
+add_subdirectory(code)

@@ -57,6 +57,13 @@ Method load_method(std::string_view specification);
 
 /// The same, but trusts every decimal and long fraction to `digits` significant digits.
 Method load_method(std::string_view specification, int digits);
+struct LoadOptions {
+  /// Trusts every decimal and long fraction to this many significant digits.
+  std::optional<int> digits = std::nullopt;
+  /// Lets a file of the family `program` start its command, which can do anything that you can.
+  bool run_programs = false;
+};
+Method load_method(std::string_view specification, const LoadOptions& options);
 /// From the text of a method file; `file` is for messages and the default name.
 Method parse_method(std::string_view text, const std::string& file = "method");
 

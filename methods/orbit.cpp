@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/code.hpp>
 #include <driftless/methods/orbit.hpp>
 
 namespace driftless {
@@ -17,6 +18,10 @@ void Orbit::start(const Problem& problem, const Constant& h) {
 }
 
 std::string Orbit::describe(const StepResult& failure) const {
+  if (failure.status == StepStatus::refused) {
+    return fmt::format("step {} from t = {:g} failed: {}", steps_taken() + 1, time().to_double(),
+                       detail::last_refusal());
+  }
   constexpr std::array causes{"", "the implicit equations have no solution that could be found",
                               "a value is not finite",
                               "the scheme's matrix or denominator is singular",

@@ -12,7 +12,8 @@
 namespace driftless {
 
 /// A stepper at work on a problem, with its scalar type hidden, so that each measurement is
-/// written and compiled once. Time is t0 + n h, and the state is summed with compensation.
+/// written and compiled once. Time is t0 + n h, and the state is summed with compensation,
+/// unless the stepper is a user's code that forms the state itself.
 class Orbit {
  public:
   Orbit() = default;

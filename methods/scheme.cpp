@@ -9,6 +9,7 @@
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless {
 
@@ -30,9 +31,12 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
       method_(method),
       method_orbits_(std::move(orbits)) {
   if (method_orbits_.empty()) throw InputError(name_ + " has no scalar type");
-  for (const auto& [precision, make] : method_orbits_)
-    factories_.emplace(precision, std::bind_front(make, method));
   const detail::FamilyFacts family = detail::facts_of(method);
+  for (const auto& [precision, make] : method_orbits_) {
+    if (!family.code || precision == Precision{})
+      factories_.emplace(precision, std::bind_front(make, method));
+  }
+  if (factories_.empty()) throw InputError(name_ + " is code, and runs in double only");
   probes_ = family.own_probes;
   // The key `needs` may rule some out.
   std::erase_if(probes_, [&](const Problem& probe) {
@@ -40,7 +44,7 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
   });
   facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
       method.description(), method.warnings(), detail::digest(method.data().source),
-      method.data().noise, family.sees_invariants});
+      method.data().noise, family.sees_invariants, family.code});
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
@@ -70,6 +74,7 @@ bool Scheme::fits(const Problem& problem) const {
 std::unique_ptr<Orbit> Scheme::orbit(const Problem& problem, Precision precision) const {
   const auto found = factories_.find(precision);
   if (found == factories_.end()) {
+    if (facts_->code) throw InputError(name_ + " is code, and runs in double only");
     throw InputError(fmt::format("{} was not instantiated in {}", name_, precision.name()));
   }
   return found->second(problem);
@@ -78,10 +83,18 @@ std::unique_ptr<Orbit> Scheme::orbit(const Problem& problem, Precision precision
 std::vector<Problem> Scheme::probes() const {
   if (!probes_.empty()) return probes_;
   std::vector<Problem> fitting;
-  for (const auto probes_of_a_class : {detail::generic_probes, detail::separable_probes}) {
+  for (const auto probes_of_a_class :
+       {detail::generic_probes, detail::separable_probes, detail::unit_mass_probes}) {
     if (!fitting.empty()) break;
     std::ranges::copy_if(probes_of_a_class(), std::back_inserter(fitting),
                          [&](const Problem& probe) { return fits(probe); });
+  }
+  if (facts_->code && facts_->code->habits().asks_for_energy) {
+    // Code that never asks for the field can only be using the canonical S.
+    const bool knows_field = facts_->code->habits().asks_for_field;
+    std::erase_if(fitting, [&](const Problem& probe) {
+      return !probe.is_autonomous() || (!knows_field && !probe.data().canonical);
+    });
   }
   if (fitting.empty()) {
     throw InputError(name_ + " fits none of the generic probes; name a problem to measure it on");
@@ -100,6 +113,15 @@ Scheme Scheme::with_probes(std::vector<Problem> problems) const {
 }
 
 namespace detail {
+
+bool sees_invariants(const Scheme& scheme) {
+  const SchemeFacts& facts = scheme.facts();
+  return facts.is_given_invariants || (facts.code && facts.code->habits().asks_for_energy);
+}
+
+bool needs_separable(const Scheme& scheme) {
+  return !scheme.fits(generic_probes().front()) && scheme.fits(unit_mass_probes().front());
+}
 
 std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& problem) {
   const std::optional<Method>& method = scheme.method();

@@ -29,6 +29,8 @@ class AnyStepper {
 
   virtual StepResult step(const Real& t, std::span<const Real> x, const Real& h,
                           std::span<Real> increment) = 0;
+  /// A stepper that forms the new state itself keeps it here, where it replaces the caller's sum.
+  [[nodiscard]] virtual std::span<const Real> own_state() const { return {}; }
 };
 
 /// Throws InputError if the method does not fit. The library holds this for the built-in scalars;

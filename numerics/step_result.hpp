@@ -10,6 +10,7 @@ enum class StepStatus : std::uint8_t {
   not_finite,      ///< overflow, or a formula left its domain
   singular,        ///< a matrix or denominator of the scheme degenerated
   quadrature,      ///< an integral did not reach the working precision
+  refused,         ///< a user's code has said that it cannot take the step
 };
 
 /// How a step ended. `{}` is success.

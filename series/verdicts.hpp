@@ -16,6 +16,8 @@ struct TreeCoefficient {
   /// Exact, or else right to the working precision.
   Rational value;
   std::string text;
+  /// For a series that was read from steps: a bound on the error of `value`.
+  double noise = 0;
 };
 
 /// How far a property holds, from the trees.
@@ -26,6 +28,8 @@ struct ExactVerdict {
     std::vector<std::string> trees;
     std::string needed;
     std::string found;
+    /// The size of their difference.
+    long double miss = 0;
   };
 
   /// The last order to which it holds; empty if it holds on all trees that were checked.
@@ -104,6 +108,8 @@ struct SeriesVerdicts {
 
   /// How rounded coefficients were read, and how far they had to move; empty for exact ones.
   std::string reading = {};
+  /// Set if the series was read from steps: the share by which a coefficient may be off.
+  std::optional<double> noise = std::nullopt;
 };
 
 }  // namespace driftless

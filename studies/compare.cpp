@@ -7,8 +7,8 @@
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -61,9 +61,7 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   }
   table.columns.emplace_back("conjugate-symplectic order");
   row.emplace_back("does not apply");
-  if (fits_conjugacy_probe(scheme) ||
-      std::ranges::any_of(separable_probes(),
-                          [&](const Problem& probe) { return scheme.fits(probe); })) {
+  if (fits_conjugacy_probe(scheme) || needs_separable(scheme)) {
     const Examination examination(scheme, subject, {std::nullopt, std::nullopt, progress});
     findings.checks.push_back(examination.conjugacy(examination.secular_drift(quick)));
     row.back() = findings.checks.back().obtained;

@@ -9,6 +9,7 @@
 #include <tbb/task_arena.h>
 
 #include <driftless/config.hpp>
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
@@ -16,10 +17,9 @@
 namespace driftless {
 namespace {
 
+using detail::Deadline;
 using detail::Job;
 namespace fs = std::filesystem;
-
-class OutOfTime : public std::exception {};
 
 /// Saved jobs are trusted only by the very program that wrote them.
 std::string program_identity() {
@@ -45,12 +45,12 @@ class Runner {
   Findings complete(const Job& job) {
     const fs::path file =
         options_.saved_jobs / (detail::digest(program_ + all_inputs(job)) + ".json");
-    std::optional<Findings> findings =
-        options_.resume && !options_.saved_jobs.empty() ? restore(file) : std::nullopt;
+    const bool is_saved = !options_.saved_jobs.empty() && !job.runs_code();
+    std::optional<Findings> findings = options_.resume && is_saved ? restore(file) : std::nullopt;
     if (!findings) {
       bool finished = false;
       findings = attempt(job, finished);
-      if (finished && !options_.saved_jobs.empty()) save(file, *findings);
+      if (finished && is_saved) save(file, *findings);
     }
     ++done_;
     report(job);
@@ -82,12 +82,12 @@ class Runner {
   }
 
   Findings attempt(const Job& job, bool& finished) {
-    using Clock = std::chrono::steady_clock;
-    const auto start = Clock::now();
+    const Deadline deadline(time_limit_);
+    const auto start = detail::Clock::now();
     double reported = 0;
     const Progress heartbeat = [&](double) {
-      const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-      if (time_limit_ > 0 && seconds > time_limit_) throw OutOfTime();
+      Deadline::check();
+      const double seconds = Deadline::seconds_since(start);
       if (seconds > reported + 1) {
         reported = seconds;
         report(job);
@@ -99,7 +99,7 @@ class Runner {
       Findings findings = job.run(heartbeat);
       finished = true;
       return findings;
-    } catch (const OutOfTime&) {
+    } catch (const detail::OutOfTime&) {
       check.status = Status::inconclusive;
       check.obtained = "out of time";
       check.note = fmt::format("the job passed its time limit of {:g} s", time_limit_);

@@ -76,6 +76,9 @@ Study compare_study(const std::vector<Scheme>& schemes, const Problem& problem,
 
 /// `precision` replaces the file's default. Throws InputError.
 Study load_study(const std::filesystem::path& file, std::optional<Precision> precision = {});
+/// The same. `run_programs` lets its methods of the family `program` start their commands.
+Study load_study(const std::filesystem::path& file, std::optional<Precision> precision,
+                 bool run_programs);
 /// The same from text; the files that it names are looked for in the current folder.
 Study parse_study(std::string_view text, const std::string& name = "study");
 

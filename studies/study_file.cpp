@@ -121,8 +121,9 @@ void read_entries(StudyPlan& plan, StudyContext& context) {
 
 /// `parts` puts the file's sections under its title.
 void read_study(StudyPlan& plan, std::string_view text, const std::filesystem::path& file,
-                std::optional<Precision> precision, bool parts) {
+                std::optional<Precision> precision, bool parts, bool run_programs = false) {
   StudyContext context{parse_document(text, file.string()), file.parent_path(), precision};
+  context.documents->may_run_programs = run_programs;
   const Entry& root = context.root;
   check_format(root);
   root.allow_keys({"format", "name", "title", "description", "precision", "time_limit", "methods",
@@ -153,9 +154,14 @@ void read_study(StudyPlan& plan, std::string_view text, const std::filesystem::p
 }  // namespace detail
 
 Study load_study(const std::filesystem::path& file, std::optional<Precision> precision) {
+  return load_study(file, precision, false);
+}
+
+Study load_study(const std::filesystem::path& file, std::optional<Precision> precision,
+                 bool run_programs) {
   auto plan = std::make_shared<detail::StudyPlan>();
   detail::read_study(*plan, detail::read_file(file, detail::limits::file_bytes), file, precision,
-                     false);
+                     false, run_programs);
   return Study(std::move(plan));
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
@@ -101,12 +102,14 @@ Check drift_check(const Scheme& scheme, const std::string& subject, const Drift&
       fmt::format("{}, {}", scientific(worst.max_error, 2), to_string(worst.growth));
   check.note = drift.failure;
   if (scheme.claims().conserves) {
-    check.expected = "rounding errors only";
+    check.expected =
+        solver_noise(scheme) > 0 ? "rounding and solver errors only" : "rounding errors only";
     check.status = worst.conserved() ? Status::pass : Status::fail;
     if (!drift.failure.empty()) {
       check.status = Status::inconclusive;
     } else {
-      check.note = "rounding errors can add up to " + scientific(worst.rounding_bound, 2);
+      check.note = (solver_noise(scheme) > 0 ? "they" : "rounding errors") +
+                   std::string(" can add up to ") + scientific(worst.rounding_bound, 2);
     }
   }
   return check;
@@ -184,7 +187,9 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     plan.add({subject, "properties", inputs, [=](const Progress& progress) {
                 return examine(scheme, subject, options, progress);
               }});
-    const bool can_drift = std::ranges::any_of(scheme.probes(), has_invariants);
+    // Asking code for its probes would start it, and a fault there belongs in a row.
+    const bool can_drift =
+        scheme.facts().code || std::ranges::any_of(scheme.probes(), has_invariants);
     if (options.quick || !can_drift) continue;
     plan.add({subject, "drift", inputs, [=](const Progress& progress) {
                 return follow_drift(scheme, subject, options.precision, progress);

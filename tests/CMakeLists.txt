@@ -2,12 +2,15 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
-add_library(driftless_test_cases STATIC support.cpp ${test_sources})
+add_library(driftless_test_cases STATIC "${CMAKE_CURRENT_SOURCE_DIR}/support.cpp" ${test_sources})
 target_link_libraries(driftless_test_cases
   PRIVATE driftless::driftless GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
 target_include_directories(driftless_test_cases PRIVATE .)
+foreach(folder code methods problems program verdicts)
+  driftless_group(driftless_test_cases ${folder} "tests/${folder}/")
+endforeach()
 set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS
-  "DRIFTLESS_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";DRIFTLESS_PROGRAM=\"$<TARGET_FILE:driftless_program>\"")
+  "DRIFTLESS_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";DRIFTLESS_PYTHON=\"${DRIFTLESS_PYTHON}\";DRIFTLESS_PROGRAM=\"$<TARGET_FILE:driftless_program>\"")
 # The work is in the library; optimising the tests would only lengthen the build.
 target_compile_options(driftless_test_cases PRIVATE -O0)
 

@@ -29,9 +29,9 @@ std::vector<BigFloat> state_after(const Scheme& scheme, const Problem& problem,
   return orbit->state();
 }
 
-std::map<std::string, Check> rows_of(const Method& method) {
+std::map<std::string, Check> rows_of(const Scheme& scheme) {
   std::map<std::string, Check> rows;
-  for (const Check& check : verify_study({method}, {.quick = true}).run().checks())
+  for (const Check& check : verify_study({scheme}, {.quick = true}).run().checks())
     rows.emplace(check.property, check);
   return rows;
 }
@@ -52,6 +52,12 @@ std::string refusal(const std::function<void()>& action) {
 
 fs::path source_path(const std::string& relative) {
   return fs::path(DRIFTLESS_SOURCE_DIR) / relative;
+}
+
+std::string pytest_command() {
+  const std::string python = DRIFTLESS_PYTHON;
+  if (python.ends_with("NOTFOUND")) return "";
+  return "PYTHONPATH='" + source_path("python").string() + "' '" + python + "' -B -m pytest";
 }
 
 std::string read_text(const fs::path& path) {

@@ -30,7 +30,7 @@ std::vector<BigFloat> state_after(const Scheme& scheme, const Problem& problem,
                                   const std::string& h, long steps, Precision precision);
 
 /// The rows of a quick verification, by their property.
-std::map<std::string, Check> rows_of(const Method& method);
+std::map<std::string, Check> rows_of(const Scheme& scheme);
 
 /// y' = `field` from y = `start`.
 Problem scalar_problem(const std::string& field, const std::string& start);
@@ -39,6 +39,8 @@ Problem scalar_problem(const std::string& field, const std::string& start);
 std::string refusal(const std::function<void()>& action);
 
 std::filesystem::path source_path(const std::string& relative);
+/// It finds the package in python/. Empty if pytest is not installed.
+std::string pytest_command();
 std::string read_text(const std::filesystem::path& path);
 
 struct GoldenState {

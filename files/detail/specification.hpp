@@ -20,6 +20,9 @@ class Documents {
   [[nodiscard]] bool has(const std::string& name) const;
   Entry get(const std::string& name, const std::function<Entry()>& read);
 
+  /// The user has allowed them to start programs.
+  bool may_run_programs = false;
+
  private:
   mutable std::mutex mutex_;
   std::map<std::string, Entry> known_;

@@ -16,4 +16,5 @@ set(driftless_families
   projection
   multiplier
   equations
+  program
 )

@@ -33,6 +33,13 @@ inline const std::vector<Problem>& separable_probes() {
   return probes;
 }
 
+/// For code that takes q' = p for granted.
+inline const std::vector<Problem>& unit_mass_probes() {
+  static const std::vector<Problem> probes{driftless::load_problem("probe-unit-mass"),
+                                           driftless::load_problem("probe-unit-forced")};
+  return probes;
+}
+
 inline const std::vector<Problem>& separable_invariant_probes() {
   static const std::vector<Problem> probes{driftless::load_problem("probe-harmonic")};
   return probes;
@@ -51,9 +58,10 @@ inline bool is_among(const std::vector<Problem>& probes, const Problem& problem)
 }
 
 inline bool is_generic_probe(const Problem& problem) {
-  return std::ranges::any_of(std::array{generic_probes, invariant_probes, separable_probes,
-                                        separable_invariant_probes, additive_probes},
-                             [&](const auto probes) { return is_among(probes(), problem); });
+  return std::ranges::any_of(
+      std::array{generic_probes, invariant_probes, separable_probes, separable_invariant_probes,
+                 unit_mass_probes, additive_probes},
+      [&](const auto probes) { return is_among(probes(), problem); });
 }
 
 }  // namespace driftless::detail

@@ -34,30 +34,68 @@ Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rou
   return *this;
 }
 
+Number Number::within(BigFloat value, long double bound) {
+  return Number(std::move(value), bound).bounded_by(bound);
+}
+
+Number& Number::bounded_by(long double bound) {
+  if (auto* own = std::get_if<Inexact>(&value_)) {
+    own->noise = bound;
+    own->is_measured = true;
+  }
+  return *this;
+}
+
+bool Number::is_measured() const {
+  const auto* own = std::get_if<Inexact>(&value_);
+  return own != nullptr && own->is_measured;
+}
+
+long double Number::noise() const {
+  const auto* own = std::get_if<Inexact>(&value_);
+  return own != nullptr ? own->noise : 0;
+}
+
 Number& Number::operator+=(const Number& other) {
   if (is_trivial()) return *this = other;
-  return other.is_trivial() ? *this : apply(other, &mpq_add, &mpfr_add_q, &mpfr_add);
+  if (other.is_trivial()) return *this;
+  const long double bound = is_measured() || other.is_measured() ? noise() + other.noise() : 0;
+  apply(other, &mpq_add, &mpfr_add_q, &mpfr_add);
+  return bound > 0 ? bounded_by(bound) : *this;
 }
 
 Number& Number::operator-=(const Number& other) {
-  return other.is_trivial() ? *this : apply(other, &mpq_sub, &mpfr_sub_q, &mpfr_sub);
+  if (other.is_trivial()) return *this;
+  const long double bound = is_measured() || other.is_measured() ? noise() + other.noise() : 0;
+  apply(other, &mpq_sub, &mpfr_sub_q, &mpfr_sub);
+  return bound > 0 ? bounded_by(bound) : *this;
 }
 
 Number& Number::operator*=(const Number& other) {
   if (other.is_trivial()) value_ = {};
-  return is_trivial() ? *this : apply(other, &mpq_mul, &mpfr_mul_q, &mpfr_mul);
+  if (is_trivial()) return *this;
+  const long double bound = is_measured() || other.is_measured()
+                                ? size() * other.noise() + noise() * (other.size() + other.noise())
+                                : 0;
+  apply(other, &mpq_mul, &mpfr_mul_q, &mpfr_mul);
+  return bound > 0 ? bounded_by(bound) : *this;
 }
 
 Number& Number::operator/=(const Number& other) {
   if (other.is_trivial()) throw std::logic_error("a coefficient of a series is divided by zero");
-  return is_trivial() ? *this : apply(other, &mpq_div, &mpfr_div_q, &mpfr_div);
+  if (is_trivial()) return *this;
+  const long double bound = is_measured() || other.is_measured()
+                                ? (noise() + size() / other.size() * other.noise()) / other.size()
+                                : 0;
+  apply(other, &mpq_div, &mpfr_div_q, &mpfr_div);
+  return bound > 0 ? bounded_by(bound) : *this;
 }
 
 void Number::add_product(const Number& a, const Number& b) {
   if (a.is_trivial() || b.is_trivial()) return;
   const auto* left = std::get_if<Inexact>(&a.value_);
   const auto* right = std::get_if<Inexact>(&b.value_);
-  if (left == nullptr || right == nullptr) {
+  if (left == nullptr || right == nullptr || left->is_measured || right->is_measured) {
     // There is a scratch value of each kind, so that each keeps its memory.
     thread_local std::array<Number, 2> products;
     Number& product = products.at(left == right ? 0 : 1);
@@ -77,7 +115,10 @@ long double Number::significance() const {
   return is_trivial() ? 0 : std::numeric_limits<long double>::infinity();
 }
 
-long double Number::size() const { return std::abs(approximate(64).to_long_double()); }
+long double Number::size() const {
+  if (const auto* own = std::get_if<Inexact>(&value_)) return std::abs(own->value.to_long_double());
+  return std::abs(approximate(64).to_long_double());
+}
 
 int Number::sign() const { return is_zero() ? 0 : sgn(value()); }
 

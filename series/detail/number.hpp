@@ -18,9 +18,15 @@ class Number {  // NOLINT(bugprone-exception-escape): the variant only gets what
   Number(Rational value);
   Number(BigFloat value, long double noise) : value_(Inexact{std::move(value), noise}) {}
 
+  /// A measured value. Its `bound` is carried through arithmetic as the radius of an interval is.
+  static Number within(BigFloat value, long double bound);
+
   [[nodiscard]] bool is_exact() const { return !std::holds_alternative<Inexact>(value_); }
   /// Whether it is the rational 0, which is worth skipping.
   [[nodiscard]] bool is_trivial() const { return value_.index() == 0; }
+  [[nodiscard]] bool is_measured() const;
+  /// 0 for a rational.
+  [[nodiscard]] long double noise() const;
   /// Its size over its noise.
   [[nodiscard]] long double significance() const;
   [[nodiscard]] bool is_zero() const { return significance() <= 1; }
@@ -49,7 +55,11 @@ class Number {  // NOLINT(bugprone-exception-escape): the variant only gets what
   struct Inexact {
     BigFloat value;
     long double noise;
+    bool is_measured = false;
   };
+
+  /// Sets the bound of a result, if it is not exact.
+  Number& bounded_by(long double bound);
 
   template <class Exact, class Mixed, class Rounded>
   Number& apply(const Number& other, Exact exact, Mixed mixed, Rounded rounded);

@@ -33,7 +33,8 @@ void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) {
 }  // namespace
 
 TreeCoefficient tree_coefficient(const Trees& trees, TreeId tree, const Number& value) {
-  return {trees.name(tree), trees[tree].order, value.is_zero() ? 0 : value.value(), value.text()};
+  return {trees.name(tree), trees[tree].order, value.is_zero() ? 0 : value.value(), value.text(),
+          value.is_measured() ? static_cast<double>(value.noise()) : 0};
 }
 
 void palindrome_conditions(const std::vector<Number>& weights, Judge& judge) {
@@ -125,7 +126,7 @@ bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
     check_with_time(*verdicts.symmetry, symmetry_conditions);
   }
   verdicts.order.checked_to = verdicts.symmetry->checked_to = highest;
-  if (autonomous_order && verdicts.order.order == autonomous_order)
+  if (autonomous_order && verdicts.order.order == autonomous_order && verdicts.order.failure)
     add_leading_error(a, *autonomous_order, verdicts);
 
   verdicts.energy =
@@ -154,8 +155,9 @@ void Theory::analyse_coloured(SeriesVerdicts& verdicts) {
       const std::optional<BSeries> a = series(colours, order);
       if (!a) throw InputError("the scheme that it repeats has no series");
       ExactVerdict verdict = judged(impose, *a);
-      verdict.checked_to = limit;
-      if (verdict.order || order == limit) return verdict;
+      // A series that was read from steps may end sooner.
+      verdict.checked_to = a->order < order ? a->order : limit;
+      if (verdict.order || a->order < order || order == limit) return verdict;
     }
   };
   verdicts.order = deepening(

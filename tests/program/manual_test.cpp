@@ -21,8 +21,12 @@ std::string squeezed(const std::string& text) {
 void run_session(const Workspace& work, const std::string& block) {
   std::string output;
   for (const std::string& line : detail::split(block, '\n')) {
+    // Only CI is sure to have pytest.
+    if (line.starts_with("$ pytest") && pytest_command().empty()) return;
     if (line.starts_with("$ ")) {
-      const auto outcome = work.shell(line.substr(2) + " 2>&1");
+      const std::string command =
+          line.starts_with("$ pytest") ? pytest_command() + line.substr(8) : line.substr(2);
+      const auto outcome = work.shell(command + " 2>&1");
       output = squeezed(outcome.out);
       const std::size_t mark = line.find("# exit ");
       EXPECT_EQ(outcome.code, mark == std::string::npos ? 0 : std::stoi(line.substr(mark + 7)))
@@ -40,8 +44,8 @@ class Manual : public testing::TestWithParam<const char*> {};
 TEST_P(Manual, ExamplesRunAsShown) {
   const std::string page = read_text(source_path(GetParam()));
   std::string sources;
-  for (const char* name :
-       {"examples/kahan.hpp", "examples/kahan.cpp", "tests/package/consumer.cpp"})
+  for (const char* name : {"examples/kahan.hpp", "examples/kahan.cpp", "examples/code/odeint.cpp",
+                           "tests/code/fitted_test.cpp", "tests/package/consumer.cpp"})
     sources += read_text(source_path(name));
   const Workspace work;
   fs::copy(source_path("examples"), work.path("examples"));
@@ -51,7 +55,8 @@ TEST_P(Manual, ExamplesRunAsShown) {
     const std::size_t close = page.find("```", first);
     const std::string language = page.substr(open + 3, first - open - 4);
     const std::string block = page.substr(first, close - first);
-    if (language == "toml") {
+    if (language == "toml" || language == "python" ||
+        (language == "sh" && block.starts_with("# "))) {
       ASSERT_THAT(block, testing::StartsWith("# "));
       work.write(block.substr(2, block.find('\n') - 2), block);
     } else if (language == "console") {
@@ -65,8 +70,8 @@ TEST_P(Manual, ExamplesRunAsShown) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
-                         testing::Values("README.md", "docs/your-scheme.md", "docs/ci.md",
-                                         "docs/file-formats.md", "docs/studies.md",
+                         testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
+                                         "docs/ci.md", "docs/file-formats.md", "docs/studies.md",
                                          "docs/commands.md", "docs/rounding.md",
                                          "docs/cpp-api.md"));
 

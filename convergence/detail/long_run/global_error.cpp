@@ -18,7 +18,7 @@ namespace {
 /// An error above this share of the orbit's extent has saturated, and no longer scales with h.
 constexpr long double largest_share = 0.1L;
 /// A sample counts if it is this many times the rounding level.
-constexpr long double clearance = 10;
+constexpr long double run_clearance = 10;
 /// A plateau on the way can pass for the limit, so a slope must stay for this many further samples.
 /// One that equals the order of a single step cannot fall any more, and needs fewer.
 constexpr int patience = 8;
@@ -144,8 +144,9 @@ class GlobalErrors {
     for (std::size_t i = 0; i < exact_.size(); ++i) run.errors[i] = exact_[i] - run.errors[i];
     run.sample.error = largest(run.errors);
     const long double step = std::scalbn(std::abs(run.sample.h), -first_step_exponent(problem_));
-    run.floor = clearance * size_ *
-                (rounding_level(precision) + coefficient_noise(scheme_, step) * grid.steps);
+    run.floor = run_clearance * size_ *
+                (rounding_level(precision) +
+                 (coefficient_noise(scheme_, step) + solver_noise(scheme_)) * grid.steps);
     run.sample.left_out = run.sample.error > run.floor ? "" : at_rounding_level;
     if (run.sample.error > std::max(run.floor, largest_share * extent_) && !keeps_large_errors)
       run.sample.left_out = as_large_as_the_solution;

@@ -75,7 +75,7 @@ bool accelerates(std::span<const Window> windows) {
 }
 
 /// How the mean error moves from one part of the run to the next.
-struct Moves {
+struct WindowMoves {
   /// That of each move with the one before: 0 for a random walk, -1/2 for scatter about a constant,
   /// and near 1 for a slow oscillation.
   long double correlation = 0;
@@ -83,7 +83,7 @@ struct Moves {
   long double net = 0;
   long double range = 0;
 
-  explicit Moves(std::span<const Window> windows) {
+  explicit WindowMoves(std::span<const Window> windows) {
     const Series means = profiles(windows, part_count).front();
     long double square = 0;
     for (std::size_t i = 2; i < means.size(); ++i) {
@@ -152,7 +152,7 @@ Growth classify_without_trend(std::span<const Window> windows, bool is_rounding,
   const bool contained = early.high - early.low >= contained_share * range;
   if (contained && late.high - late.low <= resting_share * range) return Growth::bounded;
 
-  const Moves moves(windows);
+  const WindowMoves moves(windows);
   if ((is_rounding || periods >= periods_for_a_walk) && moves.range >= wandering_share * range) {
     if (moves.are_a_walk()) return Growth::random_walk;
     if (!moves.are_smooth()) return Growth::inconclusive;

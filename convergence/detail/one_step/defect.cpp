@@ -11,56 +11,40 @@ namespace driftless::detail {
 
 namespace {
 
-/// The Jacobian of the increment, by central differences, which keep two thirds of the digits.
+/// The Jacobian of the increment, by central differences over `offset` to either side.
 std::optional<Matrix<BigFloat>> increment_jacobian(Orbit& orbit, const Site& site,
-                                                   const BigFloat& h) {
+                                                   const BigFloat& h, const BigFloat& offset) {
   const std::size_t n = site.x.size();
-  const long bits = orbit.precision().bits;
+
   Matrix<BigFloat> jacobian(n, n);
   for (std::size_t j = 0; j < n; ++j) {
     for (const int sign : {1, -1}) {
       std::vector<BigFloat> x = site.x;
-      x[j] += ldexp(BigFloat(sign, bits), -bits / 3);
+      x[j] += offset * Rational(sign);
       orbit.start(site.t, x, h);
       if (!orbit.advance(1)) return std::nullopt;
       const std::vector<BigFloat> increment = orbit.increment();
       for (std::size_t i = 0; i < n; ++i) {
-        jacobian(i, j) += ldexp(increment[i] * Rational(sign), bits / 3 - 1);
+        jacobian(i, j) += BigFloat(increment[i], site.t.bits()) / (offset * Rational(2 * sign));
       }
     }
   }
   return jacobian;
 }
 
-std::optional<Defect::Value> area_change(Orbit& orbit, const Problem& problem, const Site& site,
-                                         const BigFloat& h) {
-  std::optional<Matrix<BigFloat>> phi = increment_jacobian(orbit, site, h);
-  if (!phi) return std::nullopt;
+Defect::Value area_change(const Problem& problem, const Site& site, Matrix<BigFloat> phi) {
   const std::size_t n = site.x.size();
   Matrix<BigFloat> s(n, n);
   for (const auto& [i, j, value] : problem.data().structure) {
     s(i, j) = problem.data().graph.value(value).approximate(site.t.bits());
   }
-  for (std::size_t i = 0; i < n; ++i) (*phi)(i, i) += BigFloat(1, site.t.bits());
-  Defect::Value value{product(*phi, product(s, transposed(*phi))).entries(), largest(s.entries())};
+  for (std::size_t i = 0; i < n; ++i) phi(i, i) += BigFloat(1, site.t.bits());
+  Defect::Value value{product(phi, product(s, transposed(phi))).entries(), largest(s.entries())};
   for (std::size_t i = 0; i < n * n; ++i) value.components[i] -= s.entries()[i];
   return value;
 }
 
 }  // namespace
-
-long double rounding_level(Precision precision, double accuracy) {
-  // The more digits there are, the more can be spared for ill-conditioned coefficients.
-  const long double margin = std::pow(10.0L, std::clamp(precision.digits() / 8, 2, 14));
-  return std::pow(precision.epsilon(), static_cast<long double>(accuracy)) * margin;
-}
-
-long double coefficient_noise(const Scheme& scheme, long double relative_step) {
-  const CoefficientNoise& noise = scheme.facts().noise;
-  const long double unfitted =
-      noise.fitted_to ? noise.rounding * std::pow(relative_step, *noise.fitted_to + 1) : 0;
-  return noise.tolerance * relative_step + unfitted;
-}
 
 bool step_from(Orbit& orbit, const Site& site, const BigFloat& h) {
   orbit.start(site.t, site.x, h);
@@ -96,7 +80,64 @@ Defect symmetry_defect() {
   }};
 }
 
-Defect symplecticity_defect() { return {area_change, 2.0 / 3}; }
+Defect step_increment() {
+  return {[](Orbit& orbit, const Problem&, const Site& site,
+             const BigFloat& h) -> std::optional<Defect::Value> {
+    if (!step_from(orbit, site, h)) return std::nullopt;
+    Defect::Value value{orbit.increment(), largest(site.x) + largest(orbit.increment())};
+    for (BigFloat& component : value.components) component = BigFloat(component, site.t.bits());
+    return value;
+  }};
+}
+
+Defect symplecticity_defect() {
+  // A central difference keeps two thirds of the digits.
+  return {[](Orbit& orbit, const Problem& problem, const Site& site,
+             const BigFloat& h) -> std::optional<Defect::Value> {
+            const auto phi = increment_jacobian(
+                orbit, site, h, ldexp(BigFloat(1, 64), -orbit.precision().bits / 3));
+            return phi ? std::optional(area_change(problem, site, *phi)) : std::nullopt;
+          },
+          2.0 / 3};
+}
+
+Defect symplecticity_defect_in_double(long double noise) {
+  // Differences over 1 to 4 offsets give order 8. These offsets balance that against the noise.
+  constexpr std::size_t offsets = 4;
+  const int exponent = noise > rounding_level(Precision{}) ? -6 : -8;
+  return {[=](Orbit& orbit, const Problem& problem, const Site& site,
+              const BigFloat& h) -> std::optional<Defect::Value> {
+    const long double size = largest(site.x) > 0 ? largest(site.x) : 1;
+    const long double offset = std::scalbn(1.0L, exponent + std::min(std::ilogb(size) + 2, 0));
+    std::vector<Matrix<BigFloat>> table;
+    for (std::size_t k = 1; k <= offsets; ++k) {
+      auto phi = increment_jacobian(orbit, site, h, BigFloat::exactly(offset * k));
+      if (!phi) return std::nullopt;
+      table.push_back(std::move(*phi));
+    }
+    // Neville's scheme in the square of the offset. Its last two corrections tell the next.
+    std::array<long double, offsets> corrections{};
+    for (std::size_t level = 1; level < offsets; ++level) {
+      const std::vector<BigFloat> before = table.front().entries();
+      for (std::size_t k = 0; k + level < offsets; ++k) {
+        const auto near = static_cast<long>((k + 1) * (k + 1));
+        const auto far = static_cast<long>((k + 1 + level) * (k + 1 + level));
+        for (std::size_t i = 0; i < before.size(); ++i)
+          table[k].entries()[i] +=
+              (table[k].entries()[i] - table[k + 1].entries()[i]) * fraction(near, far - near);
+      }
+      corrections.at(level) = distance(before, table.front().entries());
+    }
+    Defect::Value value = area_change(problem, site, table.front());
+    constexpr long double margin = 20;
+    const long double last = corrections.back();
+    value.uncertainty =
+        last == 0 ? 0
+                  : margin * value.scale * last * std::min(last / corrections[offsets - 2], 1.0L);
+    value.scale *= 2 * size / offset;
+    return value;
+  }};
+}
 
 Defect invariant_defect(const std::vector<std::size_t>& chosen) {
   return {[=](Orbit& orbit, const Problem& problem, const Site& site,
@@ -155,7 +196,11 @@ std::optional<DefectSampler::Reading> DefectSampler::operator()(const BigFloat& 
     std::optional<Defect::Value> value = defect_.at(*orbit, problem_, site, h);
     if (!value) return std::nullopt;
     std::ranges::move(value->components, std::back_inserter(reading.components));
-    reading.floor = std::max(reading.floor, noise * value->scale + value->uncertainty);
+    // A tolerance may be absolute, and then does not shrink with the state.
+    const long double bias =
+        solver_noise(scheme_) * std::max(value->scale, 1.0L) + value->uncertainty;
+    reading.bias = std::max(reading.bias, bias);
+    reading.floor = std::max(reading.floor, noise * value->scale + bias);
     reading.scale = std::max(reading.scale, value->scale);
   }
   reading.size = largest(reading.components);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <driftless/convergence/convergence.hpp>
+#include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
@@ -32,21 +33,19 @@ struct Defect {
 };
 
 Defect local_error();
+/// The increment itself.
+Defect step_increment();
 /// A step h and then -h, less the start.
 Defect symmetry_defect();
 /// The changes of the invariants with these numbers.
 Defect invariant_defect(const std::vector<std::size_t>& chosen);
 /// Phi' S Phi'^T - S, for a problem with constant S.
 Defect symplecticity_defect();
+/// The same for few digits, by differences of high order, for steps that are off by `noise`.
+Defect symplecticity_defect_in_double(long double noise);
 
 /// Takes one step from `site`. False if it fails.
 bool step_from(Orbit& orbit, const Site& site, const BigFloat& h);
-
-/// The relative defect that the coefficients of a restored method can leave in a step of
-/// `relative_step` times the time scale.
-long double coefficient_noise(const Scheme& scheme, long double relative_step);
-/// A relative size that rounding errors in `precision` stay below.
-long double rounding_level(Precision precision, double accuracy = 1);
 
 /// Evaluates a defect at the sites of a problem, or at one other place, in any of the scheme's
 /// precisions.
@@ -62,6 +61,9 @@ class DefectSampler {
     long double floor = 0;
     /// The size of the numbers that were subtracted.
     long double scale = 0;
+    /// The part of the floor that may be smooth in h: a solver's tolerance, and the comparison's
+    /// own error.
+    long double bias = 0;
   };
 
   std::optional<Reading> operator()(const BigFloat& h, Precision precision);

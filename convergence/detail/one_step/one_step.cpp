@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <driftless/convergence/detail/fitted/defect_fit.hpp>
 #include <driftless/convergence/detail/one_step/ladder.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/convergence/detail/slope.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -117,8 +119,32 @@ class ZeroTest {
   long double level_ = 0;
 };
 
+/// A probe has no special points, so a few places are enough to catch code that branches.
+std::vector<Place> places_for_zero(const Problem& problem, const MeasureOptions& options) {
+  return further_places(problem, options,
+                        is_generic_probe(problem) ? 2 : std::numeric_limits<std::size_t>::max());
+}
+
+Convergence fit_defect_on(const Scheme& scheme, const DefectOnProblem& task,
+                          const MeasureOptions& options) {
+  const Precision precision = usable_precisions(scheme, options.precision, 0).back();
+  DefectSampler sampler(scheme, task.problem, task.defect, options.progress);
+  Convergence near = fit_defect_or_zero(sampler, precision);
+  if (!near.vanishes && !near.is_faint) return near;
+  for (const Place& place : places_for_zero(task.problem, options)) {
+    DefectSampler there(scheme, task.problem, task.defect, options.progress, place);
+    const auto reading = there(ldexp(BigFloat(1, 64), there.top()), precision);
+    if (!reading || reading->size <= reading->floor) continue;
+    Convergence found = fit_defect(there, precision);
+    note_place(found, place);
+    return found;
+  }
+  return near;
+}
+
 Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
                            const MeasureOptions& options) {
+  if (has_few_digits(scheme, options.precision)) return fit_defect_on(scheme, task, options);
   const auto& [problem, defect] = task;
   DefectSampler sampler(scheme, problem, defect, options.progress);
   const std::vector<Precision> precisions =
@@ -130,9 +156,7 @@ Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
   }
   if (near && !near->vanishes) return *near;
 
-  // A probe has no special points, so a few places are enough to catch code that branches.
-  const std::size_t most = is_generic_probe(problem) ? 2 : std::numeric_limits<std::size_t>::max();
-  for (const Place& place : further_places(problem, options, most)) {
+  for (const Place& place : places_for_zero(problem, options)) {
     DefectSampler there(scheme, problem, defect, options.progress, place);
     constexpr int rungs_to_try = 8;
     if (auto found =
@@ -148,9 +172,15 @@ Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
 Convergence order_at(const Scheme& scheme, const Problem& problem,
                      const std::optional<Place>& place, const MeasureOptions& options) {
   DefectSampler sampler(scheme, problem, local_error(), options.progress, place);
-  Convergence result =
-      descend_ladder(sampler, usable_precisions(scheme, options.precision, ladder_digits), 0);
-  if (result.samples.front().left_out == at_rounding_level) {
+  const std::vector<Precision> precisions =
+      usable_precisions(scheme, options.precision, ladder_digits);
+  Convergence result = has_few_digits(scheme, options.precision)
+                           ? fit_defect(sampler, precisions.back())
+                           : descend_ladder(sampler, precisions, 0);
+  // Every method has an error, so seeing one on this problem does not outweigh doubt on another.
+  result.is_nonzero = false;
+  if (!has_few_digits(scheme, options.precision) &&
+      result.samples.front().left_out == at_rounding_level) {
     result.note =
         "the error is at rounding level from the first step on: the method is exact here, or its "
         "order is beyond this precision";

@@ -11,6 +11,9 @@ namespace driftless::detail {
 Convergence measure_local_order(const Scheme& scheme, const Problem& problem,
                                 const MeasureOptions& options);
 
+/// The lowest order on the problem of `options`, or else on the probes, from steps alone.
+Measurement measure_order_by_steps(const Scheme& scheme, const MeasureOptions& options);
+
 /// Whether each defect vanishes, and else its order. Rounded coefficients are restored first.
 Measurement measure_defects(const Scheme& scheme, const std::vector<DefectOnProblem>& defects,
                             const MeasureOptions& options);

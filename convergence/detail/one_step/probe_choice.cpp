@@ -21,13 +21,16 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
 std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what) {
   std::vector<Problem> probes = scheme.probes();
   if (what != Conservation::energy && std::ranges::all_of(probes, is_generic_probe)) {
-    const bool is_separable = is_among(separable_probes(), probes.front());
+    const bool is_separable = needs_separable(scheme);
     std::ranges::copy_if(is_separable ? separable_invariant_probes() : invariant_probes(),
-                         std::back_inserter(probes),
-                         [&](const Problem& probe) { return scheme.fits(probe); });
+                         std::back_inserter(probes), [&](const Problem& probe) {
+                           const std::shared_ptr<const Code>& code = scheme.facts().code;
+                           return scheme.fits(probe) && (!code || code->habits().asks_for_field ||
+                                                         probe.data().canonical);
+                         });
   }
   // No method that sees only the field can keep H where S varies, and none is claimed to.
-  if (what == Conservation::energy && !scheme.facts().sees_invariants &&
+  if (what == Conservation::energy && !sees_invariants(scheme) &&
       std::ranges::any_of(probes, &Problem::has_constant_structure)) {
     std::erase_if(probes, [](const Problem& probe) { return !probe.has_constant_structure(); });
   }

@@ -47,7 +47,11 @@ class RecentValues {
 long site_bits(Precision precision) { return precision.bits + 48; }
 
 std::size_t flow_order(Precision precision) {
-  return static_cast<std::size_t>(std::min(64, precision.digits() / 2 + 16));
+  // Fits in double take steps near the radius of convergence.
+  constexpr int highest = 64;
+  return static_cast<std::size_t>(precision <= Precision::of<long double>()
+                                      ? highest
+                                      : std::min(highest, precision.digits() / 2 + 16));
 }
 
 TaylorExpansion flow_about(const Site& site, const ProgramPointer& program, std::size_t order) {

@@ -34,7 +34,7 @@ std::string near_miss(const Method& method, Property property, int level, std::o
   // A property that is to hold to every order is tried this far beyond where it fails now.
   constexpr int further_orders = 4;
   const std::vector<TypedNumber>& numbers = method.data().numbers;
-  if (numbers.empty() || !method.data().reload) return "";
+  if (numbers.empty() || !method.data().reload || facts_of(method).code) return "";
   int digits = 0;
   for (const TypedNumber& number : numbers) {
     const Literal& literal = number.literal;

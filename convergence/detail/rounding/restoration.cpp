@@ -139,7 +139,8 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
 std::shared_ptr<const Restoration> restoration_of(const Method& method, const Progress& heartbeat) {
   const MethodData& data = method.data();
   std::vector<Reading> readings = readings_of(data.numbers);
-  if (readings.empty() || !data.restoration)
+  // A fit needs more digits than code has.
+  if (readings.empty() || !data.restoration || facts_of(method).code)
     return std::make_shared<const Restoration>(Restoration{method});
   const std::scoped_lock lock(data.restoration->mutex);
   if (!data.restoration->value) {

@@ -17,6 +17,7 @@ namespace driftless::detail {
 
 class AnyFamily;
 class Arithmetic;
+class Code;
 class MethodReader;
 class StepMatrix;
 class Theory;
@@ -59,6 +60,8 @@ struct FamilyFacts {
   ProblemClass problem_class = ProblemClass::general;
   /// Set if the family has a formula for the adjoint. It must not outlive the method.
   std::function<std::shared_ptr<const AnyFamily>()> adjoint = nullptr;
+  /// Set if it runs a user's code, and so in double only.
+  std::shared_ptr<const Code> code = nullptr;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

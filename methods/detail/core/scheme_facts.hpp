@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <driftless/methods/detail/core/code.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/methods/scheme.hpp>
 
@@ -18,9 +19,16 @@ struct SchemeFacts {
   /// It differs between two schemes of one name that would give different results.
   std::string fingerprint;
   CoefficientNoise noise;
-  /// It is given more of a problem than the field, and so can keep H where S varies.
-  bool sees_invariants = false;
+  /// What its family says; see sees_invariants().
+  bool is_given_invariants = false;
+  /// Null unless it runs a user's code.
+  std::shared_ptr<const Code> code = nullptr;
 };
+
+/// Whether it uses more of a problem than the field, and so can keep H where S varies.
+bool sees_invariants(const Scheme& scheme);
+/// Whether it runs on separable problems only.
+bool needs_separable(const Scheme& scheme);
 
 /// Throws InputError unless a step of the scheme is one linear solve.
 std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& problem);

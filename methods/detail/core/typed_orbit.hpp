@@ -21,7 +21,9 @@ class TypedOrbit final : public Orbit {
         x_(problem.dimension()),
         increment_(x_),
         carry_(x_),
-        first_(x_) {}
+        first_(x_) {
+    if constexpr (std::same_as<S, AnyStepper<Real>>) own_state_ = stepper_->own_state();
+  }
 
   [[nodiscard]] Precision precision() const override { return Precision::of<Real>(); }
 
@@ -50,7 +52,12 @@ class TypedOrbit final : public Orbit {
       if (!std::ranges::all_of(increment_, [](const Real& dx) { return is_finite(dx); })) {
         return {StepStatus::not_finite, std::numeric_limits<double>::infinity()};
       }
-      for (std::size_t i = 0; i < x_.size(); ++i) add_compensated(x_[i], carry_[i], increment_[i]);
+      if (own_state_.empty()) {
+        for (std::size_t i = 0; i < x_.size(); ++i)
+          add_compensated(x_[i], carry_[i], increment_[i]);
+      } else {
+        std::ranges::copy(own_state_, x_.begin());
+      }
       // Adding h step by step would let the time drift.
       set_product(t_, h_, static_cast<Real>(++steps_ - steps_at_origin_));
       set_sum(t_, t_, origin_);
@@ -113,6 +120,7 @@ class TypedOrbit final : public Orbit {
   }
 
   std::unique_ptr<S> stepper_;
+  std::span<const Real> own_state_;
   Problem problem_;
   std::vector<Real> x_, increment_, carry_, first_, initial_;
   Real t_{}, h_{}, origin_{}, first_time_{};

@@ -182,15 +182,21 @@ Method load_method(std::string_view specification, const Surroundings& surroundi
 }  // namespace detail
 
 Method load_method(std::string_view specification) {
-  return detail::load_method(specification, {});
+  return load_method(specification, LoadOptions{});
 }
 
 Method load_method(std::string_view specification, int digits) {
-  if (digits < 1 || digits > detail::limits::trusted_digits) {
+  return load_method(specification, LoadOptions{digits});
+}
+
+Method load_method(std::string_view specification, const LoadOptions& options) {
+  if (options.digits && (*options.digits < 1 || *options.digits > detail::limits::trusted_digits)) {
     throw InputError(fmt::format("the digits given must be from 1 to {}, not {}",
-                                 detail::limits::trusted_digits, digits));
+                                 detail::limits::trusted_digits, *options.digits));
   }
-  return detail::load_method(specification, {}, digits);
+  const detail::Surroundings surroundings;
+  surroundings.documents->may_run_programs = options.run_programs;
+  return detail::load_method(specification, surroundings, options.digits);
 }
 
 Method make_method(const MethodDescription& description) {

@@ -56,6 +56,7 @@ class Rounding {
 
   Rational read(const Literal& literal, std::optional<int> trusted_digits);
   [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
+  [[nodiscard]] std::optional<int> digits_for_all() const { return digits_; }
   /// The share of their size by which sums of the numbers so far may be off.
   [[nodiscard]] long double relative_doubt() const { return doubt_since(0); }
   /// The same for the numbers that were read since a call of mark().

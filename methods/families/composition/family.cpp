@@ -53,11 +53,12 @@ void read_composition(MethodReader& reader) {
 
 /// For a method without a series: one step against two half steps, at two step sizes.
 int richardson_order(const Method& method) {
-  // Rounded coefficients would show at tiny steps, so such a method gets moderate ones.
-  const long steps_per_unit = method.digits_given() ? 1L << 5 : 1L << 16;
+  // Rounded coefficients would show at tiny steps, as would the rounding of code, so such a method
+  // gets moderate ones.
+  const long steps_per_unit = method.digits_given() || facts_of(method).code ? 1L << 5 : 1L << 16;
   const Scheme scheme(method);
   const Problem problem = scheme.probes().back();
-  const auto orbit = scheme.orbit(problem, Precision::built_in().back());
+  const auto orbit = scheme.orbit(problem, scheme.precisions().back());
   const auto difference = [&](long steps) {
     std::array<std::vector<BigFloat>, 2> ends;
     for (const std::size_t halves : {0U, 1U}) {

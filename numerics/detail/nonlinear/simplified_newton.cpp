@@ -11,7 +11,7 @@ namespace driftless::detail {
 namespace {
 
 using Complex = std::complex<double>;
-using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// (I - h lambda J) w = sum_k left[k] r_k, whose solution adds right[k] w to block k.
 struct Mode {
@@ -81,7 +81,7 @@ std::size_t SimplifiedNewton::systems() const {
 void SimplifiedNewton::factor(const Matrix<double>& jacobian, double h) {
   Factors& f = *factors_;
   const Eigen::Index n = f.n;
-  const Eigen::Map<const RowMajor> j(jacobian.entries().data(), n, n);
+  const Eigen::Map<const ByRows> j(jacobian.entries().data(), n, n);
   f.for_each_mode(48, [&](Mode& mode) {
     if (mode.is_real()) {
       mode.real_lu.compute(Eigen::MatrixXd::Identity(n, n) - h * mode.lambda.real() * j);

@@ -7,6 +7,12 @@ namespace driftless::detail {
 
 namespace {
 
+/// A measured defect is a fault beyond doubt from this many times its bound.
+constexpr long double beyond_doubt = 10;
+/// The largest true defect of an order is above 1e-6 for every published method, so a condition
+/// with a wider bound than this could hide it.
+constexpr long double widest_bound = 1e-7L;
+
 /// Enough digits to show how the two differ.
 int digits_to_tell(const Number& needed, const Number& defect) {
   constexpr int usual = 12;
@@ -28,11 +34,13 @@ void Judge::require(const char* what, const Number& needed, const Number& found,
   // A later failure replaces an earlier one only if it is plainly clearer, so that the choice does
   // not hang on rounding.
   const long double significance = defect.significance();
+  is_blind_ = is_blind_ || (defect.is_measured() && defect.noise() > widest_bound);
   if (significance <= (verdict_.failure ? 4 * clearest_ : 1)) return;
   clearest_ = significance;
+  verdict_.uncertain = defect.is_measured() && significance < beyond_doubt;
   const int digits = digits_to_tell(needed, defect);
   verdict_.failure = {what, trees ? trees() : std::vector<std::string>{}, needed.text(digits),
-                      found.text(digits)};
+                      found.text(digits), defect.size()};
 }
 
 bool Judge::passes(int order) {
@@ -42,8 +50,10 @@ bool Judge::passes(int order) {
       residual.order = order;
     }
   }
-  if (verdict_.failure) verdict_.order = order - 1;
-  return !verdict_.failure;
+  if (!verdict_.failure && !is_blind_) return true;
+  verdict_.order = order - 1;
+  verdict_.uncertain = verdict_.uncertain || !verdict_.failure;
+  return false;
 }
 
 void order_conditions(const BSeries& a, Judge& judge) {

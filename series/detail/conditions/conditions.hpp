@@ -34,6 +34,8 @@ class Judge {
  private:
   ExactVerdict verdict_;
   long double clearest_ = 1;
+  /// A condition on measured coefficients was too noisy to show a fault.
+  bool is_blind_ = false;
   std::vector<Residual>* record_ = nullptr;
 };
 

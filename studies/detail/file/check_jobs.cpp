@@ -80,7 +80,7 @@ Trial read_trial(Settings& settings, std::size_t index, std::size_t count) {
   return {compute, {settings, index, count}, method.text(), kind.timed};
 }
 
-void add_note(Check& check, const std::string& note) {
+void add_sentence(Check& check, const std::string& note) {
   if (!note.empty()) check.note += (check.note.empty() ? "" : " ") + note;
 }
 
@@ -113,13 +113,13 @@ Findings judge(Check check, const Trial& printed, const std::optional<Trial>& co
                                  corrected->expectation.show(quantity));
     check.status =
         !holds && corrected->expectation.is_met_by(quantity) ? Status::erratum : Status::fail;
-    if (holds) add_note(check, "The printed form holds, so this is no erratum.");
+    if (holds) add_sentence(check, "The printed form holds, so this is no erratum.");
     if (corrected->expectation.text() != printed.expectation.text()) {
       check.expected += "; corrected: " + corrected->expectation.text();
     }
   }
   if (inconclusive) check.status = Status::inconclusive;
-  add_note(check, quantity.note);
+  add_sentence(check, quantity.note);
   check.trees = quantity.trees;
   check.level = quantity.level;
   check.error_constant = quantity.error_constant;

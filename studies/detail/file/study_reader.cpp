@@ -14,7 +14,7 @@ namespace driftless::detail {
 
 Surroundings StudyContext::surroundings(const std::string& table) const {
   const Entry* own = root.find(table);
-  return {folder, own == nullptr ? nullptr : std::make_shared<const Entry>(*own)};
+  return {folder, own == nullptr ? nullptr : std::make_shared<const Entry>(*own), documents};
 }
 
 Problem StudyContext::problem(const Entry& name) {

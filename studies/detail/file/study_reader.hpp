@@ -19,6 +19,7 @@ struct StudyContext {
   std::optional<Precision> precision;
   std::map<std::string, Problem> problems = {};
   std::vector<std::string> warnings = {};
+  std::shared_ptr<Documents> documents = std::make_shared<Documents>();
 
   [[nodiscard]] Surroundings surroundings(const std::string& table) const;
   /// One of the file's own [problems] or [methods], or else a catalogue name or a file.

@@ -10,6 +10,13 @@
 
 namespace driftless::detail {
 
+namespace {
+/// It stands for code among the inputs of a job. No text of a file holds a null character.
+constexpr std::string_view code_mark("\0code", 5);
+}  // namespace
+
+bool Job::runs_code() const { return inputs.find(code_mark) != std::string::npos; }
+
 void StudyPlan::add_section(const std::string& title, const std::string& text) {
   outline.sections.push_back({title, text, part});
 }
@@ -36,7 +43,8 @@ std::string StudyPlan::unique(const std::string& name) {
 }
 
 std::string inputs_of(const Scheme& scheme) {
-  return fmt::format("{} {} {}\n", scheme.name(), scheme.facts().fingerprint,
+  return fmt::format("{} {} {}\n", scheme.name(),
+                     scheme.facts().code ? std::string(code_mark) : scheme.facts().fingerprint,
                      claims_text(scheme.claims()));
 }
 

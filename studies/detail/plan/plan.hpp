@@ -22,6 +22,9 @@ struct Job {
   /// The check that it is to fill in, if it has just one.
   std::optional<Check> blank = std::nullopt;
   std::size_t section = 0;
+
+  /// Code can change without a trace in `inputs`, so the findings of such a job are never saved.
+  [[nodiscard]] bool runs_code() const;
 };
 
 struct StudyPlan {

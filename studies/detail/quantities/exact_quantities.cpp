@@ -3,10 +3,13 @@
 
 #include <fmt/format.h>
 
+#include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/program/formal_series.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
@@ -21,7 +24,8 @@ namespace {
 
 Method method_of(const Scheme& scheme) {
   const std::optional<Method>& method = scheme.method();
-  if (!method || !has_series(*method)) throw InputError(scheme.name() + " has no series in trees");
+  if (!method || !(has_series(*method) || scheme.facts().code))
+    throw InputError(scheme.name() + " has no series in trees");
   return *method;
 }
 
@@ -37,6 +41,10 @@ Quantity quantity_of(const std::vector<Number>& values) {
 
 /// The series of the method that the typed numbers stand for.
 BSeries series_of(const Method& method, int order) {
+  if (facts_of(method).code) {
+    const BSeries a = observe_series(method, order, {}).plain;
+    if (a.order == order && a.trees->palette() == one_colour()) return a;
+  }
   return require_b_series(restoration_of(method)->method, order);
 }
 
@@ -72,6 +80,7 @@ Computation verdict(Settings& settings, const Scheme& scheme, Verdict SeriesVerd
           found->checked_to);
     }
     Quantity q = quantity_of(*found);
+    q.inconclusive = verdicts.noise && found->uncertain;
     add_note(q.note, verdicts.reading);
     return q;
   };

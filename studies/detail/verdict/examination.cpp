@@ -1,10 +1,16 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include <driftless/convergence/detail/fitted/observed_series.hpp>
+#include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -16,6 +22,9 @@ constexpr int orders_beyond = 3;
 constexpr int shallowest_series = 8;
 /// Larger trees take seconds, so they are expanded only for a claim that hangs on them.
 constexpr int deepest_usual_series = 11;
+
+/// A fit in double may not see a fault that misses a condition by less.
+constexpr long double smallest_measurable = 1e-6L;
 
 /// Whether `needs` leaves the method fewer problems than its series is for.
 bool is_narrowed(std::optional<Method> method) {
@@ -44,10 +53,14 @@ Examination::Examination(Scheme scheme, std::string subject, MeasureOptions opti
       subject_(std::move(subject)),
       options_(std::move(options)),
       extent_(extent),
-      order_(measure_order(scheme_, options_)) {
+      order_(measure_order_by_steps(scheme_, options_)) {
   if (extent == Extent::all && !symplecticity_probes(scheme_).empty())
     symplecticity_ = measure_symplecticity(scheme_, options_);
   const std::optional<Method>& method = scheme_.method();
+  if (is_black_box(scheme_)) {
+    observe();
+    return;
+  }
   if (!method || !has_series(*method)) return;
   try {
     if (extent != Extent::all) {
@@ -65,6 +78,41 @@ Examination::Examination(Scheme scheme, std::string subject, MeasureOptions opti
     no_series_ = error.what();
   } catch (const NumericalError& error) {
     no_series_ = error.what();
+  }
+}
+
+void Examination::observe() {
+  const int wanted = std::max(
+      order_.order().value_or(deepest_usual_series) + orders_beyond,
+      std::min(scheme_.claims().conjugate_symplectic_order.value_or(0), deepest_usual_series) + 1);
+  try {
+    series_ = observe_series(scheme_, std::clamp(wanted, shallowest_series, deepest_usual_series),
+                             options_)
+                  .verdicts();
+  } catch (const NumericalError& reason) {
+    no_series_ = std::string("there is no series, since ") + reason.what();
+  }
+}
+
+void Examination::weigh_observed(Row& row) const {
+  // A property that is no consequence of the order, and holds this far beyond it, is by design.
+  constexpr int convincing_orders = 2;
+  if (!series_ || !series_->noise || !row.measured || !has_few_digits(scheme_, options_.precision))
+    return;
+  Route& measured = *row.measured;
+  const Level exact = row.exact.level;
+  if (!row.exact.trees.empty() && Level::exactly(exact.lowest()).is_below(measured.level) &&
+      row.exact.miss < smallest_measurable) {
+    measured = {Level::unknown(), "too small to measure",
+                fmt::format("the condition is missed by {} only, as by a wrong digit or a float "
+                            "literal. If the coefficients are rounded, `digits` says to how many",
+                            scientific(row.exact.miss, 1))};
+  } else if (measured.is_faint && row.exact.trees.empty() && series_->order.order &&
+             exact.lowest() >= *series_->order.order + convincing_orders) {
+    measured = {Level::every(), "no defect seen",
+                fmt::format("double cannot resolve this, so the series settles it: it holds {} "
+                            "orders beyond the method's own",
+                            exact.lowest() - *series_->order.order)};
   }
 }
 
@@ -96,6 +144,7 @@ void Examination::restrict_to_constant_structure(Row& row, const Measurement& me
 }
 
 Check Examination::conclude(Row row, Property property) const {
+  weigh_observed(row);
   if (is_narrowed(scheme_.method()) && !row.exact.text.empty() &&
       row.exact.level != Level::every()) {
     // On fewer problems a property can only hold further.
@@ -148,6 +197,16 @@ Check Examination::order_row(const std::string& property) const {
   if (check.status == Status::not_applicable && !row.found().is_known())
     check.status = Status::inconclusive;
   add_note(check.note, no_series_);
+  if (series_ && series_->noise)
+    add_note(
+        check.note,
+        fmt::format("the series is read from steps on the tree problem, to within the share {}",
+                    scientific(*series_->noise, 1)));
+  if (const std::optional<int> claimed = scheme_.claims().order;
+      claimed && check.status == Status::fail && check.level < claimed) {
+    const std::string need = need_for_order(scheme_, *claimed, options_);
+    if (!need.empty()) add_note(check.note, fmt::format("the claim holds with `needs = {}`", need));
+  }
   for (const Convergence& each : order_.problems) {
     if (!each.order || each.order != order_.order()) continue;
     check.error_constant =
@@ -274,6 +333,8 @@ Check Examination::conjugacy(const std::optional<SecularDrift>& drift) const {
 }
 
 std::optional<SecularDrift> Examination::secular_drift(bool quick) const {
+  // The long runs would take code minutes, and its series tells more.
+  quick = quick || (scheme_.facts().code && !scheme_.claims().conjugate_symplectic_order);
   if (symplecticity_ && (symplecticity_->vanishes() || (!quick && fits_conjugacy_probe(scheme_))))
     return secular_drift_of(scheme_, *symplecticity_, options_);
   if (fits_conjugacy_probe(scheme_)) return std::nullopt;

@@ -45,6 +45,10 @@ class Examination {
   };
 
   Examination(Scheme scheme, std::string subject, MeasureOptions options, Extent extent);
+  /// Reads the series of a stepper that has no formulas.
+  void observe();
+  /// Lets such a series settle what double cannot resolve.
+  void weigh_observed(Row& row) const;
   [[nodiscard]] Scheme scheme_for(const Method& companion, CompanionKind which) const;
   [[nodiscard]] Check order_row(const std::string& property) const;
 

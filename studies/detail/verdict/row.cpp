@@ -69,6 +69,12 @@ std::string describe(const ExactVerdict::Condition& failure) {
                      failure.needed, failure.found);
 }
 
+std::string describe_evidence(const Convergence& convergence, int decimals) {
+  if (convergence.clearance)
+    return fmt::format(" (fit, {} times noise)", scientific(*convergence.clearance, 1));
+  return convergence.slope ? fmt::format(" (slope {:.{}f})", *convergence.slope, decimals) : "";
+}
+
 std::string describe(const StageFacts& facts) {
   const auto up_to = [](const std::optional<int>& k) {
     return k ? std::to_string(*k) : "all checked";
@@ -89,6 +95,7 @@ void Row::set_exact(const ExactVerdict& verdict) {
   set_exact(level_of(verdict), verdict.criterion);
   if (verdict.failure) {
     exact.trees = verdict.failure->trees;
+    exact.miss = verdict.failure->miss;
     exact.note = "first failed condition: " + describe(*verdict.failure);
   }
   if (verdict.uncertain)
@@ -104,7 +111,8 @@ void Row::set_measured(const Measurement& measurement) {
   Route route{level_of(decisive), route_words(wording, level_of(decisive)), decisive.note};
   if (!decisive.conclusive())
     route.note = fmt::format("on {}: {}", decisive.problem, decisive.note);
-  if (decisive.order) route.text += fmt::format(" (slope {:.3f})", decisive.slope.value_or(0));
+  route.is_faint = decisive.is_faint;
+  if (decisive.order) route.text += describe_evidence(decisive, 3);
   if (decisive.vanishes) {
     long double worst = 0;
     for (const Convergence& each : measurement.problems) {

@@ -22,6 +22,10 @@ struct Route {
   std::string note = {};
   /// The trees of the condition that fails.
   std::vector<std::string> trees = {};
+  /// By how much it fails.
+  long double miss = 0;
+  /// See Convergence::is_faint.
+  bool is_faint = false;
 };
 
 struct Row {
@@ -58,6 +62,8 @@ void add_note(std::string& notes, const std::string& note);
 
 /// "a(t) = 1/gamma(t), on [o,o]: needed 1/3, found 1/4"
 std::string describe(const ExactVerdict::Condition& failure);
+/// " (slope 4.000)", or how clear the leading term of a fit is.
+std::string describe_evidence(const Convergence& convergence, int decimals);
 /// "B(4), C(2), D(2)"
 std::string describe(const StageFacts& facts);
 /// "(1 + 1/2 z)/(1 - 1/2 z)"

@@ -1,0 +1,198 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include <driftless/convergence/detail/fitted/defect_fit.hpp>
+#include <driftless/convergence/detail/slope.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/numerics/detail/linear/term_fit.hpp>
+
+namespace driftless::detail {
+
+namespace {
+
+constexpr int term_count = 14;
+/// A term is clear from this many times its noise, which is a bound for the worst case.
+constexpr long double term_clearance = 5;
+/// The leading term must also exceed the noise of the two before it by this factor. Methods are
+/// tuned to have a small leading term, but none this much smaller than the next.
+constexpr long double lead = 30;
+/// Large coefficients of both signs make steps scatter up to this many times the rounding level.
+constexpr long double most_scatter = 10;
+/// The errors of the values are taken to be this many times the largest that the fit shows.
+constexpr long double unseen_scatter = 3;
+/// A defect is called zero only if the method's own error is this many times its floor. Longer
+/// steps are tried until it is the second multiple, where a term of higher order would show too.
+constexpr long double visible = 100;
+constexpr long double amply_visible = 1e6L;
+/// Steps go up to four times the time scale, which is about the flow's radius of convergence.
+constexpr int widest_rung = -2;
+
+BigFloat step_at(const DefectSampler& sampler, int rung, long double share = 1) {
+  return ldexp(BigFloat::exactly(share), sampler.top() - rung);
+}
+
+/// The order that the terms show beyond doubt.
+std::optional<int> leading_power(const FittedTerms& fit) {
+  const std::optional<int> power = fit.first_clear();
+  for (int k = 0; power && k < *power; ++k) {
+    const FittedTerms::Term& lower = fit.terms[k];
+    if (lower.size > lower.noise ||
+        (k + 2 >= *power && fit.terms[*power].size < lead * lower.noise))
+      return std::nullopt;
+  }
+  return power;
+}
+
+/// The table and the plot of a verdict, which does not rest on them.
+void add_samples(DefectSampler& sampler, int first_rung, Precision precision, Convergence& result) {
+  constexpr int most_samples = 10;
+  result.samples.clear();
+  for (int rung = first_rung; rung < first_rung + most_samples; ++rung) {
+    const double h = step_at(sampler, rung).to_double();
+    const auto reading = sampler(BigFloat::exactly(h), precision);
+    result.samples.push_back(
+        {h, reading ? reading->size / h : 0, precision, {}, reading ? "" : step_failed});
+    if (!reading || reading->size > reading->floor) continue;
+    result.samples.back().left_out = at_rounding_level;
+    break;
+  }
+  Convergence slopes = result;
+  fit_order(slopes);
+  result.samples = std::move(slopes.samples);
+  result.slope = slopes.slope;
+}
+
+}  // namespace
+
+std::optional<int> FittedTerms::first_clear() const {
+  const auto found = std::ranges::find_if(
+      terms, [](const Term& term) { return term.size > term_clearance * term.noise; });
+  return found == terms.end() ? std::nullopt
+                              : std::optional(static_cast<int>(found - terms.begin()));
+}
+
+FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
+  FittedTerms result{{}, step_at(sampler, rung).to_double()};
+  std::vector<TermFit::Values> components;
+  long double scale = 0;
+  long double bias = 0;
+  for (const long double point : TermFit::points()) {
+    const auto reading = sampler(step_at(sampler, rung, point), precision);
+    if (!reading) return result;
+    components.resize(reading->components.size());
+    for (std::size_t i = 0; i < components.size(); ++i)
+      components[i].push_back(reading->components[i].to_long_double());
+    scale = std::max(scale, reading->scale);
+    bias = std::max(bias, reading->bias);
+  }
+  long double size = 0;
+  for (const TermFit::Values& values : components) {
+    for (const long double value : values) size = std::max(size, std::abs(value));
+  }
+  TermFit fit(std::move(components), precision.epsilon() * scale / 2);
+  if (!fit.is_resolved()) return result;
+  const long double of_the_fit = rounding_level(Precision::of<long double>()) * size;
+  if (fit.roughness() > most_scatter * (rounding_level(precision) * scale + of_the_fit) + bias) {
+    result.roughness = fit.roughness();
+    return result;
+  }
+  const long double noise = std::max(unseen_scatter * fit.roughness(), bias);
+  // A term's natural size is that of the state, at a step of the longest rung.
+  const long double share = std::scalbn(1.0L, widest_rung - rung);
+  const long double of_coefficients =
+      (coefficient_error(sampler.scheme(), precision) + sampler.scheme().facts().noise.tolerance) *
+      scale / share;
+  for (int k = 0; k < term_count; ++k) {
+    const TermFit::Term term = fit.next_term();
+    result.terms.push_back({term.size, term.amplification * noise +
+                                           of_coefficients * std::pow(share, std::max(k, 1))});
+  }
+  return result;
+}
+
+std::optional<long double> hidden_roughness(const Scheme& scheme) {
+  const long double jump = scheme.facts().code ? scheme.facts().code->habits().largest_jump : 0;
+  return jump > most_scatter * rounding_level(Precision{}) + solver_noise(scheme)
+             ? std::optional(jump)
+             : std::nullopt;
+}
+
+std::string describe_roughness(long double roughness) {
+  return fmt::format(
+      "its steps scatter by {}, which is more than rounding and its `tolerance` explain. Look for "
+      "a float, or for an iteration that stops early, and give the `tolerance` of that",
+      scientific(roughness, 1));
+}
+
+Convergence fit_defect(DefectSampler& sampler, Precision precision) {
+  Convergence result;
+  result.problem = sampler.problem().name();
+  std::optional<long double> roughness = hidden_roughness(sampler.scheme());
+  result.note = "no fit of its terms in h succeeds";
+  int first_rung = 0;
+  // High orders need long steps, and methods with large coefficients short ones.
+  const auto shows_at = [&](int rung) {
+    const auto reading = sampler(step_at(sampler, rung), precision);
+    return !reading || reading->size > reading->floor;
+  };
+  bool has_fit = false;
+  for (const int rung :
+       shows_at(2) ? std::vector{0, -1, widest_rung, 2, 4} : std::vector{-1, widest_rung, 0, 2}) {
+    if (roughness || (has_fit && rung >= 0)) break;
+    const FittedTerms fit = fit_terms(sampler, rung, precision);
+    if (rung >= 0) roughness = fit.roughness;
+    if (fit.terms.empty()) continue;
+    has_fit = true;
+    result.is_nonzero = result.is_nonzero || fit.first_clear().has_value();
+    result.note = fmt::format("no term in h stands clear enough of the noise in {} to be the first",
+                              precision.name());
+    const std::optional<int> power = leading_power(fit);
+    if (!power) continue;
+    const FittedTerms::Term& term = fit.terms[*power];
+    result.order = std::max(*power - 1, 0);
+    result.note = *power == 0 ? "it does not even vanish with h" : "";
+    result.clearance = static_cast<double>(term.size / term.noise);
+    result.constant = term.size / std::pow(static_cast<long double>(fit.longest_step), *power);
+    first_rung = std::min(rung, 0);
+    break;
+  }
+  if (roughness) {
+    result.is_nonzero = false;
+    result.note = describe_roughness(*roughness);
+  }
+  add_samples(sampler, first_rung, precision, result);
+  return result;
+}
+
+Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
+  Convergence result;
+  result.problem = sampler.problem().name();
+  DefectSampler errors = sampler.with_defect(local_error());
+  long double visibility = 0;
+  for (const int rung : {4, 2, 0, -1, widest_rung}) {
+    if (rung < 0 && visibility >= amply_visible) break;
+    const BigFloat h = step_at(sampler, rung);
+    const auto reading = sampler(h, precision);
+    if (!reading) continue;
+    if (reading->size > reading->floor) return fit_defect(sampler, precision);
+    result.samples.push_back(
+        {h.to_double(), reading->size / h.to_double(), precision, {}, at_rounding_level});
+    const auto own = errors(h, precision);
+    if (own && own->size > own->floor)
+      visibility = std::max(visibility, own->size / reading->floor);
+  }
+  std::ranges::reverse(result.samples);
+  result.vanishes = visibility >= visible;
+  if (result.samples.empty()) {
+    result.note = "its steps fail, however short";
+  } else if (!result.vanishes) {
+    result.is_faint = true;
+    result.note = "no defect shows, but the method's own error is too near the noise to judge by";
+  }
+  return result;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,172 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/convergence/detail/fitted/defect_fit.hpp>
+#include <driftless/convergence/detail/fitted/observed_series.hpp>
+#include <driftless/convergence/detail/fitted/ridge_probe.hpp>
+#include <driftless/convergence/detail/fitted/tree_problem.hpp>
+#include <driftless/convergence/detail/one_step/ladder.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/probes.hpp>
+#include <driftless/series/detail/theory.hpp>
+
+namespace driftless::detail {
+
+namespace {
+
+/// These keep each palette to a few thousand trees.
+int largest_trees(const Palette& palette) {
+  if (palette == with_time(two_colours())) return 5;
+  if (palette == two_colours()) return 6;
+  return palette.back().is_time() ? 8 : 11;
+}
+
+class ObservedTheory final : public Theory {
+ public:
+  explicit ObservedTheory(const ObservedSeries& observed) : observed_(observed) {}
+
+  const Palette& palette() override { return observed_.plain.trees->palette(); }
+  bool has_own_stage_times() override { return observed_.timed.has_value(); }
+  std::optional<BSeries> series(const Palette& colours, int order) override {
+    return truncated(
+        colours == palette() ? observed_.plain : observed_.timed.value_or(observed_.plain), order);
+  }
+
+ private:
+  const ObservedSeries& observed_;
+};
+
+Precision precision_for(const Scheme& scheme, const MeasureOptions& options) {
+  constexpr int ample_digits = 50;
+  return usable_precisions(scheme, options.precision, ample_digits).front();
+}
+
+/// `plain` is needed for a palette with time.
+TreeReading checked_reading(const Scheme& scheme, const Palette& palette, int order,
+                            const MeasureOptions& options, const BSeries* plain = nullptr) {
+  const Precision precision = precision_for(scheme, options);
+  try {
+    TreeReading reading =
+        read_trees(scheme, precision, palette, std::min(order, largest_trees(palette)),
+                   options.progress, plain);
+    const int confirmed =
+        RidgeProbe(palette).require_prediction(scheme, precision, reading.series, options.progress);
+    // An iteration can stop early on the tree problem at every scaling, and then only the probe
+    // shows what the method does.
+    const std::shared_ptr<const Code>& code = scheme.facts().code;
+    if (code && (code->tolerance > 0 || code->habits().iterates))
+      reading.series = truncated(reading.series, confirmed);
+    if (reading.series.order == 0)
+      throw NumericalError("its `tolerance` is too wide for a probe to confirm one");
+    return reading;
+  } catch (const InputError& error) {
+    throw NumericalError(
+        fmt::format("it needs more of a problem than the field ({})", error.what()));
+  }
+}
+
+ObservedSeries observe_in(const Scheme& scheme, const Palette& palette, int order,
+                          const MeasureOptions& options) {
+  // Callers ask for three orders beyond the method's, and time matters only up to the first.
+  constexpr int orders_without_time = 2;
+  TreeReading plain = checked_reading(scheme, palette, order, options);
+  ObservedSeries observed{std::move(plain.series), std::nullopt, plain.noise,
+                          precision_for(scheme, options)};
+  const Palette timed_palette = with_time(palette);
+  if (!scheme.fits(RidgeProbe(timed_palette).problem())) return observed;
+  const int depth = std::min(std::max(order - orders_without_time, 3), observed.plain.order);
+  TreeReading timed = checked_reading(scheme, timed_palette, depth, options, &observed.plain);
+  observed.noise = std::max(observed.noise, timed.noise);
+  const std::vector<TreeId> images =
+      without_time(*timed.series.trees, *observed.plain.trees, timed.series.order);
+  for (TreeId t = 0; t < images.size() && !observed.timed; ++t) {
+    if (!(timed.series[t] - observed.plain[images[t]]).is_zero()) observed.timed = timed.series;
+  }
+  return observed;
+}
+
+}  // namespace
+
+SeriesVerdicts ObservedSeries::verdicts() const {
+  SeriesVerdicts result;
+  result.checked_to = result.order_checked_to = plain.order;
+  ObservedTheory(*this).analyse(result);
+  std::vector<ExactVerdict*> all{&result.order};
+  for (auto* verdict : {&result.symmetry, &result.energy, &result.pseudo_symplectic,
+                        &result.conjugate_symplectic}) {
+    if (*verdict) all.push_back(&**verdict);
+  }
+  for (ExactVerdict* verdict : all) {
+    if (!verdict->order || verdict->failure) continue;
+    // The noise has grown too large to see a fault beyond this order.
+    verdict->checked_to = *verdict->order;
+    verdict->order.reset();
+    verdict->uncertain = false;
+  }
+  result.conjugating_series.clear();
+  result.working_digits = precision.digits();
+  result.noise = static_cast<double>(noise);
+  return result;
+}
+
+bool is_black_box(const Scheme& scheme) { return !scheme.method() || scheme.facts().code; }
+
+ObservedSeries observe_series(const Scheme& scheme, int order, const MeasureOptions& options) {
+  // Such a stepper may well take its dimension and its field for granted.
+  if (!std::ranges::all_of(scheme.probes(), is_generic_probe))
+    throw NumericalError("it is written for its own problems");
+  if (sees_invariants(scheme))
+    throw NumericalError("it uses H, which the tree problem does not have");
+  if (const auto roughness = hidden_roughness(scheme))
+    throw NumericalError(describe_roughness(*roughness));
+  const auto fits = [&](const Palette& palette) {
+    return scheme.fits(RidgeProbe(palette).problem());
+  };
+  if (fits(one_colour())) {
+    try {
+      return observe_in(scheme, one_colour(), order, options);
+    } catch (const NumericalError& first_reason) {
+      try {
+        // It may treat the two halves of the state differently.
+        return observe_in(scheme, two_colours(), order, options);
+      } catch (const NumericalError&) {
+        throw first_reason;
+      }
+    }
+  }
+  for (const Palette* palette : {&separable_colours(), &quadratic_colours()}) {
+    if (fits(*palette)) return observe_in(scheme, *palette, order, options);
+  }
+  throw NumericalError("it needs more of a problem than the field");
+}
+
+std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptions& options) {
+  if (!scheme.facts().code || sees_invariants(scheme)) return "";
+  const auto order_of = [&](const BSeries& series) {
+    return judged(order_conditions, series).order;
+  };
+  for (const auto& [palette, name] : {std::pair{&one_colour(), ""},
+                                      {&separable_colours(), "separable"},
+                                      {&quadratic_colours(), "unit-mass"}}) {
+    if (!scheme.fits(RidgeProbe(*palette).problem())) continue;
+    std::vector<std::string> needs;
+    try {
+      const BSeries plain = checked_reading(scheme, *palette, claimed + 1, options).series;
+      if (order_of(plain) != claimed) continue;
+      if (*name != '\0') needs.push_back(fmt::format("\"{}\"", name));
+      needs.emplace_back("\"autonomous\"");
+      if (order_of(checked_reading(scheme, with_time(*palette), claimed, options, &plain).series) ==
+          std::nullopt)
+        needs.pop_back();
+    } catch (const NumericalError&) {
+      if (needs.empty()) continue;
+    }
+    return needs.size() > 1 ? "[" + joined(needs) + "]" : joined(needs);
+  }
+  return "";
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,43 @@
+#include <algorithm>
+#include <cmath>
+
+#include <driftless/convergence/detail/one_step/noise.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+
+namespace driftless::detail {
+
+long double rounding_level(Precision precision, double accuracy) {
+  // The more digits there are, the more can be spared for ill-conditioned coefficients.
+  const long double margin = std::pow(10.0L, std::clamp(precision.digits() / 8, 2, 14));
+  return std::pow(precision.epsilon(), static_cast<long double>(accuracy)) * margin;
+}
+
+long double coefficient_noise(const Scheme& scheme, long double relative_step) {
+  const CoefficientNoise& noise = scheme.facts().noise;
+  const long double unfitted =
+      noise.fitted_to ? noise.rounding * std::pow(relative_step, *noise.fitted_to + 1) : 0;
+  const long double of_code = scheme.facts().code ? coefficient_error(scheme, Precision{}) : 0;
+  return (noise.tolerance + of_code) * relative_step + unfitted;
+}
+
+long double coefficient_error(const Scheme& scheme, Precision precision) {
+  // Libraries hold coefficients of size 10 or 100 with 15 or 16 digits.
+  constexpr long double roundings = 300;
+  const std::shared_ptr<const Code>& code = scheme.facts().code;
+  return std::max<long double>({roundings * precision.epsilon(), rounding_level(precision),
+                                code ? code->coefficient_doubt : 0});
+}
+
+long double solver_noise(const Scheme& scheme) {
+  // A solver's tolerance is for one stage and in its own norm, and a step has several stages.
+  constexpr long double margin = 10;
+  return scheme.facts().code ? margin * scheme.facts().code->tolerance : 0;
+}
+
+bool has_few_digits(const Scheme& scheme, std::optional<Precision> fixed) {
+  // Quad resolves the slopes of every published method.
+  constexpr int enough_digits = 25;
+  return fixed.value_or(scheme.precisions().back()).digits() < enough_digits;
+}
+
+}  // namespace driftless::detail

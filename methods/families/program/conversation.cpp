@@ -1,0 +1,218 @@
+#include <deque>
+#include <mutex>
+#include <system_error>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/deadline.hpp>
+#include <driftless/files/detail/process.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/files/error.hpp>
+#include <driftless/methods/detail/core/code.hpp>
+#include <driftless/methods/families/program/conversation.hpp>
+#include <driftless/methods/families/program/protocol.hpp>
+
+namespace driftless::detail {
+
+namespace {
+
+/// A program that writes more in one step, apart from its questions, is taken to be in a loop.
+constexpr std::size_t most_log_bytes = 8U << 20U;
+/// So is one that asks more questions than this, and ten more for each variable.
+constexpr std::size_t most_questions = 200'000;
+/// No program prints a double with more characters.
+constexpr std::size_t bytes_per_number = 64;
+constexpr std::size_t lines_kept = 6;
+constexpr std::size_t bytes_kept = 160;
+
+/// One running program.
+class Conversation {
+ public:
+  explicit Conversation(const ProgramAddress& address)
+      : process_(address.descriptors
+                     ? Process(address.descriptors->first, address.descriptors->second)
+                     : Process(address.command, address.folder)),
+        timeout_(address.timeout) {}
+
+  /// False if it was stopped in the middle of a step.
+  [[nodiscard]] bool is_ready() const { return is_ready_; }
+  void kill() const { process_.kill(); }
+
+  System::Vector step(const System& f, double t, const System::Vector& x, double h) {
+    is_ready_ = false;
+    start_ = Clock::now();
+    log_bytes_ = 0;
+    while (const std::optional<std::string> line = take_line(process_.output)) {
+      remember(*line);
+      if (parse_program_line(*line, dimension_).kind != Kind::log) fail("went on after its answer");
+    }
+    dimension_ = x.size();
+    process_.input += step_line(t, h, x);
+    for (std::size_t asked = 0; asked < most_questions + 10 * dimension_; ++asked) {
+      ProgramLine line = next_line();
+      is_ready_ = line.kind == Kind::done || line.kind == Kind::failed;
+      if (line.kind == Kind::done) return std::move(line.numbers);
+      if (line.kind == Kind::failed) throw StepFailed(printable(line.reason));
+      answer(line, f);
+    }
+    fail(fmt::format("asked over {} questions in one step", most_questions));
+  }
+
+ private:
+  using Kind = ProgramLine::Kind;
+
+  void answer(const ProgramLine& question, const System& f) {
+    try {
+      process_.input += answer_line(question, f);
+    } catch (const InputError&) {
+      // The problem has no H. A child is started anew, but the program that started us must stay.
+      if (!process_.is_child()) {
+        process_.input += "none\n";
+        is_ready_ = next_line().kind == Kind::failed;
+      }
+      throw;
+    }
+  }
+
+  /// The next line that is not its log.
+  ProgramLine next_line() {
+    for (;;) {
+      std::optional<std::string> line = take_line(process_.output);
+      for (; !line; line = take_line(process_.output)) wait();
+      remember(*line);
+      ProgramLine parsed = parse_program_line(*line, dimension_);
+      if (parsed.kind == Kind::nonsense) fail("broke the protocol: " + printable(parsed.reason));
+      if (parsed.kind != Kind::log) return parsed;
+      log_bytes_ += line->size() + 1;
+    }
+  }
+
+  void wait() {
+    constexpr int milliseconds = 20;
+    // A step that takes this share of a job's time limit is what has used that up.
+    constexpr double share_of_a_hang = 0.5;
+    if (has_ended_) fail(process_.ending() + " in the middle of a step");
+    if (log_bytes_ + process_.output.size() + process_.errors.size() >
+        most_log_bytes + bytes_per_number * dimension_)
+      fail(fmt::format("wrote over {} MiB in one step without an answer", most_log_bytes >> 20U));
+    const double seconds = Deadline::seconds_since(start_);
+    const bool is_late = Deadline::has_passed();
+    if (seconds > timeout_ ||
+        (is_late && seconds > share_of_a_hang * Deadline::limit().value_or(0))) {
+      fail(fmt::format(
+          "did not finish a step in {:.1f} s{}. It must flush its output after each line", seconds,
+          is_late ? ", and the job's time is up" : ", which the key `timeout` can raise"));
+    }
+    if (is_late) throw OutOfTime();
+    has_ended_ = !process_.exchange(milliseconds);
+    const std::size_t before = process_.errors.size();
+    // Only the last lines are kept, so the others need not be split.
+    const std::size_t end = process_.errors.rfind('\n');
+    if (end != std::string::npos && end > lines_kept * lines_kept * bytes_kept)
+      process_.errors.erase(0, end - lines_kept * lines_kept * bytes_kept);
+    while (const std::optional<std::string> line = take_line(process_.errors)) remember(*line);
+    log_bytes_ += before - process_.errors.size();
+  }
+
+  static std::optional<std::string> take_line(std::string& buffer) {
+    const std::size_t end = buffer.find('\n');
+    if (end == std::string::npos) return std::nullopt;
+    std::string line = buffer.substr(0, end);
+    buffer.erase(0, end + 1);
+    return line;
+  }
+
+  void remember(std::string_view line) {
+    if (trimmed(line).empty()) return;
+    last_lines_.emplace_back(line.substr(0, bytes_kept + 1));
+    if (last_lines_.size() > lines_kept) last_lines_.pop_front();
+  }
+
+  static std::string printable(std::string_view text) {
+    std::string shown(trimmed(text.substr(0, bytes_kept)));
+    std::ranges::replace_if(shown, [](unsigned char c) { return c < ' ' || c == 127; }, ' ');
+    return text.size() > bytes_kept ? shown + "..." : shown;
+  }
+
+  [[noreturn]] void fail(const std::string& what) {
+    remember(process_.errors);
+    if (process_.output.find('\n') == std::string::npos) remember(process_.output);
+    std::vector<std::string> lines;
+    lines.reserve(last_lines_.size());
+    for (const std::string& line : last_lines_) lines.push_back(printable(line));
+    throw ProgramFailure(fmt::format(
+        "the program {}. {}", what,
+        lines.empty() ? "It has written nothing" : "Its last lines: " + joined(lines, " | ")));
+  }
+
+  Process process_;
+  double timeout_;
+  std::size_t dimension_ = 0;
+  Clock::time_point start_;
+  std::size_t log_bytes_ = 0;
+  std::deque<std::string> last_lines_;
+  bool is_ready_ = true;
+  bool has_ended_ = false;
+};
+
+/// The running copies of one program that are not in a step.
+class Pool {
+ public:
+  explicit Pool(ProgramAddress address) : address_(std::move(address)) {}
+
+  System::Vector step(const System& f, double t, const System::Vector& x, double h) {
+    std::unique_lock turn(only_one_, std::defer_lock);
+    if (address_.descriptors) turn.lock();
+    std::unique_ptr<Conversation> conversation = take();
+    try {
+      System::Vector y = conversation->step(f, t, x, h);
+      put_back(std::move(conversation));
+      return y;
+    } catch (const ProgramFailure& failure) {
+      conversation->kill();
+      const std::scoped_lock lock(mutex_);
+      failure_ = failure.what();
+      throw;
+    } catch (...) {
+      put_back(std::move(conversation));
+      throw;
+    }
+  }
+
+ private:
+  std::unique_ptr<Conversation> take() {
+    const std::scoped_lock lock(mutex_);
+    // Every other job would only wait for the same fault again.
+    if (failure_) throw ProgramFailure(*failure_);
+    if (!idle_.empty()) {
+      std::unique_ptr<Conversation> last = std::move(idle_.back());
+      idle_.pop_back();
+      return last;
+    }
+    try {
+      return std::make_unique<Conversation>(address_);
+    } catch (const std::system_error& error) {
+      throw ProgramFailure("the program could not be started: " + error.code().message());
+    }
+  }
+
+  void put_back(std::unique_ptr<Conversation> conversation) {
+    const std::scoped_lock lock(mutex_);
+    if (conversation->is_ready()) return idle_.push_back(std::move(conversation));
+    conversation->kill();
+    if (address_.descriptors) failure_ = "the program was stopped in the middle of a step";
+  }
+
+  ProgramAddress address_;
+  std::mutex mutex_, only_one_;
+  std::vector<std::unique_ptr<Conversation>> idle_;
+  std::optional<std::string> failure_;
+};
+
+}  // namespace
+
+StepFunction steps_of_program(ProgramAddress address) {
+  return std::bind_front(&Pool::step, std::make_shared<Pool>(std::move(address)));
+}
+
+}  // namespace driftless::detail

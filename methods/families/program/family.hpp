@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+
+#include <driftless/methods/detail/core/family.hpp>
+
+namespace driftless::detail {
+
+class OutsideCode;
+
+/// A user's code in double: another process, or a function in this one.
+struct Program {
+  std::shared_ptr<const OutsideCode> code;
+
+  static FamilyEntries entries();
+  void require_fit(const Problem& problem) const;
+  [[nodiscard]] FamilyFacts facts() const;
+  [[nodiscard]] std::vector<CoefficientArray> coefficients() const { return {}; }
+  std::unique_ptr<Theory> theory(Arithmetic& arithmetic) const;
+};
+
+}  // namespace driftless::detail

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include <driftless/methods/scheme_from.hpp>
+
+// This header needs none of Odeint's: it knows the kinds of stepper by their member types.
+
+namespace driftless {
+
+namespace detail {
+
+template <class S>
+concept OdeintVerlet = requires { typename S::acceleration_type; };
+template <class S>
+concept OdeintSymplectic = requires { typename S::coor_deriv_type; };
+
+template <class State>
+State odeint_state(std::span<const double> values) {
+  State state(values.size());
+  std::ranges::copy(values, state.begin());
+  return state;
+}
+
+template <class Q, class P>
+System::Vector concatenated(const Q& q, const P& p) {
+  System::Vector x(q.begin(), q.end());
+  x.insert(x.end(), p.begin(), p.end());
+  return x;
+}
+
+/// For the steppers that keep positions and momenta apart.
+template <class S>
+System::Vector odeint_halves(S& stepper, const System& f, double t, std::span<const double> x,
+                             double h) {
+  const auto half = std::ssize(x) / 2;
+  auto q = odeint_state<typename S::coor_type>(x.first(half));
+  auto p = odeint_state<typename S::coor_type>(x.last(half));
+  const auto rate = [&](double time, const auto& positions, const auto& momenta, auto first,
+                        auto& result) {
+    std::copy_n(f(time, concatenated(positions, momenta)).begin() + first, half, result.begin());
+  };
+  if constexpr (OdeintVerlet<S>) {
+    const auto force = [&](const auto& at, const auto& v, auto& a, double time) {
+      rate(time, at, v, half, a);
+    };
+    stepper.do_step(force, std::make_pair(std::ref(q), std::ref(p)), t, h);
+  } else {
+    const auto drift = [&](const auto& at, auto& dq) { rate(t, q, at, 0, dq); };
+    const auto kick = [&](const auto& at, auto& dp) { rate(t, at, p, half, dp); };
+    stepper.do_step(std::make_pair(drift, kick), q, p, t, h);
+  }
+  return concatenated(q, p);
+}
+
+template <class S>
+System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<const double> x,
+                            double h) {
+  auto y = odeint_state<typename S::state_type>(x);
+  const auto plain = [](const auto& state) { return System::Vector(state.begin(), state.end()); };
+  const auto field = [&](const auto& at, auto& rate, double time) {
+    std::ranges::copy(f(time, plain(at)), rate.begin());
+  };
+  stepper.do_step(field, y, t, h);
+  return plain(y);
+}
+
+}  // namespace detail
+
+/// An explicit one-step stepper of Boost.Odeint, whose state is a vector of doubles of any size.
+/// Each step takes a fresh copy of `stepper`, since some keep a slope from the step before.
+template <class Stepper>
+Scheme scheme_from_odeint(const std::string& name, const Stepper& stepper,
+                          const Claims& claims = {}, CodeOptions options = {}) {
+  if constexpr (detail::OdeintVerlet<Stepper>) options.needs.emplace_back("unit-mass");
+  if constexpr (detail::OdeintSymplectic<Stepper>)
+    options.needs.insert(options.needs.end(), {"separable", "autonomous"});
+  const auto step = [stepper](const System& f, double t, const System::Vector& x, double h) {
+    Stepper fresh = stepper;
+    if constexpr (detail::OdeintVerlet<Stepper> || detail::OdeintSymplectic<Stepper>) {
+      return detail::odeint_halves(fresh, f, t, x, h);
+    } else {
+      return detail::odeint_whole(fresh, f, t, x, h);
+    }
+  };
+  return scheme_from(name, step, claims, options);
+}
+
+}  // namespace driftless

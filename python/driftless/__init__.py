@@ -1,0 +1,17 @@
+"""Verifies a stepper that is written in Python. docs/your-code.md is the manual."""
+
+from ._checks import Check, Checks, VerificationError
+from ._protocol import Step, StepFailed, System, serve
+from ._verify import DriftlessError, verify
+
+__all__ = [
+    "Check",
+    "Checks",
+    "DriftlessError",
+    "Step",
+    "StepFailed",
+    "System",
+    "VerificationError",
+    "serve",
+    "verify",
+]

@@ -1,0 +1,91 @@
+"""The stepper's side of the line protocol."""
+
+from __future__ import annotations
+
+import sys
+from typing import Callable, TextIO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Vector = NDArray[np.float64]
+
+
+class StepFailed(Exception):
+    """Raise this if a step cannot be taken, as when an iteration does not converge."""
+
+
+class _Stopped(BaseException):
+    """The other side has gone. No handler of the stepper's own is meant to catch this."""
+
+
+def _words(values: Vector) -> str:
+    return " ".join(map(repr, values.tolist()))
+
+
+class System:
+    """The problem of one step. Calling it gives the field."""
+
+    def __init__(self, reader: TextIO, writer: TextIO, dimension: int) -> None:
+        self._reader = reader
+        self._writer = writer
+        self.dimension = dimension
+
+    def __call__(self, t: float, x: ArrayLike) -> Vector:
+        return self._ask("f", t, x)
+
+    def jacobian(self, t: float, x: ArrayLike) -> Vector:
+        return self._ask("jacobian", t, x).reshape(self.dimension, self.dimension)
+
+    def dfdt(self, t: float, x: ArrayLike) -> Vector:
+        return self._ask("dfdt", t, x)
+
+    def energy(self, t: float, x: ArrayLike) -> float:
+        """H, or else the first invariant."""
+        return float(self._ask("energy", t, x)[0])
+
+    def gradient(self, t: float, x: ArrayLike) -> Vector:
+        """The gradient of the energy."""
+        return self._ask("gradient", t, x)
+
+    def _state(self, x: ArrayLike, what: str) -> Vector:
+        if np.iscomplexobj(x):
+            raise TypeError(f"{what} is complex, but the problem is real")
+        state = np.asarray(x, dtype=np.float64)
+        if state.shape != (self.dimension,):
+            raise ValueError(f"{what} has the shape {state.shape}, not ({self.dimension},)")
+        return state
+
+    def _say(self, line: str) -> None:
+        try:
+            self._writer.write(line + "\n")
+            self._writer.flush()
+        except BrokenPipeError:
+            raise _Stopped from None
+
+    def _ask(self, question: str, t: float, x: ArrayLike) -> Vector:
+        self._say(f"{question} {float(t)!r} {_words(self._state(x, 'the argument x'))}")
+        line = self._reader.readline()
+        if not line:
+            raise _Stopped
+        if line == "none\n":
+            raise StepFailed("the problem has no " + question)
+        return np.array([float(word) for word in line.split()])
+
+
+Step = Callable[[System, float, Vector, float], ArrayLike]
+
+
+def serve(step: Step, reader: TextIO | None = None, writer: TextIO | None = None) -> None:
+    """Takes steps until the input ends. With this, a script is a method of the family `program`."""
+    reader = reader or sys.stdin
+    try:
+        while line := reader.readline():
+            t, h, *x = (float(word) for word in line.split()[1:])
+            f = System(reader, writer or sys.stdout, len(x))
+            try:
+                f._say("done " + _words(f._state(step(f, t, np.array(x), h), "the new state")))
+            except (StepFailed, np.linalg.LinAlgError, FloatingPointError, OverflowError) as error:
+                f._say("failed " + " ".join(str(error).split()))
+    except _Stopped:
+        pass
