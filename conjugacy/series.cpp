@@ -88,7 +88,7 @@ bool has_series(const Method& method) {
 }
 
 SeriesVerdicts analyse_series(const Method& method, int max_order) {
-  if (facts_of(method).code) return require_observed(method, max_order).verdicts();
+  if (is_black_box(method)) return require_observed(method, max_order).verdicts();
   check_tree_order(max_order);
   if (!has_series(method)) {
     throw InputError(fmt::format("{} has no series in trees; `order` and `conjugacy` measure it",

@@ -8,6 +8,7 @@ namespace driftless::detail::limits {
 inline constexpr std::size_t file_bytes = 16U << 20U;
 inline constexpr std::size_t nesting = 200;
 inline constexpr std::size_t stages = 64;
+inline constexpr std::size_t equations = 190;
 inline constexpr std::size_t substeps = 10'000;
 inline constexpr std::size_t dimension = 20'000;
 inline constexpr std::size_t dense_dimension = 10'000;

@@ -57,7 +57,7 @@ class SlopePrediction {
   /// It has a column for each sample.
   using Vector = Var;
 
-  Var of_scheme(const SkewProgram& program) {
+  Var of_scheme(const SchemeProgram& program) {
     program_ = &program;
     return MatrixFree<SlopePrediction>::apply(program, *this, pass_.gradient(x_, y_));
   }
@@ -100,7 +100,7 @@ class SlopePrediction {
   Real h_;
   std::size_t n_;
   Var structure_;
-  const SkewProgram* program_ = nullptr;
+  const SchemeProgram* program_ = nullptr;
 };
 
 /// The sum of squares of (y - x)/h less the method's prediction, over the columns of x and y. Its

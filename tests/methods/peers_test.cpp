@@ -1,5 +1,7 @@
 #include <nlohmann/json.hpp>
 
+#include <driftless/conjugacy/series.hpp>
+
 #include "support.hpp"
 
 // Published methods, against the states and verdicts of a separate computation.
@@ -16,15 +18,18 @@ const json& peers() {
 
 std::vector<std::string> peer_names() {
   std::vector<std::string> names;
-  for (const json& entry : peers()) {
-    if (entry["file"]["family"] != "stages") names.push_back(entry["name"]);
-  }
+  for (const json& entry : peers()) names.push_back(entry["name"]);
   return names;
 }
 
 Method method_of(const json& entry) {
   std::string text;
-  for (const auto& [key, value] : entry["file"].items()) text += key + " = " + value.dump() + "\n";
+  for (const auto& [key, value] : entry["file"].items()) {
+    if (!value.is_object()) text += key + " = " + value.dump() + "\n";
+    if (!value.is_object()) continue;
+    for (const auto& [name, inner] : value.items())
+      text += key + "." + name + " = " + inner.dump() + "\n";
+  }
   return parse_method(text);
 }
 
@@ -72,9 +77,26 @@ TEST_P(Peer, MatchesItsStatesAndVerdicts) {
   const std::map<std::string, Check> rows = rows_of(method);
   for (const auto& [property, order] : orders_of(entry)) {
     const Check& row = rows.at(property);
-    EXPECT_THAT(row.exact, testing::StartsWith(std::to_string(order))) << property;
+    // What keeps H by a constraint is no B-series.
+    EXPECT_THAT(row.exact,
+                testing::StartsWith(entry.contains("conserves") ? "" : std::to_string(order)))
+        << property;
     EXPECT_THAT(row.measured, testing::StartsWith(std::to_string(order) + " (")) << property;
     EXPECT_EQ(row.level, order) << property;
+  }
+  if (entry.contains("conserves")) {
+    EXPECT_EQ(rows.at("conserves energy").obtained, "yes");
+  }
+  if (entry["file"]["family"] == "stages" && entry.contains("series")) {
+    const json& expected = entry["series"];
+    const SeriesVerdicts found = analyse_series(method, expected["checked_to"].get<int>());
+    EXPECT_FALSE(found.working_digits);
+    for (const auto& [key, verdict] : {std::pair{"energy_order", found.energy},
+                                       {"pseudo_symplectic_order", found.pseudo_symplectic},
+                                       {"conjugate_symplectic_order", found.conjugate_symplectic}})
+      EXPECT_EQ(verdict->order.value_or(-1),
+                expected[key].is_null() ? -1 : expected[key].get<int>())
+          << key;
   }
   for (const auto& [property, row] : rows) {
     const bool has_one_route = row.exact.empty() || row.measured.empty();

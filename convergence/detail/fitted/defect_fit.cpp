@@ -103,8 +103,7 @@ FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
   // A term's natural size is that of the state, at a step of the longest rung.
   const long double share = std::scalbn(1.0L, widest_rung - rung);
   const long double of_coefficients =
-      (coefficient_error(sampler.scheme(), precision) + sampler.scheme().facts().noise.tolerance) *
-      scale / share;
+      coefficient_error(sampler.scheme(), precision) * scale / share;
   for (int k = 0; k < term_count; ++k) {
     const TermFit::Term term = fit.next_term();
     result.terms.push_back({term.size, term.amplification * noise +

@@ -7,7 +7,9 @@
 #include <driftless/convergence/detail/fitted/ridge_probe.hpp>
 #include <driftless/convergence/detail/fitted/tree_problem.hpp>
 #include <driftless/convergence/detail/one_step/ladder.hpp>
+#include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
@@ -112,9 +114,16 @@ SeriesVerdicts ObservedSeries::verdicts() const {
   return result;
 }
 
-bool is_black_box(const Scheme& scheme) { return !scheme.method() || scheme.facts().code; }
+bool is_black_box(const Scheme& scheme) {
+  const std::optional<Method>& method = scheme.method();
+  if (!method || scheme.facts().code) return true;
+  // Formulas can make a B-series in a way that their expansion does not see.
+  Arithmetic arithmetic = Arithmetic::on_trial(Precision{}.bits);
+  return !sees_invariants(scheme) && theory_of(*method, arithmetic) == nullptr;
+}
 
-ObservedSeries observe_series(const Scheme& scheme, int order, const MeasureOptions& options) {
+ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptions& options) {
+  const Scheme scheme = RestoredScheme(typed, options.progress).scheme;
   // Such a stepper may well take its dimension and its field for granted.
   if (!std::ranges::all_of(scheme.probes(), is_generic_probe))
     throw NumericalError("it is written for its own problems");

@@ -27,7 +27,7 @@ bool is_black_box(const Scheme& scheme);
 /// The series up to `order` at most, in the colours of the widest class of problems for which there
 /// is one. Throws NumericalError, with the reason, unless it repeats under rescaling and predicts
 /// a step on a generic probe.
-ObservedSeries observe_series(const Scheme& scheme, int order, const MeasureOptions& options);
+ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptions& options);
 
 /// The value of `needs` under which code has the order `claimed`; empty if there is none.
 std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptions& options);

@@ -213,8 +213,12 @@ TreeReading read_trees(const Scheme& scheme, Precision precision, const Palette&
   const std::vector<TreeId> images =
       plain != nullptr ? without_time(trees, *plain->trees, order) : std::vector<TreeId>{};
   const long double stated = coefficient_error(scheme, precision) + solver_noise(scheme);
-  const long double allowed =
-      widest_scatter * rounding_level(precision) + scatter_margin * solver_noise(scheme);
+  // A wide scalar can leave a third of its digits to cancellation, and still tell what is no
+  // B-series.
+  const long double cancelled =
+      precision == Precision{} ? 0 : std::pow(precision.epsilon(), 2.0L / 3);
+  const long double allowed = std::max(widest_scatter * rounding_level(precision), cancelled) +
+                              scatter_margin * solver_noise(scheme);
   for (int n = 1; n <= order; ++n) {
     std::vector<TreeId> wanted;
     for (const TreeId t : trees.of_order(n)) {

@@ -25,7 +25,8 @@ long double coefficient_error(const Scheme& scheme, Precision precision) {
   constexpr long double roundings = 300;
   const std::shared_ptr<const Code>& code = scheme.facts().code;
   return std::max<long double>({roundings * precision.epsilon(), rounding_level(precision),
-                                code ? code->coefficient_doubt : 0});
+                                code ? code->coefficient_doubt : 0,
+                                scheme.facts().noise.tolerance});
 }
 
 long double solver_noise(const Scheme& scheme) {

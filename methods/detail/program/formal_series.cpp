@@ -42,7 +42,7 @@ void add_series(Series& a, const Number& factor, const Series& b) {
   }
 }
 
-FormalSeries::FormalSeries(SkewProgram program, std::vector<Number> constants,
+FormalSeries::FormalSeries(SchemeProgram program, std::vector<Number> constants,
                            bool varying_structure, GradientClass gradients)
     : program_(std::move(program)),
       constants_(std::move(constants)),

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include <driftless/methods/detail/program/skew_program.hpp>
+#include <driftless/methods/detail/program/scheme_program.hpp>
 #include <driftless/series/detail/trees/differentials.hpp>
 
 namespace driftless::detail {
@@ -21,7 +21,7 @@ class FormalSeries {
   using Series = std::map<std::pair<int, TermId>, Number>;
 
   /// `constants` has the value of each operation of `program` that is a constant.
-  FormalSeries(SkewProgram program, std::vector<Number> constants, bool varying_structure,
+  FormalSeries(SchemeProgram program, std::vector<Number> constants, bool varying_structure,
                GradientClass gradients);
 
   /// x(h) - x, up to h^order.
@@ -52,7 +52,7 @@ class FormalSeries {
   Series discrete_gradient(const Series& increment);
   struct Algebra;
 
-  SkewProgram program_;
+  SchemeProgram program_;
   std::vector<Number> constants_;
   bool varying_;
   GradientClass gradients_;

@@ -16,14 +16,14 @@ class MatrixFree {
 
   /// One of the three is used, as the type says.
   struct Value {
-    SkewProgram::Type type = SkewProgram::Type::scalar;
+    SchemeProgram::Type type = SchemeProgram::Type::scalar;
     Scalar scalar{};
     Vector vector{};
     std::function<Vector(const Vector&)> matrix = {};
   };
 
   /// The program's matrix times v.
-  static Vector apply(const SkewProgram& program, Base& base, const Vector& v) {
+  static Vector apply(const SchemeProgram& program, Base& base, const Vector& v) {
     MatrixFree algebra(base);
     std::vector<Value> values(program.operations.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i].type = program.operations[i].type;
@@ -78,7 +78,7 @@ class MatrixFree {
   }
 
  private:
-  using Type = SkewProgram::Type;
+  using Type = SchemeProgram::Type;
 
   explicit MatrixFree(Base& base) : base_(base) {}
 

@@ -15,7 +15,7 @@ class WordAlgebra {
   using Word = std::pair<int, std::vector<std::size_t>>;
   using Value = std::map<Word, double>;
 
-  explicit WordAlgebra(const SkewProgram& program) : program_(program) {}
+  explicit WordAlgebra(const SchemeProgram& program) : program_(program) {}
 
   void constant(Value& result, std::size_t operation) {
     result[{}] = program_.operations[operation].value.to_double();
@@ -80,14 +80,14 @@ class WordAlgebra {
     is_skew_.push_back(is_skew);
   }
 
-  const SkewProgram& program_;
+  const SchemeProgram& program_;
   std::vector<bool> is_skew_;
   std::size_t work_ = 0;
 };
 
 }  // namespace
 
-bool is_formally_skew(const SkewProgram& program) {
+bool is_formally_skew(const SchemeProgram& program) {
   WordAlgebra algebra(program);
   std::vector<WordAlgebra::Value> values(program.operations.size());
   interpret_program(program, algebra, values);

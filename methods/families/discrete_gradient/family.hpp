@@ -2,14 +2,14 @@
 
 #include <driftless/methods/detail/core/family.hpp>
 #include <driftless/methods/detail/invariants/gradient_tapes.hpp>
-#include <driftless/methods/detail/program/skew_program.hpp>
+#include <driftless/methods/detail/program/scheme_program.hpp>
 
 namespace driftless::detail {
 
 /// y = x + h Sbar(x, y, h) dg(x, y), with a discrete gradient dg of H (Eidnes 2022).
 struct DiscreteGradient {
   Gradient gradient = Gradient::avf;
-  SkewProgram skew;
+  SchemeProgram skew;
   bool constant_structure = false;
   /// The gradients that the scheme is meant for.
   std::vector<Gradient> admitted;

@@ -188,7 +188,7 @@ class SchemeTheory final : public Theory {
     }
   }
 
-  SkewProgram skew_;
+  SchemeProgram skew_;
   std::vector<Number> constants_;
   Setting own_;
   bool on_trial_;

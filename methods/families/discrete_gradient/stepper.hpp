@@ -3,7 +3,7 @@
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
-#include <driftless/methods/detail/program/skew_matrix.hpp>
+#include <driftless/methods/detail/program/dense_program.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 
 namespace driftless::detail {
@@ -14,8 +14,8 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
  public:
   DiscreteGradientEquations(const DiscreteGradient& scheme, const Problem& problem)
       : gradient_(problem, scheme.gradient),
-        skew_(scheme.skew, problem),
-        linear_(!skew_.is_implicit() && energy_degree(problem).value_or(3) <= 2),
+        skew_(scheme.skew, problem, scheme.gradient),
+        linear_(!scheme.skew.is_implicit() && energy_degree(problem).value_or(3) <= 2),
         y_(problem.dimension()),
         slope_(y_),
         solution_(y_),
@@ -28,18 +28,18 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
 
   void apply(std::span<const Real> z, std::span<Real> image) override {
     this->add_to_state(z, y_);
-    skew_.update(y_, this->h_, gradient_);
+    if (skew_.program().is_implicit()) skew_.update(y_);
     gradient_.value(this->x_, y_, slope_);
-    multiply<Real>(skew_.value(), slope_, image);
+    multiply<Real>(skew_.last(), slope_, image);
     for (Real& entry : image) set_product(entry, entry, this->h_);
   }
 
   /// Eidnes's (92), which is exact where Sbar does not depend on y.
   bool derivative(std::span<const Real> z, Matrix<Real>& matrix) override {
-    if (skew_.is_implicit()) return false;
+    if (skew_.program().is_implicit()) return false;
     this->add_to_state(z, y_);
     gradient_.jacobian(this->x_, y_, jacobian_);
-    multiply<Real>(skew_.value(), jacobian_.entries(), matrix.entries());
+    multiply<Real>(skew_.last(), jacobian_.entries(), matrix.entries());
     for (Real& entry : matrix.entries()) set_product(entry, entry, this->h_);
     return true;
   }
@@ -51,7 +51,7 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
 
  private:
   StepResult prepare() override {
-    skew_.begin(this->x_, this->h_, gradient_);
+    skew_.begin(this->t_, this->x_, this->h_);
     if (!linear_) return {};
     // The gradient of a quadratic H is affine in y, so one Newton step from y = x is exact.
     for (Real& entry : solution_) set_zero(entry);
@@ -66,7 +66,7 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
   }
 
   GradientEvaluator<Real> gradient_;
-  SkewMatrix<Real> skew_;
+  DenseProgram<Real> skew_;
   bool linear_;
   std::vector<Real> y_, slope_, solution_;
   Matrix<Real> jacobian_;

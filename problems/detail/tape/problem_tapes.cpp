@@ -65,6 +65,23 @@ TapePointer field_jacobian_tape(const Problem& problem) {
   return jacobian_tape(problem, "Df", [&](Graph&) { return problem.data().field; });
 }
 
+TapePointer field_jacobian_with_time_tape(const Problem& problem) {
+  const std::size_t count = problem.dimension() + 1;
+  return problem.data().tape("Df with time", [&](Graph& graph) {
+    return matrix_tape(graph, jacobian(graph, problem.data().field, 0, count), count);
+  });
+}
+
+TapePointer field_second_derivative_tape(const Problem& problem) {
+  const std::size_t count = problem.dimension() + 1;
+  return problem.data().tape("D2f", [&](Graph& graph) {
+    std::vector<NodeId> along(problem.dimension(), graph.constant(0));
+    for (const auto& [row, column, value] : jacobian(graph, problem.data().field, 0, count))
+      along[row] = graph.add(along[row], graph.multiply(value, graph.variable(count + column)));
+    return matrix_tape(graph, jacobian(graph, along, 0, count), 2 * count);
+  });
+}
+
 TapePointer invariants_tape(const Problem& problem) {
   return vector_tape(problem, "psi", [&](Graph&) { return invariant_nodes(problem.data()); });
 }

@@ -16,6 +16,10 @@ Tape matrix_tape(const Graph& graph, const SparseMatrix& matrix, std::size_t var
 
 TapePointer field_tape(const Problem& problem);
 TapePointer field_jacobian_tape(const Problem& problem);
+/// With a last column for time.
+TapePointer field_jacobian_with_time_tape(const Problem& problem);
+/// The derivative of that matrix along a direction, whose components are further inputs.
+TapePointer field_second_derivative_tape(const Problem& problem);
 TapePointer field_time_derivative_tape(const Problem& problem);
 TapePointer invariants_tape(const Problem& problem);
 /// With a last column for time.

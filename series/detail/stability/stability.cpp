@@ -37,6 +37,32 @@ Amplification Amplification::then(const Amplification& next, const Number& weigh
           product(denominator, at_multiple(next.denominator, weight))};
 }
 
+std::optional<Amplification> rational_function(const NumberPolynomial& taylor) {
+  constexpr std::size_t confirming_terms = 10;
+  NumberPolynomial denominator{1};
+  // The denominator before its length last grew, over its miss then, and shifted to the present
+  // term.
+  NumberPolynomial earlier{1};
+  std::size_t length = 0;
+  for (std::size_t n = 0; n < taylor.size(); ++n) {
+    earlier.insert(earlier.begin(), 0);
+    Number miss;
+    for (std::size_t k = 0; k < std::min(denominator.size(), n + 1); ++k)
+      miss.add_product(denominator[k], taylor[n - k]);
+    if (miss.is_zero()) continue;
+    NumberPolynomial before = denominator;
+    add_multiple(denominator, -miss, earlier);
+    if (2 * length > n) continue;
+    length = n + 1 - length;
+    for (Number& coefficient : before) coefficient /= miss;
+    earlier = std::move(before);
+  }
+  if (2 * length + confirming_terms > taylor.size()) return std::nullopt;
+  NumberPolynomial numerator = product(denominator, taylor);
+  numerator.resize(length);
+  return Amplification{numerator, trimmed(denominator)};
+}
+
 StabilityFunction stability_function(Amplification r) {
   r = {trimmed(r.numerator), trimmed(r.denominator)};
   NumberPolynomial shared = common_factor(r.numerator, r.denominator);

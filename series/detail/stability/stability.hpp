@@ -13,6 +13,11 @@ struct Amplification {
   [[nodiscard]] Amplification then(const Amplification& next, const Number& weight) const;
 };
 
+/// The rational function of least degree with these Taylor coefficients, by the algorithm of
+/// Berlekamp and Massey. Empty unless it is confirmed by many more coefficients than it takes to
+/// fix it.
+std::optional<Amplification> rational_function(const NumberPolynomial& taylor);
+
 StabilityFunction stability_function(Amplification r);
 
 // A- and L-stability often hold with no margin, since some coefficients vanish that rounding would

@@ -1,0 +1,197 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+
+#include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
+#include <driftless/methods/detail/program/interpreter.hpp>
+#include <driftless/numerics/detail/linear/multiply.hpp>
+#include <driftless/numerics/detail/linear/phi_functions.hpp>
+
+namespace driftless::detail {
+
+/// Runs a SchemeProgram in one scalar type, on dense matrices that are overwritten in place. If the
+/// field depends on time, that is the last component of every vector.
+template <class Real>
+class DenseProgram {
+ public:
+  struct Value : Matrix<Real> {
+    using Matrix<Real>::Matrix;
+    /// That of an operation of the kind `factors`.
+    Lu<Real> lu;
+  };
+
+  /// `gradient` is the discrete gradient whose Q the program may use.
+  DenseProgram(SchemeProgram program, const Problem& problem, Gradient gradient)
+      : program_(std::move(program)),
+        problem_(problem),
+        gradient_kind_(gradient),
+        n_(problem.dimension()),
+        size_(n_ + (problem.is_autonomous() ? 0 : 1)) {
+    for (const SchemeProgram::Operation& operation : program_.operations) {
+      const std::size_t rows = operation.type == Type::scalar ? 1 : size_;
+      const bool is_factors = operation.kind == Kind::factors;
+      Value& value =
+          values_.emplace_back(is_factors ? 0 : rows, operation.type == Type::matrix ? size_ : 1);
+      if (is_factors) value.lu = Lu<Real>(size_);
+      if (operation.kind == Kind::constant) value(0, 0) = to_real<Real>(operation.value);
+      for (std::size_t i = 0; operation.kind == Kind::identity && i < size_; ++i) value(i, i) = 1;
+    }
+  }
+
+  [[nodiscard]] const SchemeProgram& program() const { return program_; }
+  Matrix<Real>& operator[](std::size_t place) { return values_[place]; }
+  [[nodiscard]] const Matrix<Real>& last() const { return values_.back(); }
+
+  /// Computes all that depends on no unknown, once for the step. `x` must stay valid throughout it.
+  /// False if a matrix is singular.
+  bool begin(const Real& t, std::span<const Real> x, const Real& h) {
+    t_ = t;
+    x_ = x;
+    h_ = h;
+    is_singular_ = false;
+    run_all(false);
+    return !is_singular_;
+  }
+  /// Computes the rest of a program whose only unknown is the new state.
+  void update(std::span<const Real> y) {
+    y_ = y;
+    run_all(true);
+  }
+  void run(std::span<const std::size_t> places) {
+    for (const std::size_t place : places) interpret_operation(program_, place, *this, values_);
+  }
+
+  // These are the algebra for interpret_operation. The first two were filled in when the values
+  // were made.
+  static void constant(Value& /*result*/, std::size_t /*operation*/) {}
+  static void identity(Value& /*result*/) {}
+  void step_size(Value& result) const { result(0, 0) = h_; }
+  void old_state(Value& result) const {
+    std::ranges::copy(x_, result.entries().begin());
+    if (size_ > n_) result(n_, 0) = t_;
+  }
+  void new_state(Value& result) const { std::ranges::copy(y_, result.entries().begin()); }
+  static void combine(Value& result, const Value& a, int sign, const Value& b) {
+    std::vector<Real>& out = result.entries();
+    for (std::size_t i = 0; sign > 0 && i < out.size(); ++i)
+      set_sum(out[i], a.entries()[i], b.entries()[i]);
+    for (std::size_t i = 0; sign < 0 && i < out.size(); ++i)
+      set_difference(out[i], a.entries()[i], b.entries()[i]);
+  }
+  static void scale(Value& result, const Value& a, const Value& b) {
+    std::vector<Real>& out = result.entries();
+    for (std::size_t i = 0; i < out.size(); ++i) set_product(out[i], a(0, 0), b.entries()[i]);
+  }
+  static void product(Value& result, const Value& a, const Value& b) {
+    multiply<Real>(a, b.entries(), result.entries());
+  }
+  void field(Value& result, const Value& point) {
+    at(field_, field_tape, point).evaluate(std::span(result.entries()).first(n_));
+    if (size_ > n_) result(n_, 0) = 1;
+  }
+  void structure(Value& result, const Value& point) {
+    at(structure_, structure_tape, point).evaluate(result);
+  }
+  void hessian(Value& result, const Value& point) {
+    at(hessian_, energy_hessian_tape, point).evaluate(result);
+  }
+  void q(Value& result, const Value& a, const Value& b) {
+    gradient_of_kind(gradient_kind_).q(a.entries(), b.entries(), result);
+  }
+  void jacobian(Value& result, const Value& point) {
+    at(jacobian_, field_jacobian_with_time_tape, point).evaluate(result);
+  }
+  void second_derivative(Value& result, const Value& point, const Value& direction) {
+    at(second_derivative_, field_second_derivative_tape, point).set(direction.entries(), n_ + 1);
+    second_derivative_.evaluate(result);
+  }
+  void energy(Value& result, const Value& point) {
+    at(invariants_, invariants_tape, point).evaluate(std::span(result.entries()));
+  }
+  void gradient(Value& result, const Value& point) {
+    at(gradient_, energy_gradient_tape, point).evaluate(std::span(result.entries()));
+  }
+  void discrete_gradient(Value& result, const Value& a, const Value& b, std::size_t kind) {
+    gradient_of_kind(static_cast<Gradient>(kind)).value(a.entries(), b.entries(), result.entries());
+  }
+  static void dot(Value& result, const Value& a, const Value& b) {
+    result(0, 0) = detail::dot<Real>(a.entries(), b.entries());
+  }
+  static void outer(Value& result, const Value& a, const Value& b) {
+    multiply<Real>(a, b.entries(), result.entries());
+  }
+  void transpose(Value& result, const Value& a) const {
+    for (std::size_t i = 0; i < size_ * size_; ++i) result.entries()[i] = a(i % size_, i / size_);
+  }
+  void factors(Value& result, const Value& a) {
+    result.lu.matrix().entries() = a.entries();
+    if (result.lu.factor()) return;
+    // Every solve then gives values that are not finite, on which an iteration gives up.
+    is_singular_ = true;
+    std::ranges::fill(result.lu.matrix().entries(), std::numeric_limits<Real>::quiet_NaN());
+  }
+  void solve(Value& result, const Value& a, const Value& b) {
+    column_.resize(size_);
+    for (std::size_t j = 0; j < b.columns(); ++j) {
+      for (std::size_t i = 0; i < size_; ++i) column_[i] = b(i, j);
+      a.lu.solve(column_);
+      for (std::size_t i = 0; i < size_; ++i) result(i, j) = column_[i];
+    }
+  }
+  static void quotient(Value& result, const Value& a, const Value& b) {
+    set_quotient(result(0, 0), a(0, 0), b(0, 0));
+  }
+  static void power(Value& result, const Value& a, const Value& b) {
+    using std::pow;
+    if (b(0, 0) == 0.5) return set_square_root(result(0, 0), a(0, 0));
+    result(0, 0) = pow(a(0, 0), b(0, 0));
+  }
+  static void function(Value& result, const Value& a, std::size_t which) {
+    set_function(result(0, 0), static_cast<Function>(which), a(0, 0));
+  }
+  void phi(Value& result, const Value& a, std::size_t k) {
+    (a.rows() == size_ ? phi_of_matrix_ : phi_of_number_).evaluate(k, a, result);
+  }
+
+ private:
+  using Kind = SchemeProgram::Kind;
+  using Type = SchemeProgram::Type;
+
+  void run_all(bool implicit) {
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      if (program_.operations[i].implicit == implicit) run({&i, 1});
+    }
+  }
+
+  Evaluator<Real>& at(Evaluator<Real>& evaluator, TapePointer (*tape)(const Problem&),
+                      const Value& point) {
+    if (!evaluator) evaluator = Evaluator<Real>(tape(problem_));
+    evaluator.set(point.entries());
+    return evaluator;
+  }
+
+  GradientEvaluator<Real>& gradient_of_kind(Gradient kind) {
+    std::unique_ptr<GradientEvaluator<Real>>& slot = gradients_[kind == gradient_kind_ ? 0 : 1];
+    if (!slot) slot = std::make_unique<GradientEvaluator<Real>>(problem_, kind);
+    return *slot;
+  }
+
+  SchemeProgram program_;
+  Problem problem_;
+  Gradient gradient_kind_;
+  std::size_t n_, size_;
+  std::vector<Value> values_;
+  Real t_{}, h_{};
+  std::span<const Real> x_, y_;
+  bool is_singular_ = false;
+  Evaluator<Real> field_, structure_, hessian_, jacobian_, second_derivative_, invariants_,
+      gradient_;
+  /// The scheme's own, and the one that gives differences of H.
+  std::array<std::unique_ptr<GradientEvaluator<Real>>, 2> gradients_;
+  std::vector<Real> column_;
+  PhiFunctions<Real> phi_of_matrix_, phi_of_number_;
+};
+
+}  // namespace driftless::detail

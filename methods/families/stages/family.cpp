@@ -1,0 +1,159 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/coefficient_reader.hpp>
+#include <driftless/methods/detail/reading/method_reader.hpp>
+#include <driftless/methods/families/stages/family.hpp>
+#include <driftless/methods/families/stages/stage_compiler.hpp>
+
+namespace driftless::detail {
+
+namespace {
+
+/// `stages` is the whole key, and `entries` are its lines.
+Stages compile_family(MethodReader& reader, const Entry& stages, const std::vector<Entry>& entries,
+                      StageSystem system) {
+  const auto is_taken = [&](const std::string& name) {
+    return StageCompiler::is_reserved(name) || reader.scope().names().contains(name) ||
+           name == "pi" || std::ranges::any_of(system.unknowns, [&](const auto& unknown) {
+             return unknown.first.key == name;
+           });
+  };
+  if (entries.size() > limits::equations)
+    stages.fail(fmt::format("the limit is {} stages", limits::equations));
+  system.stages = read_stages(entries, is_taken);
+  const auto y = std::ranges::find(system.stages, "y", &StageDefinition::name);
+  if (y == system.stages.end() || !y->parameters.empty())
+    stages.fail("no stage defines y, the new state, as in \"y = x + h*f(x)\"");
+  const auto equations =
+      std::make_shared<const StageProgram>(compile_stages(system, reader.scope(), reader.graph()));
+  for (const StageDefinition* stage : unused_stages(system))
+    reader.method.warnings.push_back(
+        fmt::format("{}: the stage {} is never used", stage->entry->place(), stage->name));
+  return {equations, equations->has_constant_structure, has_b_series(*equations)};
+}
+
+/// The lines of a text, where each that is not empty is one equation.
+std::vector<Entry> equations_in(const Entry& key) {
+  if (key.kind != Entry::Kind::text) return key.array();
+  std::vector<Entry> entries;
+  const std::vector<std::string> lines = split(key.content, '\n');
+  for (std::size_t k = 0; k < lines.size(); ++k) {
+    if (trimmed(lines[k]).empty()) continue;
+    Entry& entry = entries.emplace_back(key);
+    entry.content = lines[k];
+    if (key.last_line + k + 1 >= key.line + lines.size())
+      entry.line = entry.last_line = key.last_line + k + 1 - lines.size();
+  }
+  return entries;
+}
+
+void read_stages_file(MethodReader& reader) {
+  StageSystem system;
+  if (const auto gradient = reader.setting("gradient"))
+    system.gradient = static_cast<Gradient>(gradient->choice(gradient_names()));
+  const Entry* unknowns = reader.key("unknowns");
+  const Entry* constraints = reader.key("constraints");
+  for (const Entry& entry : unknowns != nullptr ? unknowns->table() : std::vector<Entry>{}) {
+    if (!is_identifier(entry.key) || StageCompiler::is_reserved(entry.key) || entry.key == "y" ||
+        reader.scope().names().contains(entry.key))
+      entry.fail("this name is taken, or is no name");
+    system.unknowns.emplace_back(entry, reader.constant(entry));
+  }
+  if (constraints != nullptr) system.constraints = equations_in(*constraints);
+  if (const Entry* place = constraints != nullptr ? constraints : unknowns;
+      place != nullptr && system.unknowns.size() != system.constraints.size()) {
+    place->fail(
+        fmt::format("there must be one constraint for each unknown, but `unknowns` has {} and "
+                    "`constraints` has {}",
+                    system.unknowns.size(), system.constraints.size()));
+  }
+  const Entry& stages = reader.required_key("stages");
+  Stages family = compile_family(reader, stages, equations_in(stages), std::move(system));
+  std::vector<std::string> names{"constant-structure"};
+  names.insert(names.end(), class_needs().begin(), class_needs().end());
+  const std::optional<Entry> needs = reader.setting("needs");
+  for (const Entry& entry : needs ? listed_values(*needs) : std::vector<Entry>{}) {
+    const std::size_t need = entry.choice(names);
+    family.needs_constant_structure = family.needs_constant_structure || need == 0;
+    reader.method.needs = std::max(reader.method.needs, static_cast<ProblemClass>(need));
+  }
+  reader.set(std::move(family));
+}
+
+/// Scales the increment of an explicit method so that H is kept (Ketcheson 2019; Ranocha et al.
+/// 2020).
+void relaxation(MethodReader& reader) {
+  const Method of = reader.underlying("rk4");
+  const auto given = [&](const std::string& key, const std::string& text) {
+    return Entry::given(reader.method.name, key, text);
+  };
+  if (of.family() != "runge-kutta")
+    given("of", "").fail(of.name() + " is no explicit Runge-Kutta method");
+  const Tableau tableau{of.coefficients("A"), of.coefficients("b").entries(), {}};
+  if (!tableau.is_explicit())
+    given("of", "").fail(of.name() + " is no explicit Runge-Kutta method");
+  const auto weighted = [&](const std::string& row, std::span<const Constant> weights) {
+    std::vector<std::string> terms;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      if (weights[j].is_zero()) continue;
+      const std::string name = fmt::format("{}_{}", row, j + 1);
+      reader.scope().bind(name, reader.graph().constant(weights[j]), given("of", ""));
+      terms.push_back(fmt::format("{}*k{}", name, j + 1));
+    }
+    return terms.empty() ? "" : "*(" + joined(terms, " + ") + ")";
+  };
+  std::vector<Entry> entries;
+  for (std::size_t i = 0; i < tableau.b.size(); ++i) {
+    const std::string sum = weighted(fmt::format("a{}", i + 1), tableau.a.row(i));
+    entries.push_back(
+        given("stages", fmt::format("k{} = f(x{})", i + 1, sum.empty() ? "" : " + h" + sum)));
+  }
+  entries.push_back(given("stages", "y = x + gamma*h" + weighted("b", tableau.b)));
+  const std::size_t warnings = reader.method.warnings.size();
+  Stages family =
+      compile_family(reader, entries.back(), entries,
+                     {{}, {{given("gamma", "1"), 1}}, {given("constraints", "H(y) = H(x)")}});
+  // A pair may have stages for its embedded weights alone.
+  reader.method.warnings.resize(warnings);
+  family.of = of;
+  reader.set(std::move(family));
+  reader.method.claims = {.conserves = Conservation::energy};
+  if (const std::optional<int> order = of.claims().order; order && order > 1)
+    reader.method.claims.order = *order - 1;
+}
+
+}  // namespace
+
+FamilyEntries Stages::entries() {
+  return {"stages",
+          read_stages_file,
+          {{"relaxation",
+            relaxation,
+            "An explicit method with its increment scaled to keep H; option of",
+            {"of=rk4", "of=kutta3"}}}};
+}
+
+void Stages::require_fit(const Problem& problem) const {
+  if (equations->uses_energy()) require_energy(problem);
+  if (equations->uses_matrices()) require_dense(problem);
+  require(!needs_constant_structure || problem.has_constant_structure(),
+          "a Hamiltonian with a constant S");
+  if (of) detail::require_fit(*of, problem);
+}
+
+FamilyFacts Stages::facts() const {
+  const SchemeProgram& program = equations->program;
+  return {.sees_invariants = equations->uses_energy(),
+          .trees_tell_all = is_b_series && (!equations->uses_energy() || needs_constant_structure),
+          .stages = static_cast<std::size_t>(std::ranges::count(
+              program.operations, SchemeProgram::Kind::field, &SchemeProgram::Operation::kind)),
+          .underlying = of,
+          .own_probes = {},
+          .variants = {}};
+}
+
+}  // namespace driftless::detail

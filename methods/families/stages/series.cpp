@@ -1,0 +1,102 @@
+#include <algorithm>
+
+#include <driftless/methods/families/stages/family.hpp>
+#include <driftless/methods/families/stages/tree_algebra.hpp>
+#include <driftless/series/detail/theory.hpp>
+
+namespace driftless::detail {
+
+namespace {
+
+std::vector<Number> constants_of(const StageProgram& equations, Arithmetic& arithmetic) {
+  std::vector<Number> constants;
+  constants.reserve(equations.program.operations.size());
+  for (const SchemeProgram::Operation& operation : equations.program.operations)
+    constants.push_back(arithmetic(operation.value));
+  return constants;
+}
+
+class StagesTheory final : public Theory {
+ public:
+  StagesTheory(const Stages& family, Arithmetic& arithmetic)
+      : equations_(family.equations),
+        constants_(constants_of(*equations_, arithmetic)),
+        on_trial_(arithmetic.is_on_trial()),
+        is_for_constant_structure_(equations_->uses_energy() && !family.needs_constant_structure) {}
+
+  std::optional<BSeries> series(const Palette& colours, int order) override {
+    std::optional<StageExpansion> expansion =
+        colours == one_colour() ? expand(TreeTable::all(order)) : std::nullopt;
+    if (!expansion) return std::nullopt;
+    BSeries a(order);
+    a.coefficients = std::move(expansion->coefficients);
+    return a;
+  }
+
+  std::string scope() override { return is_for_constant_structure_ ? "constant S" : ""; }
+
+  /// On a linear problem only the tall trees are left, and their coefficients are those of R(z).
+  std::optional<Amplification> amplification() override {
+    constexpr int most_terms = 96;
+    if (equations_->program.has(SchemeProgram::Kind::phi)) return std::nullopt;
+    for (int terms = 24; terms <= most_terms; terms *= 2) {
+      std::optional<StageExpansion> expansion = expand(TreeTable::tall(terms));
+      if (!expansion) break;
+      expansion->coefficients.insert(expansion->coefficients.begin(), 1);
+      if (std::optional<Amplification> r = rational_function(expansion->coefficients)) return r;
+    }
+    return std::nullopt;
+  }
+
+  std::vector<Conditions> conditions(int highest_order) override {
+    std::vector<Conditions> all = Theory::conditions(highest_order);
+    all.insert(all.begin(), {Property::structure, 1, [this](int, Judge& judge) {
+                               for (const Number& offset :
+                                    expand_stages(*equations_, constants_, TreeTable::all(1))
+                                        .value_or(StageExpansion{})
+                                        .offsets)
+                                 judge.require("a point is x + O(h)", 0, offset);
+                               judge.passes(1);
+                             }});
+    // L-stability holds with no margin, so rounded constants must be fitted to it.
+    all.push_back({Property::structure, 1, [this](int, Judge& judge) {
+                     Amplification r = amplification().value_or(Amplification{{1}, {1}});
+                     r.numerator.resize(r.denominator.size());
+                     vanishing_at_infinity(r, 1, judge);
+                   }});
+    return all;
+  }
+
+ private:
+  [[nodiscard]] std::optional<StageExpansion> expand(const TreeTable& table) const {
+    std::optional<StageExpansion> expansion = expand_stages(*equations_, constants_, table);
+    return on_trial_ || (expansion && std::ranges::all_of(expansion->offsets, &Number::is_zero))
+               ? expansion
+               : std::nullopt;
+  }
+
+  std::shared_ptr<const StageProgram> equations_;
+  std::vector<Number> constants_;
+  bool on_trial_;
+  bool is_for_constant_structure_;
+};
+
+}  // namespace
+
+bool has_b_series(const StageProgram& equations) {
+  // The rounding of constants can leave an offset of this size, and a fit then removes it.
+  constexpr long double rounding = 1e-2L;
+  constexpr long bits = 192;
+  Arithmetic arithmetic(bits);
+  const std::optional<StageExpansion> expansion =
+      expand_stages(equations, constants_of(equations, arithmetic), TreeTable::all(3));
+  return expansion && std::ranges::all_of(expansion->offsets, [](const Number& offset) {
+           return offset.size() < rounding;
+         });
+}
+
+std::unique_ptr<Theory> Stages::theory(Arithmetic& arithmetic) const {
+  return is_b_series ? std::make_unique<StagesTheory>(*this, arithmetic) : nullptr;
+}
+
+}  // namespace driftless::detail

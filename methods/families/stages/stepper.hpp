@@ -1,0 +1,203 @@
+#pragma once
+
+#include <driftless/methods/detail/implicit/adaptive_rule.hpp>
+#include <driftless/methods/detail/implicit/implicit_stepper.hpp>
+#include <driftless/methods/detail/program/dense_program.hpp>
+#include <driftless/methods/families/stages/family.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
+
+namespace driftless::detail {
+
+/// The unknowns are first a block for each implicit vector, then their times and all other implicit
+/// entries, and then a block for each constrained number.
+template <class Real>
+class StagesEquations final : public StepEquations<Real> {
+ public:
+  StagesEquations(const Stages& family, const Problem& problem)
+      : stages_(family.equations),
+        values_(stages_->program, problem, stages_->gradient),
+        n_(problem.dimension()),
+        tau_(stages_->tau()),
+        rule_(stages_->exact_nodes(problem), 2, gauss_rule),
+        slopes_(stages_->constrained.size()),
+        residuals_(stages_->constrained.size()),
+        weights_(residuals_),
+        change_(n_) {
+    std::vector<Slot> others;
+    for (const StageProgram::Implicit& stage : stages_->implicit) {
+      const bool is_vector =
+          stages_->program.operations[stage.unknown].type == SchemeProgram::Type::vector;
+      for (std::size_t i = 0; i < values_[stage.unknown].entries().size(); ++i)
+        (is_vector && i < n_ ? slots_ : others)
+            .push_back({&values_[stage.unknown].entries()[i], &values_[stage.update].entries()[i]});
+    }
+    slots_.insert(slots_.end(), others.begin(), others.end());
+    for (const StageProgram::Constrained& scalar : stages_->constrained)
+      guesses_.push_back(to_real<Real>(scalar.guess));
+  }
+
+  [[nodiscard]] std::size_t blocks() const override { return implicit_blocks() + guesses_.size(); }
+  [[nodiscard]] bool is_direct() const override { return blocks() == 0; }
+  [[nodiscard]] bool admits_prediction() const override { return guesses_.empty(); }
+
+  void apply(std::span<const Real> z, std::span<Real> image) override {
+    apply_with(rule_.current(), z, image);
+  }
+
+  Adaptation adapt(std::span<const Real> z) override {
+    return rule_.adapt(this->x_, z.size(), [&](const Rule& rule, std::span<Real> image) {
+      apply_with(rule, z, image);
+    });
+  }
+
+  StepResult finish(std::span<const Real> z, std::span<Real> increment) override {
+    load(z);
+    sweep(rule_.current());
+    std::ranges::copy(this->increment(), increment.begin());
+    // An equation such as that of relaxation is also met by staying at x, which is no step.
+    const bool has_stayed =
+        !guesses_.empty() && max_norm(increment) < std::sqrt(epsilon<Real>()) * first_move_;
+    return {has_stayed ? StepStatus::no_convergence : StepStatus::ok};
+  }
+
+ private:
+  struct Rule {
+    std::vector<Real> nodes, weights;
+  };
+  struct Slot {
+    Real* unknown;
+    const Real* update;
+  };
+
+  static Rule gauss_rule(std::size_t count) {
+    const Quadrature& rule = gauss_quadrature(count, Precision::of<Real>().bits + 64);
+    return {to_reals<Real>(rule.nodes), to_reals<Real>(rule.weights)};
+  }
+
+  [[nodiscard]] std::size_t implicit_blocks() const { return (slots_.size() + n_ - 1) / n_; }
+  /// A number is held as the change of the state that it makes, beside the largest component. The
+  /// solver then expects no more of it than its effect is worth, however short the step.
+  [[nodiscard]] std::size_t place_of_scalar(std::size_t k) const {
+    return (implicit_blocks() + k) * n_ + largest_;
+  }
+  Real& scalar(std::size_t k) { return values_[stages_->constrained[k].unknown](0, 0); }
+  const Real& residual(std::size_t k) { return values_[stages_->constrained[k].residual](0, 0); }
+  std::span<const Real> increment() {
+    return std::span(values_[stages_->increment].entries()).first(n_);
+  }
+
+  void load(std::span<const Real> z) {
+    for (std::size_t i = 0; i < slots_.size(); ++i) *slots_[i].unknown = z[i];
+    for (std::size_t k = 0; k < guesses_.size(); ++k)
+      scalar(k) = guesses_[k] + z[place_of_scalar(k)] / weights_[k];
+  }
+
+  void sweep(const Rule& rule) {
+    for (const StageProgram::Segment& segment : stages_->schedule) {
+      if (segment.integrals.empty()) values_.run(segment.operations);
+      for (std::size_t node = 0; tau_ && !segment.integrals.empty() && node < rule.nodes.size();
+           ++node) {
+        values_[*tau_](0, 0) = rule.nodes[node];
+        values_.run(segment.operations);
+        for (const std::size_t place : segment.integrals) {
+          std::vector<Real>& sum = values_[place].entries();
+          const std::vector<Real>& integrand =
+              values_[stages_->program.operations[place].a].entries();
+          for (std::size_t i = 0; i < sum.size(); ++i) {
+            if (node == 0) set_zero(sum[i]);
+            add_product(sum[i], rule.weights[node], integrand[i]);
+          }
+        }
+      }
+    }
+  }
+
+  void apply_with(const Rule& rule, std::span<const Real> z, std::span<Real> image) {
+    load(z);
+    sweep(rule);
+    for (std::size_t k = 0; k < guesses_.size(); ++k)
+      residuals_[k] = is_met_ ? Real(scalar(k) - guesses_[k]) : residual(k);
+    if (!is_met_) slopes_.solve(residuals_);
+    for (std::size_t k = 0; k < guesses_.size(); ++k)
+      residuals_[k] = z[place_of_scalar(k)] - weights_[k] * residuals_[k];
+    for (std::size_t i = 0; i < image.size(); ++i)
+      image[i] = i < slots_.size() ? *slots_[i].update : Real(0);
+    for (std::size_t k = 0; k < guesses_.size(); ++k) image[place_of_scalar(k)] = residuals_[k];
+  }
+
+  /// Takes a few rounds from the first guess, with the numbers as they are set.
+  void estimate() {
+    for (const Slot& slot : slots_) set_zero(*slot.unknown);
+    for (std::size_t round = 0; round < (slots_.empty() ? 0 : stages_->implicit.size() + 3);
+         ++round) {
+      sweep(rule_.current());
+      for (const Slot& slot : slots_) *slot.unknown = *slot.update;
+    }
+    sweep(rule_.current());
+  }
+
+  /// The constraints enter the iteration through their slopes at the first guess, which are taken
+  /// by central differences. Those of relaxation are of size h^2.
+  StepResult prepare() override {
+    if (!values_.begin(this->t_, this->x_, this->h_)) return {StepStatus::singular};
+    if (guesses_.empty()) return {};
+    largest_ = 0;
+    for (std::size_t i = 0; i < n_; ++i)
+      largest_ = magnitude(this->x_[i]) > magnitude(this->x_[largest_]) ? i : largest_;
+    for (std::size_t k = 0; k < guesses_.size(); ++k) scalar(k) = guesses_[k];
+    estimate();
+    first_move_ = max_norm(increment());
+    is_met_ = true;
+    for (std::size_t k = 0; k < guesses_.size(); ++k) is_met_ = is_met_ && is_zero(residual(k));
+    for (std::size_t k = 0; k < guesses_.size(); ++k) take_slopes(k);
+    // At an equilibrium, any value meets the constraints.
+    if (slopes_.factor())
+      is_met_ = false;
+    else if (!is_met_)
+      return {StepStatus::singular};
+    return {};
+  }
+
+  void take_slopes(std::size_t k) {
+    const auto offset = static_cast<Real>(std::sqrt(std::sqrt(epsilon<Real>())) *
+                                          std::max<Magnitude<Real>>(magnitude(guesses_[k]), 1));
+    scalar(k) = guesses_[k] + offset;
+    estimate();
+    std::ranges::copy(increment(), change_.begin());
+    for (std::size_t j = 0; j < guesses_.size(); ++j) residuals_[j] = residual(j);
+    scalar(k) = guesses_[k] - offset;
+    estimate();
+    scalar(k) = guesses_[k];
+    for (std::size_t j = 0; j < guesses_.size(); ++j)
+      slopes_.matrix()(j, k) = (residuals_[j] - residual(j)) / (offset + offset);
+    for (std::size_t i = 0; i < n_; ++i) change_[i] -= increment()[i];
+    weights_[k] = max_norm(change_) > 0
+                      ? Real(static_cast<Real>(max_norm(change_)) / (offset + offset))
+                      : Real(1);
+  }
+
+  std::shared_ptr<const StageProgram> stages_;
+  DenseProgram<Real> values_;
+  std::size_t n_;
+  std::optional<std::size_t> tau_;
+  AdaptiveRule<Real, Rule> rule_;
+  std::vector<Slot> slots_;
+  Lu<Real> slopes_;
+  std::vector<Real> guesses_, residuals_, weights_, change_;
+  std::size_t largest_ = 0;
+  Magnitude<Real> first_move_ = 0;
+  bool is_met_ = true;
+};
+
+template <class Real>
+std::unique_ptr<AnyStepper<Real>> family_stepper(const Stages& family, const Method& method,
+                                                 const Problem& problem) {
+  auto equations = std::make_unique<StagesEquations<Real>>(family, problem);
+  // Double cannot resolve the constraints at the short steps that wide scalars take.
+  if (equations->is_direct() || !family.equations->constrained.empty())
+    return std::make_unique<ImplicitStepper<Real>>(std::move(equations), nullptr,
+                                                   problem.dimension());
+  return implicit_stepper<Real>(std::move(equations), method, problem);
+}
+
+}  // namespace driftless::detail
