@@ -58,7 +58,7 @@ list(JOIN scalars ", " scalar_types)
 list(LENGTH scalars scalar_count)
 
 # Headers sit beside their sources; links give them the prefix driftless/.
-set(folders files numerics series problems methods reference convergence conjugacy learning studies reports)
+set(folders files numerics series problems methods reference convergence conjugacy tuning learning studies reports)
 set(include_root "${PROJECT_BINARY_DIR}/include")
 configure_file(cmake/config.hpp.in "${include_root}/driftless/config.hpp")
 driftless_write_families("${include_root}/driftless/detail")
@@ -83,7 +83,7 @@ driftless_embed("${PROJECT_BINARY_DIR}/generated/embedded.cpp" ${data_files})
 
 add_library(driftless STATIC ${sources} "${PROJECT_BINARY_DIR}/generated/embedded.cpp")
 add_library(driftless::driftless ALIAS driftless)
-foreach(folder files series problems methods reference convergence studies reports)
+foreach(folder files series problems methods reference convergence tuning studies reports)
   driftless_group(driftless ${folder} "${folder}/")
 endforeach()
 driftless_group(driftless numerics "numerics/")
@@ -97,7 +97,7 @@ target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
 target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
 target_link_libraries(driftless
   PUBLIC Boost::headers PkgConfig::driftless_mpfr
-  PRIVATE Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
+  PRIVATE PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 if(DRIFTLESS_HAS_QUAD)
   target_link_libraries(driftless PUBLIC quadmath)

@@ -2,7 +2,7 @@
 # A folder may include only from itself and from those before it. The reference solver is the judge
 # of the methods, so it includes nothing of theirs.
 set -euo pipefail
-layers=(files numerics series problems methods reference convergence conjugacy learning studies reports)
+layers=(files numerics series problems methods reference convergence conjugacy tuning learning studies reports)
 status=0
 for i in "${!layers[@]}"; do
   forbidden=("${layers[@]:i+1}")

@@ -16,6 +16,7 @@ try_consumer() {
 
 cpack --config "$root/build/CPackConfig.cmake" -B deb
 dpkg-deb --extract deb/driftless_*.deb installed
+dpkg-deb --field deb/driftless_*.deb Depends | grep -q libmpfr6
 installed/usr/bin/driftless verify avf --quick
 test -s installed/usr/share/man/man1/driftless.1
 test -s installed/usr/share/bash-completion/completions/driftless

@@ -4,6 +4,8 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/methods/detail/reading/method_reader.hpp>
+#include <driftless/problems/detail/file/problem_file.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 
 #include "console.hpp"
@@ -11,7 +13,8 @@
 namespace driftless::cli {
 
 Method Arguments::load_quietly(const std::string& specification) const {
-  Method loaded = load_method(specification, LoadOptions{digits_given, run_programs});
+  surroundings.documents->may_run_programs = run_programs;
+  Method loaded = detail::load_method(specification, surroundings, digits_given);
   if (claims.empty()) return loaded;
   Claims all = loaded.claims();
   for (const std::string& claim : claims) {
@@ -33,6 +36,8 @@ Method Arguments::load(const std::string& specification) const {
   for (const std::string& warning : method.warnings()) message("warning: " + warning);
   return method;
 }
+
+Problem Arguments::load_problem() const { return detail::load_problem(problem, surroundings); }
 
 Constant Arguments::constant(const char* name, const std::optional<std::string>& text) {
   if (!text) throw InputError(fmt::format("{} is required", name));

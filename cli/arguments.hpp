@@ -4,9 +4,11 @@
 #include <string>
 #include <vector>
 
+#include <driftless/files/detail/specification.hpp>
 #include <driftless/methods/method.hpp>
 #include <driftless/numerics/precision.hpp>
 #include <driftless/problems/problem.hpp>
+#include <driftless/reports/detail/report_folder.hpp>
 
 namespace driftless::cli {
 
@@ -43,7 +45,7 @@ struct Arguments {
   std::size_t updates = 601;
   std::size_t seed = 0;
 
-  std::string out = "report";
+  std::optional<std::string> out;
   int jobs = 0;
   std::string shard;
   std::string baseline;
@@ -51,6 +53,14 @@ struct Arguments {
   double time_limit = 0;
   bool fresh = false;
   bool run_programs = false;
+  bool latex = false;
+  bool toml = false;
+  std::vector<std::string> free;
+  std::size_t starts = 1;
+  /// Every file of a command is read through this, and so only once.
+  detail::Surroundings surroundings;
+
+  [[nodiscard]] Problem load_problem() const;
 
   /// Loads a method with --digits-given and --claim.
   [[nodiscard]] Method load_quietly(const std::string& specification) const;
@@ -71,8 +81,15 @@ int drift_command(const Arguments& arguments);
 int series_command(const Arguments& arguments);
 int conjugacy_command(const Arguments& arguments);
 int train_command(const Arguments& arguments);
+int show_command(const Arguments& arguments);
+int polish_command(const Arguments& arguments);
+int tune_command(const Arguments& arguments);
 /// verify, compare, study, reproduce and merge
 int study_command(const Arguments& arguments);
+
+/// Writes a report, and shows its warning if it has one.
+void write_with_warning(const Results& results, const std::filesystem::path& out,
+                        const detail::ReportOptions& options);
 
 /// Parses and runs a command line.
 int main_program(int argc, const char* const* argv);

@@ -2,8 +2,10 @@
 #include <map>
 
 #include <CLI/CLI.hpp>
+#include <fmt/format.h>
 
 #include <driftless/config.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 
@@ -26,6 +28,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     declare_studies();
     declare_measurements();
+    declare_coefficients();
     declare_solvers();
     declare_training();
     command("list", "The catalogue", "list methods", list_command)
@@ -39,6 +42,16 @@ class CommandLine {
       names.reserve(handlers_.size());
       for (const auto& [name, handler] : handlers_) names.push_back(name);
       throw InputError(detail::unknown_name("command", argv[1], names));
+    }
+    // A variable that a script has left unset must not switch a check off.
+    for (int k = 1; k < argc; ++k) {
+      const std::string_view word = argv[k];
+      const std::string_view before = argv[k - 1];
+      if (word.starts_with("--") && word.find('=') == word.size() - 1)
+        throw InputError(fmt::format("{} has an empty value", word.substr(0, word.size() - 1)));
+      if (detail::trimmed(word).empty())
+        throw InputError(before.starts_with("--") ? fmt::format("{} has an empty value", before)
+                                                  : "an argument is empty");
     }
     try {
       app_.parse(argc, argv);
@@ -72,6 +85,29 @@ class CommandLine {
         ->type_name(type);
   }
 
+  /// CLI11 itself would read 020 as octal, and refuse 1e6.
+  template <class Whole, class Target>
+  static CLI::Option* whole(CLI::App& sub, const std::string& flag, Target& value, long lowest,
+                            long highest, const std::string& help) {
+    const auto read = [=, &value](const std::string& given) {
+      value = static_cast<Whole>(detail::Entry::given(flag, "", given).integer(lowest, highest));
+    };
+    return sub.add_option_function<std::string>(flag, read, help)->type_name("N");
+  }
+
+  static void real(CLI::App& sub, const std::string& flag, double& value, double lowest,
+                   const std::string& help) {
+    const auto read = [=, &value](const std::string& given) {
+      value = Arguments::constant(flag.c_str(), given).to_double();
+      if (!(value >= lowest && value <= 1e100))
+        throw InputError(
+            fmt::format("{}: expected a number from {:g} on, not '{}'", flag, lowest, given));
+    };
+    sub.add_option_function<std::string>(flag, read, help)->type_name("X");
+  }
+
+  void out(CLI::App& sub, const std::string& help) { text(sub, "--out", a_.out, help, "DIR"); }
+
   void precision(CLI::App& sub, const std::string& otherwise) {
     text(sub, "--precision", a_.precision, "double, quad, or digits up to 300; " + otherwise, "P");
   }
@@ -86,10 +122,8 @@ class CommandLine {
                  "Let method files of the family program start their commands");
   }
   void digits_given(CLI::App& sub) {
-    sub.add_option_function<int>(
-           "--digits-given", [this](int given) { a_.digits_given = given; },
-           "Trust every decimal and long fraction to this many significant digits")
-        ->type_name("N");
+    whole<int>(sub, "--digits-given", a_.digits_given, 1, detail::limits::trusted_digits,
+               "Trust every decimal and long fraction to this many significant digits");
   }
 
   void claims(CLI::App& sub) {
@@ -103,9 +137,7 @@ class CommandLine {
   }
 
   void width(CLI::App& sub, const std::string& help) {
-    sub.add_option_function<std::size_t>(
-           "--width", [this](std::size_t given) { a_.width = given; }, help)
-        ->check(CLI::Range(2, 500));
+    whole<std::size_t>(sub, "--width", a_.width, 2, 500, help);
   }
 
   void declare_training() {
@@ -115,14 +147,48 @@ class CommandLine {
     method(train);
     train.add_option("FILE", a_.topic, "The problem file to write")->required();
     width(train, "Of both hidden layers; 200 if left out");
-    train.add_option("--samples", a_.samples, "On each orbit")
-        ->check(CLI::Range(2, 2000))
-        ->capture_default_str();
-    train.add_option("--updates", a_.updates, "Steps of Adam")
-        ->check(CLI::Range(1, 1'000'000))
-        ->capture_default_str();
-    train.add_option("--seed", a_.seed, "For the data and the first weights")
-        ->capture_default_str();
+    whole<std::size_t>(train, "--samples", a_.samples, 2, 2000, "On each orbit; 100 if left out");
+    whole<std::size_t>(train, "--updates", a_.updates, 1, 1'000'000,
+                       "Steps of Adam; 601 if left out");
+    seed(train, "For the data and the first weights");
+  }
+
+  void seed(CLI::App& sub, const std::string& help) {
+    whole<std::size_t>(sub, "--seed", a_.seed, 0, std::numeric_limits<long>::max(),
+                       help + "; 0 if left out");
+  }
+
+  void declare_coefficients() {
+    CLI::App& show = command("show", "A method's coefficients or equations",
+                             "show dormand-prince5 --latex", show_command);
+    method(show);
+    show.add_flag("--latex", a_.latex, "As LaTeX")
+        ->excludes(show.add_flag("--toml", a_.toml, "As a file that loads again, with all digits"));
+
+    CLI::App& polish = command(
+        "polish", "Print the method with more digits, by the least change that meets its claims",
+        "polish mine.toml --digits 100 >polished.toml", polish_command);
+    method(polish);
+    whole<int>(polish, "--digits", a_.digits, 6, detail::limits::trusted_digits,
+               "The digits to which the claims are to hold; 50 if left out");
+    digits_given(polish);
+    claims(polish);
+
+    CLI::App& tune =
+        command("tune", "Minimise the leading error over some parameters, keeping the claims",
+                "tune mine.toml --free a,b --starts 100", tune_command);
+    method(tune);
+    tune.add_option("--free", a_.free, "The parameters to vary, with commas between")
+        ->required()
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->type_name("A,B,...");
+    whole<std::size_t>(tune, "--starts", a_.starts, 1, 1'000'000,
+                       "The typed start, and N - 1 random ones around it");
+    seed(tune, "For the random starts");
+    digits_given(tune);
+    claims(tune);
+    out(tune, "Write the tuned method's file and a plot of the error there");
   }
 
   void time_grid(CLI::App& sub) {
@@ -132,8 +198,7 @@ class CommandLine {
     CLI::Option* end =
         text(sub, "--t-end", a_.t_end,
              "The end time, reached by a shorter last step; the problem's if left out");
-    sub.add_option_function<long>(
-           "--steps", [this](long steps) { a_.steps = steps; }, "The number of steps")
+    whole<long>(sub, "--steps", a_.steps, 0, detail::limits::steps, "The number of steps")
         ->excludes(end);
     precision(sub, "double if left out");
   }
@@ -149,12 +214,12 @@ class CommandLine {
                                   "reference kepler --t-end 2*pi --digits 100", reference_command);
     problem(reference)->required();
     text(reference, "--t-end", a_.t_end, "The end time; the problem's if left out");
-    reference.add_option("--digits", a_.digits, "Correct digits")->capture_default_str();
+    whole<int>(reference, "--digits", a_.digits, 0, std::numeric_limits<int>::max(),
+               "Correct digits; 50 if left out");
     reference.add_option("--trajectory", a_.trajectory, "Write dense output to this CSV file")
         ->type_name("FILE");
-    reference.add_option("--points", a_.points, "Intervals of the dense output")
-        ->check(CLI::Range(1, 100'000))
-        ->capture_default_str();
+    whole<long>(reference, "--points", a_.points, 1, 100'000,
+                "Intervals of the dense output; 100 if left out");
   }
 
   void declare_measurements() {
@@ -178,7 +243,9 @@ class CommandLine {
         command("series", "Exact verdicts from trees", "series ep-collocation:s=2", series_command);
     method(series);
     digits_given(series);
-    series.add_option("--max-order", a_.max_order, "The largest trees")->capture_default_str();
+    whole<int>(series, "--max-order", a_.max_order, 0, std::numeric_limits<int>::max(),
+               "The largest trees; 10 if left out");
+    out(series, "Write a page with the stability region there");
     series.add_option(
         "--coefficients", a_.coefficients,
         "List a B-series too: method, inverse, adjoint, modified-equation or modifying-integrator");
@@ -199,22 +266,17 @@ class CommandLine {
 
   CLI::App& study(const std::string& name, const std::string& purpose, const std::string& example) {
     CLI::App& sub = command(name, purpose, example, study_command);
-    sub.add_option("--out", a_.out, "The folder of the report")
-        ->type_name("DIR")
-        ->capture_default_str();
+    out(sub, "The folder of the report; report if left out");
     sub.add_option("--baseline", a_.baseline, "Fail on a regression from this results.json")
         ->type_name("FILE");
-    sub.add_option("--baseline-factor", a_.baseline_factor, "How much an error constant may grow")
-        ->check(CLI::Range(1.0, 1e100).description(""))
-        ->capture_default_str();
+    real(sub, "--baseline-factor", a_.baseline_factor, 1,
+         "How much an error constant may grow; 2 if left out");
     if (name == "merge") return sub;
     precision(sub, "chosen as needed if left out");
-    sub.add_option("--jobs", a_.jobs, "Threads; all cores if left out")
-        ->check(CLI::Range(1, 4096).description(""));
+    whole<int>(sub, "--jobs", a_.jobs, 1, 4096, "Threads; all cores if left out");
     sub.add_option("--shard", a_.shard, "Run part K of N; auto takes the rank from Slurm or MPI")
         ->type_name("K/N");
-    sub.add_option("--time-limit", a_.time_limit, "Seconds for each job")
-        ->check(CLI::PositiveNumber.description(""));
+    real(sub, "--time-limit", a_.time_limit, 1e-9, "Seconds for each job");
     if (name != "reproduce") run_programs(sub);
     sub.add_flag("--fresh", a_.fresh, "Do not resume from the jobs saved in DIR/jobs");
     return sub;

@@ -37,7 +37,7 @@ std::string verdict_of(const Convergence& c, const char* if_vanishes = "") {
 
 Measurement order_of(const Scheme& scheme, const Arguments& arguments, const Progress& progress) {
   MeasureOptions options{std::nullopt, arguments.chosen_precision(), progress};
-  if (!arguments.problem.empty()) options.problem = load_problem(arguments.problem);
+  if (!arguments.problem.empty()) options.problem = arguments.load_problem();
   if (!arguments.t_end && arguments.step_sizes.empty()) return measure_order(scheme, options);
   if (!options.problem) throw InputError("--t-end and --h need a problem");
   std::vector<Constant> steps;

@@ -7,6 +7,9 @@
 #include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/studies/detail/plan/definition.hpp>
+#include <driftless/studies/detail/plan/plan.hpp>
+#include <driftless/studies/detail/plan/stability_plot.hpp>
 #include <driftless/studies/detail/verdict/row.hpp>
 
 #include "arguments.hpp"
@@ -68,11 +71,13 @@ class SeriesOutput {
 
   Json json;
   std::string text;
+  Table table{"series", "From the trees", {"property", "verdict"}, {}};
   bool uncertain = false;
 
  private:
   void line(std::string_view label, std::string_view value) {
     text += fmt::format("{:<30}{}\n", label, value);
+    table.rows.push_back({std::string(label), std::string(value)});
   }
 
   void note(const std::string& key, const std::string& sentence) {
@@ -226,6 +231,7 @@ class SeriesOutput {
 
 int series_command(const Arguments& arguments) {
   const Method method = arguments.load(arguments.method);
+  if (arguments.out) detail::check_report_folder(*arguments.out);
   std::vector<TreeCoefficient> listed;
   if (!arguments.coefficients.empty()) {
     const std::size_t kind = detail::choose(
@@ -236,6 +242,21 @@ int series_command(const Arguments& arguments) {
   const SeriesVerdicts verdicts = analyse_series(method, arguments.max_order);
   SeriesOutput output(method, verdicts, arguments.max_order);
   output.coefficients("coefficients", arguments.coefficients, listed, listed.size());
+  if (arguments.out) {
+    Findings findings{{}, {}, {output.table}};
+    if (std::optional<Plot> plot =
+            verdicts.stability ? detail::stability_plot({{method.name(), *verdicts.stability}})
+                               : std::nullopt)
+      findings.plots.push_back(std::move(*plot));
+    if (findings.plots.empty())
+      message("there is no stability region to draw for " + method.name());
+    write_with_warning(
+        detail::results_of_one_job("The series of " + method.name(),
+                                   detail::section_on(method, method.name(), method.description()),
+                                   findings),
+        *arguments.out, {});
+    message("report: " + (std::filesystem::path(*arguments.out) / "index.html").string());
+  }
   arguments.json ? print_json(output.json) : print(output.text);
   return output.uncertain ? check_failed : all_holds;
 }

@@ -1,9 +1,11 @@
 #include <cerrno>
 #include <fstream>
+#include <set>
 
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
+#include <driftless/files/detail/output.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
@@ -16,6 +18,41 @@
 // run, reference and drift: the commands that follow one orbit.
 namespace driftless::cli {
 namespace {
+
+/// Whether a file starts as our trajectories do: with a head, and then numbers that all have the
+/// same count of digits.
+bool is_a_trajectory(const std::string& path) {
+  std::ifstream file(path);
+  std::string head;
+  std::string first;
+  if (!std::getline(file, head) || !head.starts_with("t,") || !std::getline(file, first))
+    return false;
+  std::set<std::size_t> counts;
+  for (const std::string& number : detail::split(first, ',')) {
+    const std::string digits = detail::replaced(number.substr(0, number.find('e')), ".", "");
+    if (digits.find_first_not_of("-0123456789") != std::string::npos) return false;
+    if (number != "0")
+      counts.insert(digits.size() - std::min(digits.find_first_not_of("-0"), digits.size()));
+  }
+  return counts.empty() || (counts.size() == 1 && *counts.begin() >= 3);
+}
+
+/// Refuses to write over an input, or over anything else of the user's.
+void check_trajectory_file(const Arguments& arguments) {
+  const std::string& path = arguments.trajectory;
+  std::error_code ignored;
+  if (path.empty() ||
+      (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)))
+    return;
+  if (arguments.surroundings.documents->holds_file(path))
+    throw InputError(path + ": --trajectory names an input, which will not be replaced");
+  if (std::filesystem::exists(path, ignored) && !std::filesystem::is_empty(path, ignored) &&
+      !is_a_trajectory(path) && !std::filesystem::equivalent(path, "/dev/stdout", ignored))
+    throw InputError(path +
+                     ": driftless did not write this, and will not replace it; move it, or give "
+                     "another --trajectory");
+  if (!std::filesystem::exists(path, ignored)) detail::require_writable(path);
+}
 
 /// Written as the run goes, so that a failure or a kill keeps the steps before it.
 class Trajectory {
@@ -89,7 +126,8 @@ void show_state(const Arguments& arguments, const Problem& problem, const BigFlo
 
 int run_command(const Arguments& arguments) {
   const Scheme scheme(arguments.load(arguments.method));
-  const Problem problem = load_problem(arguments.problem);
+  const Problem problem = arguments.load_problem();
+  check_trajectory_file(arguments);
   const TimeGrid grid = grid_of(arguments, problem);
   const auto orbit = scheme.orbit(problem, arguments.chosen_precision().value_or(Precision{}));
   std::optional<Trajectory> trajectory;
@@ -116,11 +154,13 @@ int run_command(const Arguments& arguments) {
     t = end.approximate(orbit->precision().bits);
   }
   show_state(arguments, problem, t, orbit->state(), 0, facts);
+  if (result.status == StepStatus::too_large) return bad_input;
   return result ? all_holds : numerical_failure;
 }
 
 int reference_command(const Arguments& arguments) {
-  const Problem problem = load_problem(arguments.problem);
+  const Problem problem = arguments.load_problem();
+  check_trajectory_file(arguments);
   const Constant end = arguments.end_time(problem);
   std::vector<Constant> times;
   for (long i = 0; !arguments.trajectory.empty() && i < arguments.points; ++i) {
@@ -155,7 +195,7 @@ int reference_command(const Arguments& arguments) {
 
 int drift_command(const Arguments& arguments) {
   const Scheme scheme(arguments.load(arguments.method));
-  const Problem problem = load_problem(arguments.problem);
+  const Problem problem = arguments.load_problem();
   const Precision precision = arguments.chosen_precision().value_or(Precision{});
   ProgressLine line;
   const Drift drift = measure_drift(scheme, problem, grid_of(arguments, problem), precision,

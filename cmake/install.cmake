@@ -29,9 +29,10 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
-  # These bring the shared libraries that the program needs, and what users of the library do.
+  # The shared libraries of the program are found from it. These are for users of the library.
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-      "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
+      "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libnlopt-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgtest-dev, libgmock-dev, python3-numpy")
   include(CPack)

@@ -5,18 +5,20 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config gnuplot-nox
   libboost-dev libboost-iostreams-dev libboost-filesystem-dev libgmp-dev libmpfr-dev libeigen3-dev
   libgnuplot-iostream-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libtbb-dev
-  libgtest-dev libgmock-dev libbenchmark-dev
+  libnlopt-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 test_packages=(libxml2-utils)
-# Only CI installs these. Without them, the examples that verify other libraries are left out.
+# Only CI installs the rest. Without them, the examples that verify other libraries are left out, and
+# so are the tests under mpirun and in a browser.
 example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
+gate_packages=(openmpi-bin chromium chromium-driver python3-selenium)
 python_packages=(python3-flake8 python3-mypy python3-pip python3-setuptools python3-wheel)
 
 name_requirements() {
   cat <<'TEXT'
 driftless needs a C++20 compiler, CMake 3.25, pkg-config and gnuplot, and the development files of
 Boost 1.74 (multiprecision, iostreams, filesystem), GMP with its C++ classes, MPFR, Eigen 3,
-gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, GoogleTest with GoogleMock, and Google
+gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt, GoogleTest with GoogleMock, and Google
 Benchmark. Install them with this system's package manager, then run this again.
 TEXT
 }

@@ -5,6 +5,7 @@
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/convergence/work_precision.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/reference/reference.hpp>
 
@@ -25,7 +26,10 @@ std::vector<WorkPoint> measure_work_precision(const Scheme& scheme, const Proble
     if (!integrate(*orbit, problem, grid, {}, progress)) continue;
     WorkPoint point{h.to_double(), euclidean_distance(orbit->state(), exact),
                     detail::evaluation_count - before};
-    if (timed) point.seconds = detail::best_time(*orbit, problem, grid);
+    if (timed)
+      point.seconds =
+          detail::best_time(*orbit, problem, grid,
+                            scheme.facts().code ? detail::Timer::wall : detail::Timer::processor);
     points.push_back(point);
   }
   return points;

@@ -10,10 +10,10 @@ jobs:
       CCACHE_DIR: /tmp/ccache
     steps:
       - run: apt-get update && apt-get install -y git
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           submodules: true
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: /tmp/ccache
           key: driftless-${{ hashFiles('driftless/**/*.?pp') }}
@@ -22,7 +22,7 @@ jobs:
       - if: always()
         run: cat report/report.md >> "$GITHUB_STEP_SUMMARY"
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: report
           path: report

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/code.hpp>
 #include <driftless/methods/orbit.hpp>
@@ -21,6 +22,12 @@ std::string Orbit::describe(const StepResult& failure) const {
   if (failure.status == StepStatus::refused) {
     return fmt::format("step {} from t = {:g} failed: {}", steps_taken() + 1, time().to_double(),
                        detail::last_refusal());
+  }
+  if (failure.status == StepStatus::too_large) {
+    return fmt::format(
+        "step {} from t = {:g} failed: its equations need Newton's method with a dense matrix, and "
+        "the limit for that is {} unknowns",
+        steps_taken() + 1, time().to_double(), detail::limits::dense_dimension);
   }
   constexpr std::array causes{"", "the implicit equations have no solution that could be found",
                               "a value is not finite",

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/numerics/big_float.hpp>
 
 namespace driftless {
@@ -98,12 +99,14 @@ BigFloat& BigFloat::operator-=(const BigFloat& other) {
 }
 
 BigFloat& BigFloat::operator*=(const BigFloat& other) {
+  detail::Deadline::poll();
   widen_to(other);
   mpfr_mul(value_, value_, other.value_, MPFR_RNDN);
   return *this;
 }
 
 BigFloat& BigFloat::operator/=(const BigFloat& other) {
+  detail::Deadline::poll();
   widen_to(other);
   mpfr_div(value_, value_, other.value_, MPFR_RNDN);
   return *this;

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include <driftless/files/detail/deadline.hpp>
+
 namespace driftless {
 
 /// A dense matrix, stored by rows. Eigen costs 10 s of compile time for each MPFR type.
@@ -52,6 +54,8 @@ class Lu {
     const std::size_t n = a.rows();
     const T zero{};
     for (std::size_t k = 0; k < n; ++k) {
+      // A large matrix in a wide scalar takes minutes.
+      if (n > 64) detail::Deadline::check();
       std::size_t pivot = k;
       for (std::size_t i = k + 1; i < n; ++i) {
         if (abs(a(i, k)) > abs(a(pivot, k))) pivot = i;

@@ -11,6 +11,7 @@ enum class StepStatus : std::uint8_t {
   singular,        ///< a matrix or denominator of the scheme degenerated
   quadrature,      ///< an integral did not reach the working precision
   refused,         ///< a user's code has said that it cannot take the step
+  too_large,       ///< the equations need a dense Newton matrix, and have too many unknowns for one
 };
 
 /// How a step ended. `{}` is success.

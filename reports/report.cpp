@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <driftless/files/detail/encoding.hpp>
 #include <driftless/files/detail/limits.hpp>
@@ -11,6 +10,8 @@
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/reports/detail/gnuplot.hpp>
+#include <driftless/reports/detail/report_folder.hpp>
+#include <driftless/reports/detail/svg.hpp>
 #include <driftless/reports/report.hpp>
 
 namespace driftless {
@@ -19,76 +20,12 @@ namespace {
 using namespace detail;
 namespace fs = std::filesystem;
 
-/// A report is put together in a folder of its own, and moved into place when it is whole.
-class Staging {
- public:
-  explicit Staging(fs::path target)
-      : target_(std::move(target)), folder_(target_ / fmt::format(".staging-{}", getpid())) {
-    for (const fs::path& root : {folder_, target_}) {
-      make_folder(root / "tables");
-      make_folder(root / "plots");
-    }
-  }
-  Staging(const Staging&) = delete;
-  Staging& operator=(const Staging&) = delete;
-  ~Staging() {
-    std::error_code ignored;
-    fs::remove_all(folder_, ignored);
-  }
-
-  [[nodiscard]] const fs::path& folder() const { return folder_; }
-
-  void write(const std::string& name, std::string_view content) {
-    write_file(folder_ / name, content);
-    adopt(name);
-  }
-
-  void adopt(const std::string& name) { names_.push_back(name); }
-
-  void commit() {
-    // The list tells which files of the last report are stale; users' own files stay.
-    constexpr const char* list = ".report-files";
-    std::error_code error;
-    std::vector<std::string> stale;
-    if (fs::exists(target_ / list, error))
-      stale = split(read_file(target_ / list, limits::file_bytes), '\n');
-    write(list, joined(names_, "\n"));
-    for (const std::string& name : names_) {
-      fs::rename(folder_ / name, target_ / name, error);
-      if (error)
-        throw InputError(
-            fmt::format("{}: cannot be written: {}", (target_ / name).string(), error.message()));
-      std::erase(stale, name);
-    }
-    for (const fs::path name : stale) {
-      if (name.parent_path() == "plots" || name.parent_path() == "tables")
-        fs::remove(target_ / name, error);
-    }
-  }
-
- private:
-  fs::path target_;
-  fs::path folder_;
-  std::vector<std::string> names_;
-};
-
 /// Empty unless the file is there and ends as it should.
 std::string whole_file(const fs::path& path, std::string_view ending) {
   std::error_code ignored;
   if (!fs::exists(path, ignored)) return "";
   std::string content = read_file(path, 16 * limits::file_bytes);
   return trimmed(content).ends_with(ending) ? content : "";
-}
-
-/// gnuplot copies a curve's label into a title element as it is, markup and all. The label is in
-/// the key too, escaped, so the titles can go. Each is alone at the end of its line.
-std::string without_titles(const std::string& svg) {
-  std::string result;
-  for (const std::string& line : split(svg.substr(svg.find("<svg")), '\n')) {
-    const std::string kept = line.substr(0, std::min(line.find("<title>"), line.find("<desc>")));
-    if (!kept.empty()) result += kept + "\n";
-  }
-  return result;
 }
 
 std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
@@ -105,80 +42,96 @@ std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
   }
   if (ids.empty()) return "";
   const fs::path folder = staging.folder() / "plots";
-  std::string warning = run_gnuplot(folder, ids);
+  const DrawingFaults faults = run_gnuplot(folder, ids);
   for (const std::string& id : ids) {
     const std::string svg = whole_file(folder / (id + ".svg"), "</svg>");
-    if (svg.empty() || whole_file(folder / (id + ".pdf"), "%%EOF").empty()) {
-      // gnuplot does not notice a full disk.
-      if (warning.empty())
-        throw InputError(fmt::format("the plot {} was not written in full; is the disk full?", id));
-      continue;
-    }
-    staging.write("plots/" + id + ".svg", drawings[id] = without_titles(svg));
-    staging.adopt("plots/" + id + ".pdf");
+    const std::string pdf = whole_file(folder / (id + ".pdf"), "%%EOF");
+    // gnuplot does not notice a full disk.
+    if ((svg.empty() && faults.svg.empty()) || (pdf.empty() && faults.pdf.empty()))
+      throw InputError(fmt::format("the plot {} was not written in full; is the disk full?", id));
+    if (!svg.empty()) staging.write("plots/" + id + ".svg", drawings[id] = cleaned_svg(svg));
+    if (!pdf.empty()) staging.write("plots/" + id + ".pdf", pdf);
   }
-  return warning;
+  if (!faults.svg.empty()) return "Plots are missing, because " + faults.svg;
+  return faults.pdf.empty() ? "" : "The plots are not there as PDF, because " + faults.pdf;
 }
 
-void write_tables(Staging& staging, const Results& results,
-                  const std::vector<SectionLayout>& sections) {
-  const auto write = [&](const Table& table, const std::string& id) {
-    staging.write("tables/" + id + ".csv", csv_table(table));
-    staging.write("tables/" + id + ".tex", latex_table(table));
+void write_table_files(Staging& staging, const Results& results,
+                       const std::vector<SectionLayout>& sections) {
+  const auto write = [&](const std::string& id, const auto& table_for) {
+    staging.write("tables/" + id + ".csv", csv_table(table_for(Audience::programs)));
+    staging.write("tables/" + id + ".tex",
+                  latex_table(with_plain_values(table_for(Audience::people))));
   };
-  write(check_table(results.checks(), results.expected_label, true), "checks");
-  const Overview overview = overview_of(sections);
-  if (!overview.rows.empty()) write(overview.table(), "overview");
+  write("checks", [&](Audience audience) {
+    return check_table(results.checks(), results.expected_label, true, audience);
+  });
+  if (!overview_of(sections, Audience::programs).rows.empty())
+    write("overview", [&](Audience audience) { return overview_of(sections, audience).table(); });
   for (const SectionLayout& layout : sections) {
     if (!layout.checks.empty())
-      write(check_table(layout.checks, results.expected_label, true), layout.id);
-    for (const Table& table : layout.tables) write(table, table.id);
+      write(layout.id, [&](Audience audience) {
+        return check_table(layout.checks, results.expected_label, true, audience);
+      });
+    for (const Table& table : layout.tables) write(table.id, [&](Audience) { return table; });
   }
+}
+
+/// The lines that follow the table for one check.
+std::string remarks_on(const Check& check, const std::string& expected_label) {
+  std::string text;
+  if (const std::string note = rounding_note(check); !note.empty() && !is_unsettled(check))
+    text = one_line(note) + '\n';
+  if (!is_unsettled(check) && !is_unchecked_claim(check)) {
+    const std::size_t hint = check.note.find("a near miss");
+    return hint == std::string::npos
+               ? text
+               : text + one_line(check.name + ": " + check.note.substr(hint)) + '\n';
+  }
+  text += one_line(fmt::format("{}: {}: {}", status_word(check), check.name,
+                               contrast(check, expected_label))) +
+          '\n';
+  for (const std::string& cause : check.causes) text += "    " + one_line(cause) + '\n';
+  return check.note.empty() ? text : text + "    " + one_line(check.note) + '\n';
 }
 
 }  // namespace
 
-std::string write_report(const Results& results, const fs::path& folder) {
+std::string detail::write_report(const Results& results, const fs::path& folder,
+                                 const ReportOptions& options) {
   std::vector<SectionLayout> sections = lay_out(results);
   Staging staging(folder);
   std::map<std::string, std::string> drawings;
   std::string warning = draw_plots(staging, sections, drawings);
-  write_tables(staging, results, sections);
+  write_table_files(staging, results, sections);
   staging.write("junit.xml", junit_report(results));
   staging.write("report.md", markdown_report(results, sections));
-  staging.write("results.json", to_json(results));
+  staging.write(options.results_name, to_json(results));
   staging.write("index.html", html_report(results, sections, drawings, warning));
+  for (const auto& [name, content] : options.files) staging.write(name, content);
   staging.commit();
   return warning;
 }
 
+std::string write_report(const Results& results, const fs::path& folder) {
+  return detail::write_report(results, folder, {});
+}
+
 std::string summary_text(const Results& results) {
   const std::vector<SectionLayout> sections = lay_out(results);
-  const Overview overview = overview_of(sections);
+  const Overview overview = overview_of(sections, Audience::people);
   const std::vector<Check> checks = results.checks();
   std::string text;
   if (overview.rows.size() > 3) {
     text = text_table(overview.table());
   } else if (sections.size() <= 2 && !sections.empty() && overview.rows.empty() &&
              !sections.front().tables.empty()) {
-    text = text_table(sections.front().tables.front());
+    text = text_table(with_plain_values(sections.front().tables.front()));
   } else {
-    text = text_table(check_table(checks, results.expected_label, true));
+    text = text_table(check_table(checks, results.expected_label, true, Audience::people));
   }
   text += '\n';
-  for (const Check& check : checks) {
-    // The order's row says how the numbers were read.
-    if (check.digits_given && check.property == "order" && !is_unsettled(check))
-      text += one_line(fmt::format("{}: {}", check.subject, check.rounding)) + '\n';
-    if (!is_unsettled(check) && !is_unchecked_claim(check)) continue;
-    text +=
-        one_line(fmt::format("{}: {}: {} {}, obtained {}",
-                             is_unsettled(check) ? to_string(check.status) : "not checked",
-                             check.name, results.expected_label,
-                             check.expected.empty() ? "nothing" : check.expected, check.obtained)) +
-        '\n';
-    if (!check.note.empty()) text += "    " + one_line(check.note) + '\n';
-  }
+  for (const Check& check : checks) text += remarks_on(check, results.expected_label);
   return text + tally(checks) + '\n';
 }
 

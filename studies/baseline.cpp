@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/plan/results_json.hpp>
 #include <driftless/studies/results.hpp>
 
 namespace driftless {
@@ -11,12 +12,16 @@ namespace {
 constexpr std::string_view baseline_label = "baseline";
 
 std::optional<std::string> regression(const Check& before, const Check* now, double factor) {
-  if (now == nullptr) return "the check has vanished";
+  if (now == nullptr)
+    return fmt::format("the check has vanished: it was {}, and is now missing", before.obtained);
+  const std::string change =
+      fmt::format(": it was {}, and is now {}", before.obtained, now->obtained);
   if (before.level && now->level.value_or(-1) < *before.level) {
-    return *before.level == Check::unbounded ? "the property is lost" : "the order is lost";
+    return (*before.level == Check::unbounded ? "the property is lost" : "the order is lost") +
+           change;
   }
   if (before.status == Status::pass && now->status == Status::not_applicable && !before.level) {
-    return "the check no longer applies";
+    return "the check no longer applies" + change;
   }
   if (before.level == now->level && before.error_constant && now->error_constant &&
       *now->error_constant > factor * *before.error_constant) {
@@ -35,8 +40,11 @@ void compare_with_baseline(Results& results, const Results& baseline, double fac
   }
   std::erase_if(results.jobs,
                 [&](const FinishedJob& job) { return job.index >= results.job_count; });
-  std::map<std::string, Check> current;
-  for (const Check& check : results.checks()) current[check.name] = check;
+  if (!(factor >= 1))
+    throw InputError("the factor by which an error constant may grow must be 1 or more");
+  // Two names that are not UTF-8 may be saved as the same, and are then matched in turn.
+  std::multimap<std::string, Check> current;
+  for (const Check& check : results.checks()) current.emplace(detail::as_saved(check.name), check);
   FinishedJob job{results.job_count, results.sections.size(), std::string(baseline_label), {}};
   std::size_t compared = 0;
   for (const FinishedJob& earlier : baseline.jobs) {
@@ -44,8 +52,10 @@ void compare_with_baseline(Results& results, const Results& baseline, double fac
     for (const Check& before : earlier.findings.checks) {
       if (before.timing) continue;
       ++compared;
-      const auto found = current.find(before.name);
-      const Check* now = found == current.end() ? nullptr : &found->second;
+      const std::string name = detail::as_saved(before.name);
+      const auto found = current.contains(name) ? current.extract(current.lower_bound(name))
+                                                : decltype(current)::node_type{};
+      const Check* now = found.empty() ? nullptr : &found.mapped();
       const auto cause = regression(before, now, factor);
       if (!cause) continue;
       Check& check = job.findings.checks.emplace_back();
@@ -64,6 +74,10 @@ void compare_with_baseline(Results& results, const Results& baseline, double fac
   summary.expected = "0";
   summary.obtained = fmt::format("{} in {} checks", regressions, compared);
   summary.status = regressions == 0 ? Status::pass : Status::fail;
+  if (compared == 0) {
+    summary.status = Status::inconclusive;
+    summary.note = "the baseline holds no checks, so it could not have failed";
+  }
   for (Check& check : job.findings.checks) check.name = check.subject + ": " + check.property;
   results.sections.push_back({"Against the baseline",
                               fmt::format("An error constant may grow by the factor {:g}.", factor),

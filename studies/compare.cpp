@@ -3,13 +3,16 @@
 
 #include <fmt/format.h>
 
+#include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/long_run/equal_work.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/plan/definition.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
+#include <driftless/studies/detail/plan/stability_plot.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {
@@ -65,9 +68,38 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
     const Examination examination(scheme, subject, {std::nullopt, std::nullopt, progress});
     findings.checks.push_back(examination.conjugacy(examination.secular_drift(quick)));
     row.back() = findings.checks.back().obtained;
+    examination.explain(findings.checks);
   }
   findings.tables.push_back(std::move(table));
   return findings;
+}
+
+/// One job draws all regions, since they share their window.
+void plan_stability(StudyPlan& plan, const std::vector<Scheme>& schemes,
+                    const std::vector<std::string>& subjects) {
+  std::vector<std::pair<std::string, Method>> methods;
+  std::string inputs;
+  for (std::size_t k = 0; k < schemes.size(); ++k) {
+    const std::optional<Method>& method = schemes[k].method();
+    if (!method || !has_series(*method)) continue;
+    methods.emplace_back(subjects[k], *method);
+    inputs += subjects[k] + inputs_of(schemes[k]);
+  }
+  if (methods.empty()) return;
+  plan.add({"all methods", "stability regions", inputs, [methods](const Progress&) {
+              std::vector<std::pair<std::string, StabilityFunction>> functions;
+              for (const auto& [label, method] : methods) {
+                try {
+                  if (const std::optional<StabilityFunction> r =
+                          analyse_series(method, 1).stability)
+                    functions.emplace_back(label, *r);
+                } catch (const InputError&) {
+                  continue;  // Its row in the table says why it has no series.
+                }
+              }
+              const std::optional<Plot> plot = stability_plot(functions);
+              return plot ? Findings{{}, {*plot}, {}} : Findings{};
+            }});
 }
 
 }  // namespace
@@ -112,6 +144,12 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   for (const Scheme& scheme : schemes) {
     static_cast<void>(scheme.orbit(problem, precision));
     plan.note_warnings(scheme);
+    if (const std::optional<Method>& method = scheme.method()) {
+      std::vector<Table> own = section_on(*method, "", "").definition;
+      if (!own.empty())
+        own.front().title = std::string(trimmed(scheme.name() + " " + own.front().title));
+      std::ranges::move(own, std::back_inserter(plan.outline.sections.back().definition));
+    }
     run.steps = {steps[subjects.size()]};
     const std::string subject = subjects.emplace_back(plan.unique(scheme.name()));
     const std::string inputs = inputs_of(scheme) + inputs_of(problem) + inputs_of(run.t_end) +
@@ -140,6 +178,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   run.log_time = problem.t_start().sign() >= 0 && span.sign() > 0;
   add(run, Figure::Kind::error, "Error growth");
   if (problem.dimension() > 1) add(run, Figure::Kind::phase, "Phase portrait");
+  plan_stability(plan, schemes, subjects);
 }
 
 }  // namespace detail

@@ -14,6 +14,20 @@ enum class Status : std::uint8_t { pass, fail, inconclusive, not_applicable, err
 /// "pass", "not-applicable", ...
 std::string to_string(Status status);
 
+/// A coefficient that a repair changes. The values are fractions or decimals.
+struct Suspect {
+  /// Such as "A[6][3]", counted from 1.
+  std::string coefficient;
+  std::string found;
+  std::string needed;
+  /// "file:line"
+  std::string place;
+  /// The suspects of one repair, such as two entries that are exchanged, share this number. It
+  /// counts from 1.
+  int repair = 1;
+  friend bool operator==(const Suspect&, const Suspect&) = default;
+};
+
 struct Check {
   /// "subject: property", and unique within its results.
   std::string name;
@@ -36,16 +50,35 @@ struct Check {
   bool timing = false;
   /// How rounded coefficients were read, and how closely they meet the conditions as typed.
   std::string rounding = {};
+  /// For a claim that fails: a sentence on each repair, the likeliest first, or one that there is
+  /// none.
+  std::vector<std::string> causes = {};
+  std::vector<Suspect> suspects = {};
 
   static constexpr int unbounded = 1000;
 };
 
 struct Curve {
-  enum class Style : std::uint8_t { line, line_with_points, points, guide, left_out };
+  /// The points of the last two are closed loops, one after the other. A region is shaded.
+  enum class Style : std::uint8_t {
+    line,
+    line_with_points,
+    points,
+    guide,
+    left_out,
+    contour,
+    region
+  };
 
   std::string label;
   Style style = Style::line;
   std::vector<std::pair<double, double>> points;
+};
+
+struct Window {
+  double left = 0, right = 0, bottom = 0, top = 0;
+  /// Both axes have the same unit.
+  bool is_isometric = false;
 };
 
 /// Plots of one section that share an `id` are drawn as one, and so are tables.
@@ -58,6 +91,8 @@ struct Plot {
   bool log_x = false;
   bool log_y = false;
   std::vector<Curve> curves;
+  /// The ranges of linear axes; empty to fit them to the curves.
+  std::optional<Window> window = std::nullopt;
 };
 
 struct Table {
@@ -79,6 +114,10 @@ struct Section {
   std::string text;
   /// The heading that it stands under, where results hold several studies.
   std::string part;
+  /// Set if it is about one method.
+  std::string family = {};
+  /// The coefficients or equations of its methods.
+  std::vector<Table> definition = {};
 };
 
 struct FinishedJob {

@@ -97,6 +97,7 @@ class Runner {
     if (!job.blank) check.expected = "a result";
     try {
       Findings findings = job.run(heartbeat);
+      Deadline::check();
       finished = true;
       return findings;
     } catch (const detail::OutOfTime&) {

@@ -8,6 +8,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/reading/catalogue.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/studies/detail/file/study_reader.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
@@ -20,8 +21,7 @@ constexpr const char* papers_folder = "studies/papers";
 
 std::vector<Scheme> schemes_in(Settings& settings) {
   std::vector<Scheme> schemes;
-  for (const Entry& name : expanded(settings.at("methods")))
-    schemes.push_back(settings.scheme(name));
+  for (const Entry& name : settings.list("methods")) schemes.push_back(settings.scheme(name));
   return schemes;
 }
 
@@ -67,8 +67,15 @@ void read_figure_details(Figure& figure, Settings& settings) {
 /// A curve for each method on each problem.
 void read_figure(StudyPlan& plan, Settings& settings) {
   const auto kind = static_cast<Figure::Kind>(settings.at("kind").choice(Figure::kind_names()));
+  const std::vector<Entry>& problems = settings.list("problem");
+  const std::size_t curves = settings.list("methods").size() * problems.size();
+  const std::size_t runs =
+      curves * (kind != Figure::Kind::condition ? settings.list("h").size() : 1);
+  if (curves > limits::names || runs > limits::figure_runs)
+    settings.at("methods").fail(fmt::format(
+        "this figure has {} curves and takes {} runs; the limit is {} curves and {} runs", curves,
+        runs, limits::names, limits::figure_runs));
   const std::vector<Scheme> schemes = schemes_in(settings);
-  const std::vector<Entry> problems = expanded(settings.at("problem"));
   const Entry* labels = settings.find("labels");
   const std::string title = settings.text("title", settings.text("kind"));
   const std::string id = plan.unique(title);
@@ -110,7 +117,7 @@ void read_entries(StudyPlan& plan, StudyContext& context) {
       plan.add_section("Checks", "");
     section_is_open = entry.key != "verify" && entry.key != "compare";
     if (entry.key == "check") {
-      plan_check(plan, context, entry);
+      entry.locate([&] { plan_check(plan, context, entry); });
       continue;
     }
     Settings settings(context, entry);
@@ -131,8 +138,10 @@ void read_study(StudyPlan& plan, std::string_view text, const std::filesystem::p
   if (const Entry* own = root.find("precision"); own != nullptr && !precision) {
     context.precision = own->locate([&] { return Precision::parse(own->text()); });
   }
-  if (const Entry* limit = root.find("time_limit"))
-    plan.time_limit = static_cast<double>(limit->integer(1, 100'000'000));
+  if (const Entry* limit = root.find("time_limit")) {
+    plan.time_limit = read_constant(*limit).to_double();
+    if (plan.time_limit <= 0) limit->fail("expected a positive number of seconds");
+  }
   const std::string title = root.text_or("title", root.text_or("name", file.stem().string()));
   if (parts) {
     plan.part = title;

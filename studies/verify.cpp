@@ -9,8 +9,10 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
+#include <driftless/studies/detail/plan/definition.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
+#include <driftless/studies/detail/plan/stability_plot.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless {
@@ -69,6 +71,11 @@ Findings examine(const Scheme& scheme, const std::string& subject, const VerifyO
   const Check conjugacy = examination.conjugacy(drift);
   if (claims.conjugate_symplectic_order || conjugacy.level || was_run)
     findings.checks.push_back(conjugacy);
+  examination.explain(findings.checks);
+  if (const std::optional<StabilityFunction> r = examination.stability()) {
+    if (std::optional<Plot> plot = stability_plot({{subject, *r}}))
+      findings.plots.push_back(std::move(*plot));
+  }
   return findings;
 }
 
@@ -181,7 +188,9 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     std::string text = scheme.facts().description;
     for (const std::string& warning : scheme.facts().warnings) text += "\n\nWarning: " + warning;
     plan.note_warnings(scheme);
-    plan.add_section(subject, text);
+    const std::optional<Method>& method = scheme.method();
+    plan.add_section(method ? section_on(*method, subject, text)
+                            : Section{subject, text, "", "C++"});
     const std::string inputs = fmt::format("{}{} {}", inputs_of(scheme), options.quick,
                                            options.precision ? options.precision->bits : 0);
     plan.add({subject, "properties", inputs, [=](const Progress& progress) {
@@ -205,10 +214,11 @@ Study verify_study(const std::vector<Scheme>& schemes, const VerifyOptions& opti
   outline.title = schemes.size() == 1 ? "Verification of " + schemes.front().name()
                                       : fmt::format("Verification of {} methods", schemes.size());
   outline.description =
-      "Each property is claimed by the method's author, derived exactly from trees where the "
-      "method has a series, and measured in multiprecision on generic problems. A row passes if "
-      "all that are there agree. A row with nothing to compare it with is not applicable, and "
-      "only informs.";
+      "Each property has up to three sources: what the method's author claims, what its "
+      "coefficients "
+      "give exactly, and what steps in multiprecision show on generic problems. A claim passes if "
+      "the "
+      "other two bear it out. Where nothing is claimed, a row only tells what was found.";
   outline.expected_label = "claimed";
   outline.settings = {{"precision", options.precision ? options.precision->name() : "automatic"},
                       {"quick", options.quick ? "yes" : "no"}};

@@ -33,6 +33,13 @@ class Deadline {
   static void check() {
     if (has_passed()) throw OutOfTime();
   }
+  /// The same for an inner loop, which reads the clock only now and then.
+  static void poll() {
+    constexpr unsigned calls_per_check = 256;
+    thread_local unsigned calls = 0;
+    if (current() != nullptr && ++calls % calls_per_check == 0) check();
+  }
+
   static double seconds_since(Clock::time_point start) {
     return std::chrono::duration<double>(Clock::now() - start).count();
   }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -51,16 +52,17 @@ bool Entry::boolean() const {
 }
 
 long Entry::integer(long lowest, long highest) const {
-  std::string_view digits = trimmed(text());
-  if (digits.starts_with('+')) digits.remove_prefix(1);
-  if (digits.ends_with(".0")) digits.remove_suffix(2);
-  long value = 0;
+  std::string digits = replaced(replaced(lower_case(trimmed(text())), "_", ""), "**", "^");
+  if (digits.starts_with('+')) digits.erase(0, 1);
+  if (digits.starts_with("10^")) digits = "1e" + digits.substr(3);
+  // Every whole number in the range of a long is a long double too.
+  long double value = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (error != std::errc{} || end != digits.data() + digits.size() || value < lowest ||
-      value > highest) {
+  if (error != std::errc{} || end != digits.data() + digits.size() ||
+      !(value >= lowest && value <= highest) || value != std::floor(value)) {
     fail(fmt::format("expected a whole number from {} to {}, not '{}'", lowest, highest, content));
   }
-  return value;
+  return static_cast<long>(value);
 }
 
 std::size_t Entry::choice(const std::vector<std::string>& choices) const {
@@ -74,8 +76,16 @@ const std::vector<Entry>& Entry::array() const {
 
 const std::vector<Entry>& Entry::array(std::size_t size, std::string_view reason) const {
   if (array().size() != size) {
-    fail(fmt::format("expected {} entries ({}), found {}{}", size, reason, children.size(),
-                     children.size() > size ? "; a decimal takes a point, not a comma" : ""));
+    // Decimal commas cut each number in two, and leave only whole ones.
+    const bool may_be_cut =
+        children.size() > size && children.size() <= 2 * size &&
+        std::ranges::all_of(children, [](const Entry& child) {
+          return child.kind == Kind::text &&
+                 child.content.find_first_not_of("-0123456789") == std::string::npos;
+        });
+    fail(fmt::format("expected {} {} ({}), found {}{}", size, size == 1 ? "entry" : "entries",
+                     reason, children.size(),
+                     may_be_cut ? "; a decimal takes a point, not a comma" : ""));
   }
   return children;
 }
@@ -112,6 +122,15 @@ void Entry::allow_keys(const std::vector<std::string>& known) const {
     throw LocatedError(
         fmt::format("{}: {}{}", child.place(), where, unknown_name("key", child.key, known)));
   }
+}
+
+void Entry::set(Entry member) {
+  const auto found = std::ranges::find(children, member.key, &Entry::key);
+  (found == children.end() ? children.emplace_back() : *found) = std::move(member);
+}
+
+void Entry::erase(std::string_view name) {
+  std::erase_if(children, [&](const Entry& child) { return child.key == name; });
 }
 
 void check_format(const Entry& root) {

@@ -58,6 +58,10 @@ struct Entry {
   [[nodiscard]] std::string text_or(std::string_view name, const std::string& otherwise) const;
   void allow_keys(const std::vector<std::string>& known) const;
 
+  /// Adds a key to a table, or replaces it.
+  void set(Entry member);
+  void erase(std::string_view name);
+
   /// Runs `action`, and gives this place to any InputError that has none.
   template <class Action>
   decltype(auto) locate(Action action) const {
@@ -73,6 +77,9 @@ struct Entry {
 
 /// `bytes` in any encoding that decode_text knows; `file` is for messages.
 Entry parse_document(std::string_view bytes, const std::string& file);
+
+/// A table as the text of a file, which reads back as the same keys and values.
+std::string toml_text(const Entry& root);
 
 /// Refuses a file whose optional `format` key is from a later release.
 void check_format(const Entry& root);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <fstream>
@@ -28,6 +29,22 @@ std::optional<std::string> convert(std::string_view bytes, const char* encoding)
   return output;
 }
 
+/// A file may have been edited on several systems. The last encoding takes any bytes.
+std::string convert_by_lines(std::string_view bytes) {
+  std::string text;
+  while (!bytes.empty()) {
+    const std::string_view line = bytes.substr(0, std::min(bytes.find('\n'), bytes.size() - 1) + 1);
+    bytes.remove_prefix(line.size());
+    std::optional<std::string> decoded;
+    if (std::ranges::all_of(line, [](unsigned char c) { return c < 128; })) decoded = line;
+    for (const char* encoding : {"UTF-8", "WINDOWS-1252", "CP932", "ISO-8859-1"}) {
+      if (!decoded) decoded = convert(line, encoding);
+    }
+    text += decoded.value_or("");
+  }
+  return text;
+}
+
 const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -48,7 +65,7 @@ std::string decode_text(std::string_view bytes) {
   } else {
     if (bytes.starts_with(byte_order_mark)) bytes.remove_prefix(byte_order_mark.size());
     decoded = convert(bytes, "UTF-8");
-    if (!decoded) decoded = convert(bytes, "WINDOWS-1252");
+    if (!decoded) decoded = convert_by_lines(bytes);
   }
   if (!decoded || decoded->find('\0') != std::string::npos) {
     throw InputError("this is not a text file; save it as UTF-8");

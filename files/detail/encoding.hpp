@@ -6,7 +6,8 @@
 
 namespace driftless::detail {
 
-/// UTF-8 with "\n" line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends.
+/// UTF-8 with "\n" line ends, from UTF-8, UTF-16, UTF-32, Windows-1252 or Shift-JIS with any line
+/// ends.
 std::string decode_text(std::string_view bytes);
 
 /// The bytes of a file of at most `limit` bytes. Throws InputError.

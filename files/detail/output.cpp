@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <driftless/files/detail/interruption.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/files/error.hpp>
 
@@ -26,6 +27,7 @@ void write_file(const std::filesystem::path& path, std::string_view content) {
 }
 
 void replace_file(const std::filesystem::path& path, std::string_view content) {
+  const Uninterrupted uninterrupted;
   std::filesystem::path temporary = path;
   temporary += fmt::format(".{}-{}.part", getpid(), gettid());
   std::error_code error;
@@ -43,6 +45,22 @@ void make_folder(const std::filesystem::path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) refuse(path, error);
+}
+
+void require_writable(const std::filesystem::path& path) {
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error))
+    refuse(path, std::make_error_code(std::errc::is_a_directory));
+  std::filesystem::path folder = std::filesystem::absolute(path, error).parent_path();
+  while (!std::filesystem::exists(folder, error) && folder.has_relative_path())
+    folder = folder.parent_path();
+  // Only an attempt tells, for the superuser and on a read-only file system too.
+  const Uninterrupted uninterrupted;
+  const std::filesystem::path trial = folder / fmt::format(".driftless-{}-{}", getpid(), gettid());
+  std::FILE* file = std::fopen(trial.c_str(), "wb");
+  if (file == nullptr) refuse(path, {errno, std::generic_category()});
+  std::fclose(file);
+  std::filesystem::remove(trial, error);
 }
 
 std::string digest(std::string_view text) {

@@ -24,6 +24,14 @@ bool Documents::has(const std::string& name) const {
   return known_.contains(name);
 }
 
+bool Documents::holds_file(const std::filesystem::path& file) const {
+  const std::scoped_lock lock(mutex_);
+  std::error_code ignored;
+  return std::ranges::any_of(known_, [&](const auto& known) {
+    return std::filesystem::equivalent(known.first, file, ignored);
+  });
+}
+
 Entry Documents::get(const std::string& name, const std::function<Entry()>& read) {
   const std::scoped_lock lock(mutex_);
   auto found = known_.find(name);

@@ -20,6 +20,9 @@ class Documents {
   [[nodiscard]] bool has(const std::string& name) const;
   Entry get(const std::string& name, const std::function<Entry()>& read);
 
+  /// Whether one of them has been read from this file.
+  [[nodiscard]] bool holds_file(const std::filesystem::path& file) const;
+
   /// The user has allowed them to start programs.
   bool may_run_programs = false;
 
@@ -52,6 +55,7 @@ class Specification {
   [[nodiscard]] std::optional<Entry> document(const std::string& catalogue_folder) const;
   /// Those of the names within the definition.
   [[nodiscard]] const Surroundings& surroundings() const { return surroundings_; }
+  [[nodiscard]] bool is_in_catalogue() const { return own_ == nullptr && !name_.empty(); }
   /// The options as typed, with their colon.
   [[nodiscard]] const std::string& suffix() const { return suffix_; }
 

@@ -7,7 +7,6 @@
 #include <driftless/files/error.hpp>
 
 namespace driftless::detail {
-namespace {
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -15,15 +14,13 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
     for (std::size_t j = 0; j < b.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
+      const std::size_t changed = diagonal + (letter == b[j] ? 0 : 1);
       diagonal = row[j + 1];
-      row[j + 1] = std::min({replaced, row[j] + 1, row[j + 1] + 1});
+      row[j + 1] = std::min({changed, row[j] + 1, row[j + 1] + 1});
     }
   }
   return row.back();
 }
-
-}  // namespace
 
 std::string lower_case(std::string_view text) {
   std::string result(text);
@@ -47,6 +44,18 @@ std::vector<std::string> split(std::string_view text, char separator) {
     if (end == std::string_view::npos) return parts;
     text.remove_prefix(end + 1);
   }
+}
+
+std::string replaced(std::string text, std::string_view old, std::string_view other) {
+  std::size_t at = text.find(old);
+  if (at == std::string::npos) return text;
+  std::string result;
+  std::size_t done = 0;
+  for (; at != std::string::npos; at = text.find(old, done)) {
+    result.append(text, done, at - done).append(other);
+    done = at + old.size();
+  }
+  return result.append(text, done);
 }
 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator) {

@@ -152,9 +152,7 @@ LearnedPendulum learn_pendulum(const Method& method, const Training& training,
 }
 
 std::string LearnedPendulum::problem_text() const {
-  return "description = \"A pendulum's Hamiltonian, learned from noisy orbits\"\nvariables = "
-         "[\"q\", \"p\"]\n"
-         "start = [1, 0]\nt_end = 10\n" +
+  return std::string(first_line) + "variables = [\"q\", \"p\"]\nstart = [1, 0]\nt_end = 10\n" +
          layers_text(network);
 }
 

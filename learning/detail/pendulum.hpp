@@ -22,6 +22,10 @@ struct Training {
 };
 
 struct LearnedPendulum {
+  /// That of its problem file.
+  static constexpr const char* first_line =
+      "description = \"A pendulum's Hamiltonian, learned from noisy orbits\"\n";
+
   Network<double> network;
   /// The mean square, before each update.
   std::vector<double> losses;

@@ -51,11 +51,15 @@ class Checks:
         for row in self._rows:
             status = "" if row.status == "not-applicable" else row.status
             measured = row.measured if row.measured or row.exact else row.obtained
-            cells.append((row.property, row.expected, row.exact, measured, status))
+            cells.append((row.property, row.expected, _plain(row.exact), _plain(measured), status))
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
         notes = [f"\n{row.property}: {row.note}" for row in self._rows if _is_bad(row)]
         return "\n".join(lines + notes)
+
+
+def _plain(value: str) -> str:
+    return value.replace("only to order", "no; holds to order")
 
 
 def _is_bad(check: Check) -> bool:

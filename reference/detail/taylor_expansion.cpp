@@ -3,6 +3,8 @@
 #include <limits>
 #include <numbers>
 
+#include <driftless/files/detail/deadline.hpp>
+#include <driftless/files/detail/memory.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>
 
 namespace driftless::detail {
@@ -27,6 +29,10 @@ double log_magnitude(const BigFloat& x) {
 TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, std::size_t order,
                                  long bits, double taper)
     : program_(std::move(program)), order_(order), work_(0, bits) {
+  // Each coefficient has a header, and on average half the bits.
+  require_memory(static_cast<double>(program_->recurrences.size() * (order + 1)) *
+                     (64 + static_cast<double>(bits) / (taper > 0 ? 15 : 8)),
+                 "the reference solution with that many digits");
   coefficients_.reserve(program_->recurrences.size() * (order + 1));
   for (const Recurrence& recurrence : program_->recurrences) {
     for (std::size_t k = 0; k <= order; ++k) {
@@ -90,6 +96,7 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
 
   for (std::size_t k = 0; k < order_; ++k) {
     for (std::size_t index = n + 1; index < program_->recurrences.size(); ++index) {
+      Deadline::poll();
       std::optional<Tail>& tail = tails_[index];
       if (k == 0 && lets_sleep) tail = tail_of(index, log_asleep);
       if (tail) (tail->is_dormant ? is_any_dormant_ : is_any_huge_) = true;

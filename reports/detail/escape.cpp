@@ -55,6 +55,23 @@ std::string with_table(std::string_view text, const std::map<char32_t, const cha
   });
 }
 
+/// A letter of Latin Extended-A. Where the default fonts lack its mark, it gets the nearest or
+/// none.
+std::string accented_letter(char32_t code) {
+  // Each letter has its accent and its base, or the two letters of a ligature.
+  constexpr std::string_view table =
+      R"(=A=auAuacAca'C'c^C^c.C.cvCvcvDvd D d=E=euEue.E.ecEcevEve^G^guGug.G.gcGcg^H^h H h)"
+      R"(~I~i=I=iuIuicIci.I\iIJij^J^jcKck k'L'lcLclvLvl L l\L\l'N'ncNcnvNvn n N n=O=ouOuo)"
+      R"(HOHoOEoe'R'rcRcrvRvr'S's^S^scScsvSvscTctvTvt T t~U~u=U=uuUuurUruHUHucUcu^W^w^Y^y)"
+      R"("Y'Z'z.Z.zvZvz)";
+  const char accent = table[2 * std::size_t{code - 0x100}];
+  const char base = table[2 * std::size_t{code - 0x100} + 1];
+  if (accent == ' ') return {base};
+  if (accent == '\\') return fmt::format("\\{}{{}}", base);
+  if (std::string_view("IiOo").find(accent) != std::string_view::npos) return {accent, base};
+  return fmt::format("\\{}{{{}}}", accent, base);
+}
+
 std::string latex_character(char32_t code, const std::string& bytes) {
   static const std::map<char32_t, const char*> special{{'\\', "\\textbackslash{}"},
                                                        {'~', "\\textasciitilde{}"},
@@ -69,7 +86,28 @@ std::string latex_character(char32_t code, const std::string& bytes) {
                                                        {'*', "{*}"},
                                                        {0x2212, "$-$"},
                                                        {0x2013, "--"},
-                                                       {0xA0, "~"}};
+                                                       {0xA0, "~"},
+                                                       {0x2014, "---"},
+                                                       {0x2018, "`"},
+                                                       {0x2019, "'"},
+                                                       {0x201C, "``"},
+                                                       {0x201D, "''"},
+                                                       {0x2026, "\\ldots{}"},
+                                                       {0xB0, "$^\\circ$"},
+                                                       {0xB1, "$\\pm$"},
+                                                       {0xB2, "$^2$"},
+                                                       {0xB3, "$^3$"},
+                                                       {0xB5, "$\\mu$"},
+                                                       {0xB7, "$\\cdot$"},
+                                                       {0x2192, "$\\to$"},
+                                                       {0x2202, "$\\partial$"},
+                                                       {0x2207, "$\\nabla$"},
+                                                       {0x221A, "$\\surd$"},
+                                                       {0x221E, "$\\infty$"},
+                                                       {0x2248, "$\\approx$"},
+                                                       {0x2260, "$\\ne$"},
+                                                       {0x2264, "$\\le$"},
+                                                       {0x2265, "$\\ge$"}};
   static const std::vector<std::string> greek = split(
       "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi circ pi rho "
       "varsigma sigma tau upsilon phi chi psi omega",
@@ -78,6 +116,17 @@ std::string latex_character(char32_t code, const std::string& bytes) {
   if (code < 0x80)
     return std::string_view("&%$#_{}").find(bytes) != std::string_view::npos ? "\\" + bytes : bytes;
   if (code >= 0x3B1 && code <= 0x3C9) return fmt::format("$\\{}$", greek[code - 0x3B1]);
+  if (code >= 0x391 && code <= 0x3A9) {
+    // The other capitals look like Latin ones, and have no command.
+    static const std::vector<std::string> capitals = split(
+        R"(A B \Gamma \Delta E Z H \Theta I K \Lambda M N \Xi O \Pi P \Sigma \Sigma T \Upsilon \Phi X \Psi \Omega)",
+        ' ');
+    const std::string& capital = capitals[code - 0x391];
+    return capital.size() == 1 ? capital : "$" + capital + "$";
+  }
+  if (code >= 0x2080 && code <= 0x2089)
+    return fmt::format("$_{}$", static_cast<unsigned>(code - 0x2080));
+  if (code >= 0x100 && code < 0x17F) return accented_letter(code);
   // LaTeX's default fonts have the Latin-1 letters but for eth and thorn.
   const char32_t upper = code & ~char32_t{0x20};
   if (code >= 0xC0 && code <= 0xFF && upper != 0xD0 && upper != 0xDE) return bytes;
@@ -105,7 +154,9 @@ std::string latex_text(std::string_view text) { return translated(text, latex_ch
 
 std::string csv_field(std::string_view text) {
   std::string field(trimmed(one_line(text)));
-  const bool number = field.find_first_not_of("0123456789+-.eE") == std::string::npos;
+  // Without a letter other than that of an exponent, a text can name no cell and no function.
+  const bool number = field.find_first_not_of("0123456789+-.eE/, ") == std::string::npos &&
+                      field.find_first_of("eE") != 1;
   if (field.find_first_of("=+-@") == 0 && !number) field.insert(0, "'");
   if (field.find_first_of(",;\"") == std::string::npos) return field;
   return '"' + with_table(field, {{'"', "\"\""}}) + '"';

@@ -8,7 +8,7 @@
 namespace driftless::detail {
 
 std::string csv_table(const Table& table);
-/// A tabular for the booktabs package.
+/// Tabulars for the booktabs package, as many as it takes to fit the pages of an article.
 std::string latex_table(const Table& table);
 /// Columns aligned with spaces.
 std::string text_table(const Table& table);

@@ -17,7 +17,12 @@ std::string plot_data(const Plot& plot);
 /// The contents of ID.gp, which draws ID.svg and ID.pdf from ID.dat.
 std::string plot_script(const Plot& plot);
 
-/// Runs the scripts, which are in `folder`. Returns what went wrong, or nothing.
-std::string run_gnuplot(const std::filesystem::path& folder, const std::vector<std::string>& ids);
+/// What went wrong with each format, or nothing.
+struct DrawingFaults {
+  std::string svg, pdf;
+};
+
+/// Runs the scripts, which are in `folder`.
+DrawingFaults run_gnuplot(const std::filesystem::path& folder, const std::vector<std::string>& ids);
 
 }  // namespace driftless::detail

@@ -6,28 +6,18 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
+#include <driftless/reports/detail/page_assets.hpp>
+#include <driftless/reports/detail/svg.hpp>
 
 namespace driftless::detail {
 namespace {
 
-constexpr std::string_view style = R"(
-body{font:15px/1.5 system-ui,sans-serif;color:#1b1f24;background:#fff;max-width:1240px;margin:2em auto;padding:0 1.2em}
-h1{font-size:1.7em;margin-bottom:.2em}h2{font-size:1.4em;margin-top:2.2em}
-h3{font-size:1.15em;margin:2em 0 .3em;padding-top:.8em;border-top:1px solid #d5d9de}
-h1,h3,td{overflow-wrap:break-word}p{max-width:54em;margin:.5em 0}a{color:#0b5cad;text-decoration:none}
-.scroll{overflow-x:auto}table{border-collapse:collapse;margin:.7em 0;font-size:.92em;font-variant-numeric:tabular-nums}
-th,td{text-align:left;padding:.25em .7em;vertical-align:top}thead th{border-bottom:1.5px solid #1b1f24}
-tbody tr{border-top:1px solid #e7e9ec}tbody tr.note{border:0}tr.note td{padding:0 .7em .4em 1.8em}
-.checks{width:100%}.checks td:last-child{white-space:nowrap}tr.note td:last-child{white-space:normal}
-small,.note,figcaption,footer,.not-applicable{color:#57606a}.note,figcaption,footer{font-size:.92em}
-.pass{color:#00694d}.fail{color:#a33500;background:#fde9df;font-weight:600}
-.inconclusive{color:#6b5000;background:#fdf5cf;font-weight:600}.erratum{color:#0b5cad;background:#e4f0fb;font-weight:600}
-.verdict{font-size:1.1em;padding:.4em .8em;display:inline-block;border:1px solid;border-radius:4px}
-.plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,var(--plot)),1fr));gap:.5em 1.2em;--plot:480px}
-.plots.three{--plot:360px}figure{margin:.5em 0;break-inside:avoid}figure svg{width:100%;height:auto}
-.tree{vertical-align:middle;margin:0 .5em;stroke:#1b1f24}.tree .white{fill:#fff}.tree .black{fill:#1b1f24}
-summary{cursor:pointer;color:#57606a}nav ul{columns:22em;margin:.2em 0}footer{margin:3em 0 1em}
-)";
+/// From this many methods on, their table can be sorted and filtered.
+constexpr std::size_t methods_to_sort = 3;
+/// From this many on, the section of each is folded.
+constexpr std::size_t methods_to_fold = 7;
+
+constexpr const char* table_end = "</tbody></table></div>\n";
 
 std::string paragraphs(std::string_view text) {
   std::string html;
@@ -39,71 +29,127 @@ std::string paragraphs(std::string_view text) {
   return html;
 }
 
-std::string head_of(const std::vector<std::string>& columns, std::string_view kind = "plain") {
-  std::string html = fmt::format(R"(<div class="scroll"><table class="{}"><thead><tr>)", kind);
+std::string head_of(const std::vector<std::string>& columns, std::string_view attributes) {
+  std::string html = fmt::format(R"(<div class="scroll"><table {}><thead><tr>)", attributes);
   for (const std::string& column : columns) html += fmt::format("<th>{}</th>", xml_text(column));
   return html + "</tr></thead><tbody>\n";
 }
 
-constexpr const char* table_end = "</tbody></table></div>\n";
-
-std::string plain_table(const Table& table) {
-  std::string html = head_of(table.columns);
+std::string plain_table(const Table& table, bool is_definition = false) {
+  std::string html =
+      head_of(table.columns, is_definition ? R"(class="definition")" : R"(class="plain")");
+  const bool is_tableau = is_definition && table.id == "tableau";
   for (const auto& row : table.rows) {
-    html += "<tr>";
+    html += is_tableau && row.front().starts_with('b') ? R"(<tr class="weights">)" : "<tr>";
     for (const std::string& cell : row) html += fmt::format("<td>{}</td>", xml_text(cell));
     html += "</tr>\n";
   }
   return html + table_end;
 }
 
+std::string folded(const std::string& title, const std::string& html) {
+  return fmt::format("<details><summary>{}</summary>{}</details>\n", xml_text(title), html);
+}
+
+/// Only a claim that was made can pass.
+bool is_unclaimed(const Check& check) {
+  return check.status == Status::not_applicable ||
+         (check.status == Status::pass && check.expected.empty());
+}
+
+std::string class_of(const Check& check) {
+  if (is_unclaimed(check)) return "unclaimed";
+  // Green would read as if the method had the property.
+  return check.status == Status::pass && check.expected == "no" ? "denied"
+                                                                : to_string(check.status);
+}
+
+std::string mark_of(const Check& check) {
+  if (check.status == Status::fail) return "&nbsp;&#10007;";
+  return check.status == Status::pass && !is_unclaimed(check) ? "&nbsp;&#10003;" : "";
+}
+
+std::string note_html(const Check& check) {
+  std::string html;
+  for (const std::string& cause : check.causes)
+    html += fmt::format(R"(<div class="cause">{}</div>)", xml_text(cause));
+  std::string note = xml_text(note_of(check));
+  for (const std::string& tree : check.trees) note += tree_drawing(tree);
+  if (note.empty()) return html;
+  const bool is_aside = !is_unsettled(check) && check.status != Status::erratum &&
+                        !(check.exact + check.measured).empty() &&
+                        note.find("a near miss") == std::string::npos;
+  return html + (is_aside ? folded(check.trees.empty() ? "why" : "why no higher", note)
+                          : "<div>" + note + "</div>");
+}
+
 std::string checks_table(const std::vector<Check>& checks, const std::string& label,
                          const std::string& title) {
   const bool one_subject =
       std::ranges::all_of(checks, [&](const Check& c) { return c.subject == title; });
-  const Table table = check_table(checks, label, !one_subject);
-  std::string html = head_of(table.columns, "checks");
+  Table table = check_table(checks, label, !one_subject, Audience::people);
+  const bool has_answer = has_two_routes(checks);
+  if (has_answer) table.columns.insert(table.columns.begin() + 1, "answer");
+  std::string html = head_of(table.columns, R"(class="checks")");
   for (std::size_t i = 0; i < checks.size(); ++i) {
     const Check& check = checks[i];
     html += "<tr>";
-    for (std::size_t j = 0; j + 1 < table.columns.size(); ++j)
+    for (std::size_t j = 0; j + 1 < table.rows[i].size(); ++j) {
       html += fmt::format("<td>{}</td>", xml_text(table.rows[i][j]));
-    html += fmt::format(R"(<td class="{0}">{0}</td></tr>)", to_string(check.status));
-    std::string note = xml_text(check.note);
-    for (const std::string& tree : check.trees) note += tree_drawing(tree);
-    if (!note.empty())
+      if (j == 0 && has_answer)
+        html += fmt::format("<td><strong>{}</strong></td>", xml_text(answer_of(check)));
+    }
+    const bool only_agrees = check.status == Status::pass && is_unclaimed(check);
+    html += fmt::format(R"(<td class="{}">{}{}</td></tr>)", class_of(check),
+                        only_agrees ? "routes agree" : status_word(check), mark_of(check));
+    if (const std::string note = note_html(check); !note.empty())
       html += fmt::format(R"(<tr class="note"><td colspan="{}">{}</td></tr>)", table.columns.size(),
                           note);
     html += '\n';
   }
-  return html + table_end;
+  html += table_end;
+  for (const Check& check : checks) {
+    if (const std::string note = rounding_note(check); !note.empty() && one_subject)
+      html += fmt::format("<p class=\"note\">{}</p>\n", xml_text(note));
+  }
+  return html;
+}
+
+std::string overview_cell(const std::vector<Check>& checks, bool names_them) {
+  std::vector<std::string> parts;
+  for (const Check& check : checks) {
+    const bool shows_claim = !check.expected.empty() && is_unsettled(check);
+    parts.push_back(fmt::format(
+        R"(<span class="{}">{}{}</span>{})", class_of(check),
+        xml_text(overview_value(check, names_them)), mark_of(check),
+        shows_claim ? fmt::format(" <small>claimed&nbsp;{}</small>", xml_text(check.expected))
+                    : ""));
+  }
+  if (checks.empty() || names_them) return "<td>" + joined(parts, "<br>") + "</td>";
+  const Check& first = checks.front();
+  const std::string key = first.level ? std::to_string(*first.level)
+                                      : first.obtained.substr(0, first.obtained.find(','));
+  return fmt::format(R"(<td data-key="{}">{}</td>)", xml_text(key), joined(parts, "<br>"));
 }
 
 std::string overview_table(const Overview& overview) {
   std::vector<std::string> columns{"method"};
   columns.insert(columns.end(), overview.properties.begin(), overview.properties.end());
   std::string html =
-      "<h2>Claimed against measured</h2>\n<p>A tick marks a value that agrees with the claim and "
-      "with the exact verdict, where there is one. Grey values had nothing to be compared "
-      "with.</p>\n" +
-      head_of(columns);
-  for (const Overview::Row& row : overview.rows) {
+      "<h2>Overview</h2>\n<p>A tick marks a claim that is right, be it yes or no. Nothing was "
+      "claimed of the grey "
+      "values.</p>\n" +
+      head_of(columns, R"(id="overview")");
+  std::string family;
+  for (const Overview::Row& row : overview.by_family()) {
+    if (row.family != family)
+      html += fmt::format(R"(<tr class="family" data-family="{0}"><th colspan="{1}">{0}</th></tr>)",
+                          xml_text(family = row.family), columns.size());
     html +=
-        fmt::format(R"(<tr><td><a href="#{}">{}</a></td>)", row.section_id, xml_text(row.subject));
-    for (const std::optional<Check>& cell : row.cells) {
-      if (!cell) {
-        html += "<td></td>";
-        continue;
-      }
-      const bool show_claim =
-          !cell->expected.empty() && (is_unsettled(*cell) || cell->property == "order");
-      html += fmt::format(
-          R"(<td class="{}">{}{}{}</td>)", to_string(cell->status), xml_text(cell->obtained),
-          cell->status == Status::pass ? "&nbsp;&#10003;"
-                                       : (cell->status == Status::fail ? "&nbsp;&#10007;" : ""),
-          show_claim ? fmt::format(" <small>claimed&nbsp;{}</small>", xml_text(cell->expected))
-                     : "");
-    }
+        fmt::format(R"(<tr data-family="{0}" data-section="{1}"><td><a href="#{1}">{2}</a></td>)",
+                    xml_text(row.family), row.section_id, xml_text(row.subject));
+    for (std::size_t j = 0; j < row.cells.size(); ++j)
+      html += overview_cell(row.cells[j], overview.properties[j] == Overview::other);
     html += "</tr>\n";
   }
   return html + table_end;
@@ -124,18 +170,33 @@ std::string contents(const std::vector<SectionLayout>& sections) {
   return html + "</ul></nav>\n";
 }
 
+std::string definition_html(const Section& section) {
+  // A longer one would push the verdicts off the screen.
+  constexpr std::size_t longest_shown = 12;
+  std::string html;
+  std::size_t rows = 0;
+  for (const Table& table : section.definition) {
+    if (!table.title.empty())
+      html += fmt::format("<p><strong>{}</strong></p>", xml_text(table.title));
+    html += plain_table(table, true);
+    rows += table.rows.size();
+  }
+  if (rows == 0) return "";
+  if (section.family.empty()) return folded("The methods", html);
+  return rows > longest_shown ? folded("The method", html) : html;
+}
+
 std::string section_html(const SectionLayout& layout, const Results& results,
-                         const std::map<std::string, std::string>& drawings) {
-  std::string html =
-      fmt::format("<h3 id=\"{}\">{}</h3>\n", layout.id, xml_text(layout.section.title));
-  html += paragraphs(layout.section.text);
+                         const std::map<std::string, std::string>& drawings,
+                         InlineDrawings& compactor) {
+  std::string html = paragraphs(layout.section.text) + definition_html(layout.section);
   const auto is_detail = [](const Table& table) {
     return table.columns.empty() || table.columns.front() == "h";
   };
   for (const Table& table : layout.tables) {
     if (!is_detail(table))
-      html +=
-          fmt::format("<p><strong>{}</strong></p>{}", xml_text(table.title), plain_table(table));
+      html += fmt::format("<p><strong>{}</strong></p>{}", xml_text(table.title),
+                          plain_table(with_plain_values(table)));
   }
   if (!layout.checks.empty())
     html += checks_table(layout.checks, results.expected_label, layout.section.title);
@@ -144,13 +205,12 @@ std::string section_html(const SectionLayout& layout, const Results& results,
     const auto drawing = drawings.find(plot.id);
     if (drawing == drawings.end()) continue;
     html += fmt::format("<figure>{}<figcaption><strong>{}.</strong> {}</figcaption></figure>\n",
-                        drawing->second, xml_text(plot.title), xml_text(plot.caption));
+                        compactor.compact(drawing->second), xml_text(plot.title),
+                        xml_text(plot.caption));
   }
   html += "</div>\n";
   for (const Table& table : layout.tables) {
-    if (is_detail(table))
-      html += fmt::format("<details><summary>{}</summary>{}</details>\n", xml_text(table.title),
-                          plain_table(table));
+    if (is_detail(table)) html += folded(table.title, plain_table(table));
   }
   return html;
 }
@@ -164,9 +224,11 @@ std::string html_report(const Results& results, const std::vector<SectionLayout>
   std::string html = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
       "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">"
-      "<title>{0}</title><style>{1}</style></head><body>\n<h1>{0}</h1>\n"
-      "<p class=\"verdict {2}\">{3}</p>\n",
-      xml_text(results.title), style, results.passed() ? "pass" : "fail", tally(checks));
+      "<title>{0}</title><style>{1}</style></head><body>\n<h1>{0}</h1>\n",
+      xml_text(results.title), page_style);
+  if (!checks.empty())
+    html += fmt::format("<p class=\"verdict {}\">{}</p>\n", results.passed() ? "pass" : "fail",
+                        tally(checks));
   html += paragraphs(results.description);
   if (results.shard_count > 1)
     html +=
@@ -176,22 +238,35 @@ std::string html_report(const Results& results, const std::vector<SectionLayout>
   std::erase_if(checks, std::not_fn(is_unsettled));
   if (!checks.empty())
     html += "<h2>What did not pass</h2>\n" + checks_table(checks, results.expected_label, "");
-  const Overview overview = overview_of(sections);
-  if (!overview.rows.empty()) html += overview_table(overview);
+  const Overview overview = overview_of(sections, Audience::people);
+  if (overview.rows.size() > 1) html += overview_table(overview);
   if (sections.size() > overview.rows.size() + 2) html += contents(sections);
+
+  const bool folds = overview.rows.size() >= methods_to_fold;
+  if (folds) html += "<h2>Each method</h2>\n";
+  InlineDrawings compactor;
   std::string part;
   for (const SectionLayout& layout : sections) {
-    if (layout.section.part != part && !layout.section.part.empty()) {
+    if (layout.section.part != part && !layout.section.part.empty())
       html += fmt::format("<h2>{}</h2>\n", xml_text(layout.section.part));
-    }
     part = layout.section.part;
-    html += section_html(layout, results, drawings);
+    const std::string title = xml_text(layout.section.title);
+    const std::string body = section_html(layout, results, drawings, compactor);
+    html += folds && !layout.section.family.empty()
+                ? fmt::format(
+                      "<details class=\"method\"><summary>{} <small>{}</small></summary><div "
+                      "id=\"{}\">{}</div></details>\n",
+                      title, tally(layout.checks), layout.id, body)
+                : fmt::format("<h3 id=\"{}\">{}</h3>\n{}", layout.id, title, body);
   }
   std::vector<std::string> settings{"driftless " + results.version};
   for (const auto& [key, value] : results.settings)
     settings.push_back(fmt::format("{}: {}", key, value));
-  return html +
-         fmt::format("<footer>{}</footer>\n</body></html>\n", xml_text(joined(settings, "; ")));
+  html +=
+      fmt::format("{}<footer>{}</footer>\n", compactor.markers(), xml_text(joined(settings, "; ")));
+  if (overview.rows.size() >= methods_to_sort)
+    html += fmt::format("<script>{}</script>\n", page_script);
+  return html + "</body></html>\n";
 }
 
 }  // namespace driftless::detail

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include <fmt/format.h>
@@ -35,8 +36,19 @@ void absorb(SectionLayout& layout, const Findings& findings) {
 }
 
 /// The overview has one column for the kinds of conservation.
-std::string column_of(const Check& check) {
-  return check.property.starts_with("conserves ") ? "conserves" : check.property;
+std::string column_of(const Check& check, Audience audience) {
+  static const std::set<std::string> common{"order", "symmetric", "symplectic",
+                                            "conjugate-symplectic order", "drift"};
+  if (check.property.starts_with("conserves ")) return "conserves";
+  return audience == Audience::programs || common.contains(check.property) ? check.property
+                                                                           : Overview::other;
+}
+
+/// Where it holds, that column says what is conserved.
+std::string naming_the_conserved(const Check& check, const std::string& value) {
+  if (!check.property.starts_with("conserves ") || check.level != Check::unbounded) return value;
+  return check.property.substr(check.property.find(' ') + 1) +
+         value.substr(std::min(value.find(' '), value.size()));
 }
 
 }  // namespace
@@ -49,7 +61,8 @@ std::vector<SectionLayout> lay_out(const Results& results) {
     const bool empty = layout.checks.empty() && layout.plots.empty() && layout.tables.empty();
     return empty && (results.shard_count > 1 || layout.section.text.empty());
   });
-  std::set<std::string> taken{"checks", "overview"};
+  // These are names of files, or of parts of the page.
+  std::set<std::string> taken{"checks", "overview", "filter"};
   const auto unique = [&](const std::string& text) {
     std::string id = file_stem(text);
     for (int number = 2; !taken.insert(id).second; ++number)
@@ -79,7 +92,7 @@ bool has_two_routes(const std::vector<Check>& checks) {
 }
 
 Table check_table(const std::vector<Check>& checks, const std::string& expected_label,
-                  bool with_subject) {
+                  bool with_subject, Audience audience) {
   const bool two_routes = has_two_routes(checks);
   Table table{"checks", "Checks", {with_subject ? "check" : "property", expected_label}, {}};
   if (two_routes) table.columns.emplace_back("exact");
@@ -93,79 +106,91 @@ Table check_table(const std::vector<Check>& checks, const std::string& expected_
     if (row.back().empty() && is_unchecked_claim(check)) row.back() = "not measured";
     if (check.digits_given && check.level && !check.measured.empty())
       row.back() += " to the digits given";
-    row.push_back(is_unchecked_claim(check) ? "not checked" : to_string(check.status));
+    row.push_back(audience == Audience::people || is_unchecked_claim(check)
+                      ? status_word(check)
+                      : to_string(check.status));
   }
-  return table;
+  return audience == Audience::people ? with_plain_values(std::move(table)) : table;
 }
 
-Overview overview_of(const std::vector<SectionLayout>& sections) {
-  Overview overview;
+Overview overview_of(const std::vector<SectionLayout>& sections, Audience audience) {
+  Overview overview{audience};
+  std::vector<const SectionLayout*> methods;
   for (const SectionLayout& layout : sections) {
     const auto about_title = [&](const Check& check) {
       return check.subject == layout.section.title;
     };
     if (!has_two_routes(layout.checks) || !std::ranges::all_of(layout.checks, about_title))
       continue;
-    Overview::Row& row =
-        overview.rows.emplace_back(Overview::Row{layout.section.title, layout.id, {}});
+    methods.push_back(&layout);
     for (const Check& check : layout.checks) {
-      const auto column = static_cast<std::size_t>(
-          std::ranges::find(overview.properties, column_of(check)) - overview.properties.begin());
-      if (column == overview.properties.size()) overview.properties.push_back(column_of(check));
-      row.cells.resize(overview.properties.size());
-      std::optional<Check>& cell = row.cells[column];
-      if (cell && is_unsettled(*cell)) continue;
-      cell = check;
-      if (column_of(check) != check.property && check.level == Check::unbounded) {
-        const std::string what = check.property.substr(column_of(check).size() + 1);
-        cell->obtained =
-            what + check.obtained.substr(std::min(check.obtained.find(' '), check.obtained.size()));
-      }
+      if (std::ranges::count(overview.properties, column_of(check, audience)) == 0)
+        overview.properties.push_back(column_of(check, audience));
     }
   }
-  for (Overview::Row& row : overview.rows) row.cells.resize(overview.properties.size());
+  std::ranges::stable_partition(
+      overview.properties, [](const std::string& property) { return property != Overview::other; });
+  for (const SectionLayout* layout : methods) {
+    Overview::Row& row = overview.rows.emplace_back(
+        Overview::Row{layout->section.title, layout->section.family, layout->id, {}});
+    row.cells.resize(overview.properties.size());
+    for (const Check& check : layout->checks) {
+      const std::string column = column_of(check, audience);
+      std::vector<Check>& cell =
+          row.cells[std::ranges::find(overview.properties, column) - overview.properties.begin()];
+      if (column != Overview::other) std::erase_if(cell, std::not_fn(is_unsettled));
+      if (column == Overview::other || cell.empty()) cell.push_back(check);
+    }
+  }
   return overview;
+}
+
+std::string overview_value(const Check& check, bool with_property) {
+  if (!with_property) return naming_the_conserved(check, answer_of(check));
+  const std::string property =
+      replaced(replaced(check.property, " kinetic energy", " T"), " problems", "");
+  return property + ": " + answer_of(check);
+}
+
+std::vector<Overview::Row> Overview::by_family() const {
+  std::vector<Row> sorted = rows;
+  std::ranges::stable_sort(sorted, {}, &Row::family);
+  return sorted;
 }
 
 Table Overview::table() const {
   Table result{"overview", "Overview", {"method"}, {}};
-  result.columns.insert(result.columns.end(), properties.begin(), properties.end());
+  // A table of text has no room for the rare properties, unless one of them needs a look.
+  const auto needs_a_look = [](const Row& row) {
+    return std::ranges::any_of(row.cells.back(), is_unsettled);
+  };
+  const std::size_t shown =
+      properties.size() -
+      (!properties.empty() && properties.back() == other && std::ranges::none_of(rows, needs_a_look)
+           ? 1
+           : 0);
+  result.columns.insert(result.columns.end(), properties.begin(),
+                        properties.begin() + static_cast<long>(shown));
   result.columns.emplace_back("status");
   for (const Row& row : rows) {
     std::vector<std::string>& cells = result.rows.emplace_back(1, row.subject);
     Status status = Status::pass;
-    for (const std::optional<Check>& cell : row.cells) {
-      cells.push_back(cell ? cell->obtained : "");
-      if (!cell || !is_unsettled(*cell)) continue;
-      if (!cell->expected.empty()) cells.back() += " (claimed: " + cell->expected + ")";
-      if (status != Status::fail) status = cell->status;
+    for (std::size_t j = 0; j < shown; ++j) {
+      std::vector<std::string> values;
+      for (const Check& check : row.cells[j]) {
+        if (properties[j] == other && !is_unsettled(check)) continue;
+        values.push_back(audience == Audience::people
+                             ? overview_value(check, properties[j] == other)
+                             : naming_the_conserved(check, check.obtained));
+        if (!is_unsettled(check)) continue;
+        if (!check.expected.empty()) values.back() += " (claimed: " + check.expected + ")";
+        if (status != Status::fail) status = check.status;
+      }
+      cells.push_back(joined(values, "; "));
     }
     cells.push_back(to_string(status));
   }
   return result;
-}
-
-std::string tally(const std::vector<Check>& checks) {
-  std::vector<std::string> parts;
-  for (const Status status : {Status::pass, Status::erratum, Status::fail, Status::inconclusive,
-                              Status::not_applicable}) {
-    const auto count = std::ranges::count_if(checks, [&](const Check& check) {
-      return check.status == status && !is_unchecked_claim(check);
-    });
-    if (count > 0) parts.push_back(fmt::format("{} {}", count, to_string(status)));
-  }
-  if (const auto count = std::ranges::count_if(checks, is_unchecked_claim); count > 0)
-    parts.push_back(fmt::format("{} {} not checked", count, count == 1 ? "claim" : "claims"));
-  return parts.empty() ? "no checks" : joined(parts);
-}
-
-bool is_unchecked_claim(const Check& check) {
-  return check.status == Status::not_applicable && !check.expected.empty() &&
-         (check.obtained == "not measured" || !check.exact.empty());
-}
-
-bool is_unsettled(const Check& check) {
-  return check.status == Status::fail || check.status == Status::inconclusive;
 }
 
 }  // namespace driftless::detail

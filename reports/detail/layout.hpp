@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <driftless/reports/detail/wording.hpp>
 #include <driftless/studies/results.hpp>
 
 namespace driftless::detail {
@@ -23,31 +24,34 @@ std::vector<SectionLayout> lay_out(const Results& results);
 /// Whether the checks put claims beside exact and measured verdicts.
 bool has_two_routes(const std::vector<Check>& checks);
 
+/// Programs get the words of results.json.
+enum class Audience : std::uint8_t { people, programs };
+
 Table check_table(const std::vector<Check>& checks, const std::string& expected_label,
-                  bool with_subject);
+                  bool with_subject, Audience audience);
 
 /// The checks of methods as a grid: a row for each method and a column for each property.
 struct Overview {
-  std::vector<std::string> properties;
+  /// People get the properties that few methods have in one column of this name.
+  static constexpr const char* other = "other";
+  Audience audience;
+  std::vector<std::string> properties = {};
   struct Row {
     std::string subject;
+    std::string family;
     std::string section_id;
-    std::vector<std::optional<Check>> cells;
+    std::vector<std::vector<Check>> cells;
   };
-  std::vector<Row> rows;
+  std::vector<Row> rows = {};
 
+  /// The families are in the order of the alphabet.
+  [[nodiscard]] std::vector<Row> by_family() const;
   [[nodiscard]] Table table() const;
 };
 
 /// Without rows unless there are sections that are about one method each.
-Overview overview_of(const std::vector<SectionLayout>& sections);
-
-/// "412 pass, 3 erratum"
-std::string tally(const std::vector<Check>& checks);
-
-/// A claim whose measurement the run left out, and which the trees do not decide.
-bool is_unchecked_claim(const Check& check);
-/// Failed or inconclusive.
-bool is_unsettled(const Check& check);
+Overview overview_of(const std::vector<SectionLayout>& sections, Audience audience);
+/// What a cell says of a check, for people.
+std::string overview_value(const Check& check, bool with_property);
 
 }  // namespace driftless::detail

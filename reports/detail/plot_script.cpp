@@ -24,6 +24,9 @@ std::string axis(const Plot& plot, char name, bool logarithmic, double Point::* 
   std::string text = fmt::format("set {}label {} offset {} noenhanced\n", name,
                                  gnuplot_string(name == 'x' ? plot.x_label : plot.y_label),
                                  name == 'x' ? "0,0.4" : "1,0");
+  if (const std::optional<Window>& w = plot.window)
+    return text + fmt::format("set {}range [{:e}:{:e}]\n", name, name == 'x' ? w->left : w->bottom,
+                              name == 'x' ? w->right : w->top);
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
   for (const Curve& curve : plot.curves) {
@@ -64,12 +67,47 @@ std::string style_of(const Curve& curve, std::size_t number, std::size_t guides)
                          curve.points.size() > 200 ? 0.3 : 0.6);
     case Curve::Style::line_with_points:
       return fmt::format("linespoints lc rgb '{}' lw 1.4 pt {} ps 0.7", colour, marker);
+    case Curve::Style::contour:
+    case Curve::Style::region:
+      return fmt::format("lines lc rgb '{}' lw 1.5 dt {}", colour, dash);
     case Curve::Style::line:
       break;
   }
   if (curve.points.size() < 8)
     return fmt::format("linespoints lc rgb '{}' pt {} ps 0.6", colour, marker);
   return fmt::format("lines lc rgb '{}' lw 1.5 dt {}", colour, dash);
+}
+
+std::string data_line(Point point) {
+  return fmt::format("{:.9g} {:.9g}\n", point.first, point.second);
+}
+
+/// The lines of a curve of loops, without their stretches along the edge of the window.
+std::string outline_data(const Curve& curve, const Window& window) {
+  const auto is_on_edge = [&](Point a, Point b) {
+    return (a.first == b.first && (a.first == window.left || a.first == window.right)) ||
+           (a.second == b.second && (a.second == window.bottom || a.second == window.top));
+  };
+  std::string text = data_line(curve.points.front());
+  for (std::size_t k = 1, start = 0; k < curve.points.size(); ++k) {
+    const bool is_new_loop = k - 1 > start && curve.points[k - 1] == curve.points[start];
+    if (is_new_loop) start = k;
+    text += (is_new_loop || is_on_edge(curve.points[k - 1], curve.points[k]) ? "\n" : "") +
+            data_line(curve.points[k]);
+  }
+  return text;
+}
+
+/// All loops as one polygon. It goes back to its first point after each, by a way of no width.
+std::string filling_data(const Curve& curve) {
+  std::string text;
+  for (std::size_t k = 0, start = 0; k < curve.points.size(); ++k) {
+    text += data_line(curve.points[k]);
+    if (k == start || curve.points[k] != curve.points[start]) continue;
+    text += data_line(curve.points.front());
+    start = k + 1;
+  }
+  return text;
 }
 
 }  // namespace
@@ -95,8 +133,16 @@ std::string plot_data(const Plot& plot) {
   std::string text;
   for (const Curve& curve : plot.curves) {
     text += fmt::format("# {}\n", one_line(curve.label));
-    for (const auto& [x, y] : curve.points) text += fmt::format("{:.9g} {:.9g}\n", x, y);
+    if (curve.style >= Curve::Style::contour) {
+      text += outline_data(curve, plot.window.value_or(Window{}));
+    } else {
+      for (const Point& point : curve.points) text += data_line(point);
+    }
     text += "\n\n";
+  }
+  for (const Curve& curve : plot.curves) {
+    if (curve.style == Curve::Style::region)
+      text += fmt::format("# the inside of {}\n{}\n\n", one_line(curve.label), filling_data(curve));
   }
   return text;
 }
@@ -112,23 +158,33 @@ std::string plot_script(const Plot& plot) {
       "height 1 noenhanced\n",
       columns);
   text += axis(plot, 'x', plot.log_x, &Point::first) + axis(plot, 'y', plot.log_y, &Point::second);
+  if (plot.window && plot.window->is_isometric)
+    text += "set size ratio -1\nset zeroaxis lt 1 lc rgb '#888888'\n";
   text += fmt::format(
-      "set terminal svg size 540,{} dynamic enhanced font 'Helvetica,14' background 'white'\nset "
-      "output '{}.svg'\nplot ",
+      "if (exists('no_svg')) {{ set terminal unknown }} else {{\n  set terminal svg size 540,{} "
+      "dynamic enhanced font 'Helvetica,14' background 'white'\n  set output '{}.svg'\n}}\nplot ",
       height, plot.id);
+  std::vector<std::string> fillings;
   std::vector<std::string> curves;
   std::size_t guides = 0;
   for (const Curve& curve : plot.curves) {
+    if (curve.style == Curve::Style::region)
+      fillings.push_back(
+          fmt::format("'{}.dat' index {} with filledcurves closed fs transparent solid 0.16 "
+                      "noborder lc rgb '{}' notitle",
+                      plot.id, plot.curves.size() + fillings.size(),
+                      colours.at(curves.size() % colours.size())));
     curves.push_back(
         fmt::format("'{}.dat' index {} using {}:{} with {} title {}", plot.id, curves.size(),
                     plot.log_x ? "(log10($1))" : "1", plot.log_y ? "(log10($2))" : "2",
                     style_of(curve, curves.size(), guides), gnuplot_string(curve.label)));
     if (curve.style == Curve::Style::guide) ++guides;
   }
+  curves.insert(curves.begin(), fillings.begin(), fillings.end());
   return text + joined(curves, ", \\\n     ") +
          fmt::format(
-             "\nset terminal pdfcairo size 13.5cm,{}cm enhanced font 'Helvetica,12'\nset output "
-             "'{}.pdf'\nreplot\nunset output\n",
+             "\nunset output\nif (!exists('no_pdf')) {{\n  set terminal pdfcairo size 13.5cm,{}cm "
+             "enhanced font 'Helvetica,12'\n  set output '{}.pdf'\n  replot\n  unset output\n}}\n",
              static_cast<double>(height) / 40, plot.id);
 }
 

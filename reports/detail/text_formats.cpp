@@ -39,15 +39,6 @@ std::string csv_table(const Table& table) {
   return text;
 }
 
-std::string latex_table(const Table& table) {
-  std::string text = fmt::format(
-      "% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n{} "
-      "\\\\\n\\midrule\n",
-      std::string(table.columns.size(), 'l'), line_of(table.columns, latex_text, " & "));
-  for (const auto& row : table.rows) text += line_of(row, latex_text, " & ") + " \\\\\n";
-  return text + "\\bottomrule\n\\end{tabular}\n";
-}
-
 std::string text_table(const Table& table) {
   constexpr std::size_t widest = 72;
   std::vector<std::vector<std::string>> rows = table.rows;
@@ -66,13 +57,21 @@ std::string text_table(const Table& table) {
       if (j + 1 < row.size())
         text.append(widths[j] + 2 - std::min(widths[j], width_of(row[j])), ' ');
     }
+    text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
   return text;
 }
 
 std::string junit_report(const Results& results) {
-  const std::vector<Check> checks = results.checks();
+  std::vector<Check> checks = results.checks();
+  if (checks.empty()) {
+    // Jenkins fails a build whose report has no test case.
+    Check& only = checks.emplace_back();
+    only.subject = results.title;
+    only.name = "every job has finished";
+    only.status = Status::pass;
+  }
   const std::string counts = fmt::format(
       R"(name="{}" tests="{}" failures="{}" errors="0" skipped="{}")", xml_text(results.title),
       checks.size(), std::ranges::count_if(checks, is_unsettled),
@@ -80,14 +79,16 @@ std::string junit_report(const Results& results) {
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n<testsuite {0}>\n", counts);
   for (const Check& check : checks) {
-    const std::string message =
-        xml_text(fmt::format("{} {}, obtained {}", results.expected_label,
-                             check.expected.empty() ? "nothing" : check.expected, check.obtained));
+    const std::string message = xml_text(contrast(check, results.expected_label));
     text += fmt::format(R"(<testcase classname="{}" name="{}">)", xml_text(check.subject),
                         xml_text(check.name));
     if (is_unsettled(check)) {
-      text += fmt::format(R"(<failure type="{}" message="{}">{}</failure>)",
-                          to_string(check.status), message, xml_text(check.note));
+      // GitLab shows the body only.
+      std::string body = message;
+      for (const std::string& cause : check.causes) body += "\n" + xml_text(cause);
+      text += fmt::format(R"(<failure type="{}" message="{}">{}{}{}</failure>)",
+                          to_string(check.status), message, body, check.note.empty() ? "" : "\n",
+                          xml_text(check.note));
     } else if (check.status == Status::not_applicable) {
       text += fmt::format(R"(<skipped message="{}"/>)", message);
     } else if (check.status == Status::erratum) {
@@ -108,15 +109,18 @@ std::string markdown_report(const Results& results, const std::vector<SectionLay
   Table attention{"", "", {"check", results.expected_label, "obtained", "status", "note"}, {}};
   for (const Check& check : checks) {
     if (!is_unsettled(check)) continue;
-    attention.rows.push_back(
-        {check.name, check.expected, check.obtained, to_string(check.status), check.note});
+    std::vector<std::string> notes = check.causes;
+    notes.push_back(check.note);
+    attention.rows.push_back({check.name, check.expected, answer_of(check), to_string(check.status),
+                              joined(notes, ". ")});
   }
   if (!attention.rows.empty()) text += markdown_table(attention, most_rows / 3);
-  const Overview overview = overview_of(sections);
+  const Overview overview = overview_of(sections, Audience::people);
   text += "<details><summary>All results</summary>\n\n";
-  text += markdown_table(
-      overview.rows.empty() ? check_table(checks, results.expected_label, true) : overview.table(),
-      most_rows);
+  text += markdown_table(overview.rows.empty()
+                             ? check_table(checks, results.expected_label, true, Audience::people)
+                             : overview.table(),
+                         most_rows);
   return text + fmt::format("</details>\n\ndriftless {}\n", markdown_text(results.version));
 }
 

@@ -4,6 +4,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/series/detail/number.hpp>
 
 namespace driftless::detail {
@@ -14,6 +15,7 @@ Number::Number(Rational value) {
 
 template <class Exact, class Mixed, class Rounded>
 Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rounded) {
+  Deadline::poll();
   const auto* right = std::get_if<Inexact>(&other.value_);
   if (right != nullptr && is_exact()) value_ = Inexact{approximate(right->value.bits()), 0};
 
@@ -93,6 +95,7 @@ Number& Number::operator/=(const Number& other) {
 
 void Number::add_product(const Number& a, const Number& b) {
   if (a.is_trivial() || b.is_trivial()) return;
+  Deadline::poll();
   const auto* left = std::get_if<Inexact>(&a.value_);
   const auto* right = std::get_if<Inexact>(&b.value_);
   if (left == nullptr || right == nullptr || left->is_measured || right->is_measured) {

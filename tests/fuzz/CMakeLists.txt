@@ -1,11 +1,11 @@
 if(NOT DRIFTLESS_FUZZ)
   # Without libFuzzer they are still compiled, so that they cannot rot.
-  add_library(fuzz_targets OBJECT formula.cpp problem.cpp method.cpp study.cpp)
+  add_library(fuzz_targets OBJECT formula.cpp problem.cpp method.cpp protocol.cpp study.cpp)
   target_link_libraries(fuzz_targets PRIVATE driftless::driftless)
   return()
 endif()
 add_custom_target(fuzzers)
-foreach(name formula problem method study)
+foreach(name formula problem method protocol study)
   add_executable(fuzz_${name} ${name}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE driftless::driftless)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -83,8 +83,8 @@ TEST(Pairs, DenseOutputMustHoldAllThroughTheStep) {
 }
 
 TEST(Pairs, ASlipInRoundedDenseOutputLeavesTheOtherRowsAlone) {
-  const auto rows = rows_of(parse_method(
-      with_replaced(catalogue_text("tsitouras5"), "30.338188630282", "30.338188360282")));
+  const auto rows = rows_of(
+      parse_method(with_replaced(catalogue_text("tsitouras5"), "30.338188630", "30.338188360")));
   EXPECT_EQ(rows.at("order").status, Status::pass);
   EXPECT_EQ(rows.at("embedded order").status, Status::pass);
   EXPECT_EQ(rows.at("dense order").status, Status::fail);

@@ -72,7 +72,7 @@ TEST_P(Manual, ExamplesRunAsShown) {
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
                                          "docs/ci.md", "docs/file-formats.md", "docs/studies.md",
-                                         "docs/commands.md", "docs/rounding.md",
+                                         "docs/commands.md", "docs/rounding.md", "docs/tuning.md",
                                          "docs/cpp-api.md"));
 
 TEST(Completion, OffersCommandsNamesAndFlags) {

@@ -76,7 +76,7 @@ TEST(RealFiles, WhatIsAmbiguousGetsItsLineAndTheLikelyFix) {
            {"field = ['0,5*x']", "f:3: field: unexpected comma; a decimal takes a point"},
            {"field = [0,5]", "a decimal takes a point"},
            {"field = [1]\nt_end = 0,5", "a decimal takes a point"},
-           {"field = [1 + x]", "a formula with spaces needs quotes"},
+           {"field = ['x' 'x', 1]", "f:3: not valid TOML: a comma is missing"},
            {"field = ['x(1 - x)']", "write a product as x*(...)"},
            {"feild = ['x']", "f:3: unknown key 'feild'; did you mean 'field'?"},
            {"field = ['a']\n[definitions]\na = 'b'\nb = 'c + 1'\nc = 'a'",

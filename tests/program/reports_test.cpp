@@ -87,7 +87,9 @@ TEST_F(Reports, NamesStayText) {
 
 TEST(Escapes, KeepNumbersAndDropWhatNoFormatTakes) {
   EXPECT_EQ(detail::csv_field("-1.5e-3"), "-1.5e-3");
+  EXPECT_EQ(detail::csv_field("-1/12"), "-1/12");
   EXPECT_EQ(detail::csv_field("-1+cmd"), "'-1+cmd");
+  EXPECT_EQ(detail::latex_text("Erdős Γ"), "Erd\\H{o}s $\\Gamma$");
   EXPECT_EQ(detail::xml_text("a\x01\xFF"), "a \uFFFD");
   EXPECT_EQ(detail::latex_text("θ é 中"), "$\\theta$ é {[}U+4E2D{]}");
 }

@@ -152,8 +152,8 @@ TEST_F(Studies, CompareHasItsTableAndDiagrams) {
   const Outcome outcome = run("compare avf rk4 --problem oscillator --quick");
   EXPECT_EQ(outcome.code, 0) << outcome.err;
   // The error constants are 1/12 and 1/120, times a component of the state.
-  EXPECT_THAT(outcome.out,
-              testing::ContainsRegex("avf +2 +8.1.e-02 +yes.*rk4 +4 +8.1.e-03 +only to order 5"));
+  EXPECT_THAT(outcome.out, testing::ContainsRegex(
+                               "avf +2 +8.1.e-02 +yes.*rk4 +4 +8.1.e-03 +no; holds to order 5"));
   for (const char* plot :
        {"error-against-step-size", "error-against-evaluations", "error-against-computing-time",
         "drift-of-h", "error-growth", "phase-portrait"}) {

@@ -54,7 +54,7 @@ TEST_F(Cases, Dop853PassesAndATypoInItsTwelfthDigitFails) {
   EXPECT_EQ(row("dop853.toml", "order", 0)["level"], 8);
   const json typo = row("dop853-typo.toml", "order", 1);
   EXPECT_EQ(typo["status"], "fail");
-  EXPECT_THAT(note_of(typo), HasSubstr("a near miss"));
+  EXPECT_EQ(typo["suspects"][0]["coefficient"], "A[9][8]");
 }
 
 TEST_F(Cases, PrintedDoublesAreReadAsDoubles) {

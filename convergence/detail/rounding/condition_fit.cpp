@@ -40,12 +40,40 @@ Conditions vanishing_terms(Property property, int highest, const Method& method,
           true,     terms_at_once};
 }
 
+/// That the leading terms of a method's defects vanish on the probes.
+std::vector<Conditions> measured_conditions(const Method& method,
+                                            const std::vector<Problem>& probes,
+                                            const Progress& heartbeat) {
+  std::vector<Conditions> sets;
+  const Scheme scheme = Scheme(method).with_probes(probes);
+  const auto add = [&](Property property, int highest,
+                       const std::vector<DefectOnProblem>& defects) {
+    sets.push_back(vanishing_terms(property, highest, method, defects, heartbeat));
+  };
+  add(Property::order, 3 * terms_at_once, on_each(probes, local_error()));
+  add(Property::symmetry, terms_at_once, on_each(probes, symmetry_defect()));
+  add(Property::energy, terms_at_once, conservation_defects(scheme, Conservation::energy, {}));
+  for (const Conservation what : {Conservation::quadratic, Conservation::invariants})
+    add(Property::structure, terms_at_once, conservation_defects(scheme, what, {}));
+  add(Property::symplecticity, terms_at_once,
+      on_each(symplecticity_probes(scheme), symplecticity_defect()));
+  return sets;
+}
+
 }  // namespace
+
+long double measured_resolution() {
+  // The terms have a third of the digits, and half of those are to spare.
+  return std::pow(Precision::built_in().back().epsilon(), 1.0L / 6);
+}
 
 struct ConditionSystem::Instance {
   std::vector<std::unique_ptr<Theory>> theories;
   std::vector<Conditions> sets;
   std::size_t first_own = 0;
+  std::vector<std::optional<CompanionKind>> companions;
+  /// The theories of further weights.
+  std::vector<std::unique_ptr<Theory>> further;
 
   [[nodiscard]] std::vector<Residual> residuals(std::span<const Goal> goals) const {
     std::vector<Residual> all;
@@ -91,24 +119,26 @@ std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& m
   return all;
 }
 
-ConditionSystem::ConditionSystem(Method method, Progress heartbeat)
+ConditionSystem::ConditionSystem(Method method, Progress heartbeat, bool with_further_weights)
     : method_(std::move(method)),
       // A fit runs on several threads, and only the caller's may report.
       heartbeat_(
           [heartbeat = std::move(heartbeat), caller = std::this_thread::get_id()](double done) {
             if (heartbeat && std::this_thread::get_id() == caller) heartbeat(done);
           }),
-      highest_order_(affordable_order(method_.data().numbers.size())) {
+      highest_order_(affordable_order(method_.data().numbers.size())),
+      with_further_weights_(with_further_weights) {
   for (std::optional<Method> part = method_; part; part = part->underlying()) {
     if (!part->data().has_own_numbers || facts_of(*part).trees_tell_all) continue;
     probes_ = Scheme(method_).probes();
-    // The terms have a third of the digits, and half of those are to spare.
-    resolution_ = std::pow(Precision::built_in().back().epsilon(), 1.0L / 6);
+    resolution_ = measured_resolution();
   }
   Arithmetic arithmetic = Arithmetic::on_trial(Precision{}.bits);
   Instance typed = instance(method_, arithmetic);
   outline_ = std::move(typed.sets);
   first_own_ = typed.first_own;
+  companions_ = std::move(typed.companions);
+  companions_.resize(outline_.size());
 }
 
 ConditionSystem::Instance ConditionSystem::instance(const Method& method,
@@ -124,20 +154,21 @@ ConditionSystem::Instance ConditionSystem::instance(const Method& method,
       std::ranges::move(theory->conditions(highest_order_), std::back_inserter(result.sets));
     result.theories.push_back(std::move(theory));
   }
+  for (const CompanionKind kind : {CompanionKind::embedded, CompanionKind::dense}) {
+    const std::optional<Method> other =
+        with_further_weights_ ? companion_of(method, kind) : std::nullopt;
+    if (!other) continue;
+    result.companions.resize(result.sets.size());
+    // The first set is that of the order.
+    result.sets.push_back(result.further.emplace_back(theory_of(*other, arithmetic))
+                              ->conditions(highest_order_)
+                              .front());
+    result.companions.emplace_back(kind);
+  }
   if (probes_.empty()) return result;
 
-  const Scheme scheme = Scheme(method).with_probes(probes_);
-  const auto add = [&](Property property, int highest,
-                       const std::vector<DefectOnProblem>& defects) {
-    result.sets.push_back(vanishing_terms(property, highest, method, defects, heartbeat_));
-  };
-  add(Property::order, 3 * terms_at_once, on_each(probes_, local_error()));
-  add(Property::symmetry, terms_at_once, on_each(probes_, symmetry_defect()));
-  add(Property::energy, terms_at_once, conservation_defects(scheme, Conservation::energy, {}));
-  for (const Conservation what : {Conservation::quadratic, Conservation::invariants})
-    add(Property::structure, terms_at_once, conservation_defects(scheme, what, {}));
-  add(Property::symplecticity, terms_at_once,
-      on_each(symplecticity_probes(scheme), symplecticity_defect()));
+  std::ranges::move(measured_conditions(method, probes_, heartbeat_),
+                    std::back_inserter(result.sets));
   return result;
 }
 

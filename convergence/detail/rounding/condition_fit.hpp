@@ -24,12 +24,17 @@ class ConditionSystem {
     int order;
   };
 
-  ConditionSystem(Method method, Progress heartbeat);
+  /// `with_further_weights` adds the order conditions of embedded weights and of dense output.
+  ConditionSystem(Method method, Progress heartbeat, bool with_further_weights = false);
 
   /// Their functions must not be called.
   [[nodiscard]] const std::vector<Conditions>& sets() const { return outline_; }
   /// Whether a set is about the method itself, and not about one that it is built on.
   [[nodiscard]] bool is_own(std::size_t set) const { return set >= first_own_; }
+  /// Set for the conditions of further weights.
+  [[nodiscard]] std::optional<CompanionKind> companion(std::size_t set) const {
+    return companions_[set];
+  }
   /// Residuals below this cannot be computed.
   [[nodiscard]] long double resolution() const { return resolution_; }
 
@@ -65,12 +70,17 @@ class ConditionSystem {
   Method method_;
   Progress heartbeat_;
   int highest_order_;
+  bool with_further_weights_;
+  std::vector<std::optional<CompanionKind>> companions_;
   /// Empty if no terms are measured.
   std::vector<Problem> probes_;
   std::vector<Conditions> outline_;
   std::size_t first_own_ = 0;
   long double resolution_ = 0;
 };
+
+/// Conditions on measured defects cannot be computed below this.
+long double measured_resolution();
 
 // shaken_moves() change a residual about as much as rounding does, which saves most fits that would
 // fail. Below, `change` is the largest such change.

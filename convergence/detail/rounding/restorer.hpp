@@ -28,13 +28,14 @@ class Restorer {
   /// What a residual of the fit can grow to in a condition that follows from the fitted ones.
   static constexpr long double spread = 1e6L;
 
-  Restorer(const ConditionSystem& system, const Method& method, std::vector<Reading> readings)
+  Restorer(const ConditionSystem& system, const Method& method, std::vector<Reading> readings,
+           long double highest_aim = usual_aim)
       : system_(system), numbers_(method.data().numbers), readings_(std::move(readings)) {
     long double smallest = 1;
     for (const Rational& reach : reaches(0)) {
       if (reach != 0) smallest = std::min(smallest, to_long_double(reach));
     }
-    const long double aim = std::min(usual_aim, smallest * enough_share * enough_share);
+    const long double aim = std::min(highest_aim, smallest * enough_share * enough_share);
     accuracy_ = {most_reaches, smallest, std::max(smallest * enough_share, system.resolution()),
                  std::max(aim, system.resolution())};
     residual_ = accuracy_.aim;

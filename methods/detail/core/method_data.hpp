@@ -15,6 +15,8 @@
 
 namespace driftless::detail {
 
+struct Entry;
+struct MethodFile;
 struct Restoration;
 
 /// Where a method keeps its restoration, which takes steps and so comes from a later layer.
@@ -25,7 +27,11 @@ struct RestorationSlot {
 
 struct MethodData {
   std::string name;
+  /// The name or path that it was loaded by, with its options.
+  std::string specification;
   std::string description;
+  /// The step of a family whose files do not spell it out, for a reader. Phi is a step of `of`.
+  std::vector<std::string> equations;
   std::shared_ptr<const AnyFamily> family;
   std::map<CompanionKind, Companion> companions;
   /// The class that its file narrows it to, where its family has no theory of that class.
@@ -41,6 +47,11 @@ struct MethodData {
   bool has_own_numbers = false;
   /// Loads the method again, with something added to each of those numbers.
   std::function<Method(std::vector<Rational>)> reload;
+  /// Null for a method that the catalogue generates, and during a fit.
+  std::shared_ptr<const MethodFile> file;
+  /// Loads the method again, with this in place of its own file or of one that it is built on. A
+  /// trial is quicker, and has neither warnings nor a file.
+  std::function<Method(const Entry& document, bool is_trial)> edit;
   CoefficientNoise noise;
   std::shared_ptr<RestorationSlot> restoration;
 };

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/methods/orbit.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
@@ -46,6 +47,7 @@ class TypedOrbit final : public Orbit {
   }
 
   StepResult advance(long steps) override {
+    Deadline::check();
     for (long n = 0; n < steps; ++n) {
       const StepResult result = stepper_->step(t_, std::span<const Real>(x_), h_, increment_);
       if (!result) return result;

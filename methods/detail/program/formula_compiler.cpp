@@ -23,6 +23,9 @@ bool FormulaCompiler::is_parameter(const std::string& name) const {
 }
 
 bool FormulaCompiler::is_constant(const Formula& formula) const {
+  if (formula.number && hides(formula.name))
+    throw FormulaError(formula.offset,
+                       "an operator is missing after this number; write a product with *");
   if (formula.kind == Formula::Kind::name)
     return is_parameter(formula.name) && !hides(formula.name);
   if (formula.kind == Formula::Kind::call &&
@@ -138,11 +141,11 @@ Operand FormulaCompiler::compile_power(const Formula& formula) {
   const Formula& exponent = formula.operands[1];
   if (base.type == Type::vector)
     throw FormulaError(formula.offset, "a vector cannot be multiplied by a vector");
-  if (exponent.kind != Formula::Kind::number || exponent.value.get_den() != 1 ||
-      exponent.value < 1 || exponent.value > highest_product)
+  if (exponent.kind != Formula::Kind::number || exponent.number->value.get_den() != 1 ||
+      exponent.number->value < 1 || exponent.number->value > highest_product)
     return raised(base, exponent);
   Operand result = base;
-  for (int k = 1; k < exponent.value; ++k) result = builder_.multiply(result, base);
+  for (int k = 1; k < exponent.number->value; ++k) result = builder_.multiply(result, base);
   return result;
 }
 

@@ -38,6 +38,17 @@ void generate(const std::string& name, MethodReader& reader) {
   generator.fill(reader);
 }
 
+std::optional<Entry> file_of_generator(const std::string& name, const std::string& origin) {
+  const Generator& generator = *generator_named(name);
+  const auto family = std::ranges::find(families(), generator.fill, &FamilyEntries::read);
+  if (family == families().end()) return std::nullopt;
+  Entry root = Entry::given(origin, "", "");
+  root.kind = Entry::Kind::table;
+  root.set(Entry::given(origin, "description", generator.description));
+  root.set(Entry::given(origin, "family", family->name));
+  return root;
+}
+
 void read_family(MethodReader& reader) {
   std::vector<std::string> names;
   for (const FamilyEntries& family : families()) {
@@ -51,13 +62,16 @@ void read_family(MethodReader& reader) {
   if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
 }
 
-std::vector<std::string> catalogue_names() {
-  std::vector<std::string> names = embedded_names(catalogue_folder);
-  for (const FamilyEntries& family : families()) {
-    for (const Generator& generator : family.generators) names.emplace_back(generator.name);
-  }
-  std::ranges::sort(names);
-  return names;
+const std::vector<std::string>& catalogue_names() {
+  static const std::vector<std::string> all = [] {
+    std::vector<std::string> names = embedded_names(catalogue_folder);
+    for (const FamilyEntries& family : families()) {
+      for (const Generator& generator : family.generators) names.emplace_back(generator.name);
+    }
+    std::ranges::sort(names);
+    return names;
+  }();
+  return all;
 }
 
 std::vector<std::string> catalogue_instances() {

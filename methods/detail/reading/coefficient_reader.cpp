@@ -63,6 +63,7 @@ Matrix<Constant> read_tableau_matrix(MethodReader& reader, const Entry& entry, s
   for (std::size_t i = 0; i < rows.size(); ++i)
     triangle = triangle && rows[i].array().size() <= i + 1;
   if (!triangle || first == 0) static_cast<void>(entry.array(s, "a row for each entry of b"));
+  if (first == 1) reader.note_missing_row(entry.key);
   Matrix<Constant> a(s, s);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto& row = triangle ? rows[i].array() : rows[i].array(s, "one for each entry of b");

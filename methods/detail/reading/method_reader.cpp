@@ -3,16 +3,31 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/catalogue.hpp>
+#include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/methods/detail/reading/method_file.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 
 namespace driftless {
 namespace detail {
 namespace {
 
-MethodData read_document(const Entry& root, const std::string& name,
+/// Verdicts name the lines of a file, so a saved one must not outlive them.
+std::string lines_of(const Entry& entry) {
+  std::string lines = std::to_string(entry.line) + " ";
+  for (const Entry& child : entry.children) lines += lines_of(child);
+  return lines;
+}
+
+MethodData read_document(const Entry& typed, const std::string& name,
                          const Surroundings& surroundings, Specification* options,
                          Rounding& rounding, std::size_t depth,
                          const std::map<std::string, Constant>& given = {}) {
+  const Entry* edited = rounding.edited.get();
+  const bool is_edited =
+      edited != nullptr && edited->place() == typed.place() && edited->key == typed.key;
+  const Entry& root = is_edited ? *edited : typed;
+  // An edited document has the options written in.
+  if (is_edited) options = nullptr;
   if (root.find("family") == nullptr && root.find("start") != nullptr) {
     root.fail("this is a problem file, where a method is wanted");
   }
@@ -20,26 +35,33 @@ MethodData read_document(const Entry& root, const std::string& name,
   MethodReader reader(options, &root, surroundings, rounding, depth);
   reader.method.name = root.text_or("name", name);
   reader.method.description = root.text_or("description", "");
-  reader.method.source = root.serialised();
+  if (!rounding.is_moved()) reader.method.source = root.serialised() + lines_of(root);
   for (const auto& [key, value] : given) {
     reader.scope().bind(key, reader.graph().constant(value), root);
     reader.method.source += value.approximate(1024).text();
   }
   root.locate([&] { read_family(reader); });
   reader.finish();
+  if (!rounding.is_moved()) reader.keep_file(root);
   return std::move(reader.method);
 }
 
 using Loader = std::function<MethodData(Rounding&)>;
 
-Method load_with(const Loader& loader, std::optional<int> digits,
-                 std::vector<Rational> moves = {}) {
+Method load_with(const Loader& loader, std::optional<int> digits, std::vector<Rational> moves = {},
+                 const std::shared_ptr<const Entry>& edited = nullptr) {
   Rounding rounding(std::move(moves), digits);
+  rounding.edited = edited;
   MethodData data = loader(rounding);
   if (digits) data.source += fmt::format("digits {}", *digits);
   data.numbers = rounding.numbers();
-  data.reload = [loader, digits](std::vector<Rational> other) {
-    return load_with(loader, digits, std::move(other));
+  data.reload = [=](std::vector<Rational> other) {
+    return load_with(loader, digits, std::move(other), edited);
+  };
+  data.edit = [=](const Entry& document, bool is_trial) {
+    // One move of size 0 makes it a trial.
+    return load_with(loader, digits, std::vector<Rational>(is_trial ? 1 : 0),
+                     std::make_shared<const Entry>(document));
   };
   data.restoration = std::make_shared<RestorationSlot>();
   return Method(std::make_shared<const MethodData>(std::move(data)));
@@ -70,7 +92,10 @@ MethodReader::MethodReader(Specification* options, const Entry* file, Surroundin
   if (parameters != nullptr) {
     std::vector<Entry> entries;
     for (const Entry& entry : parameters->table()) {
-      entries.push_back(options != nullptr ? options->take(entry.key).value_or(entry) : entry);
+      const std::optional<Entry> option =
+          options != nullptr ? options->take(entry.key) : std::nullopt;
+      entries.push_back(option.value_or(entry));
+      if (option) taken_parameters_.push_back(*option);
     }
     scope_.define(entries);
   }
@@ -95,7 +120,7 @@ const Entry& MethodReader::required_key(const std::string& name) {
 std::optional<Entry> MethodReader::setting(const std::string& key_name) {
   const Entry* in_file = key(key_name);
   if (options_ != nullptr) {
-    if (auto option = options_->take(key_name)) return option;
+    if (auto option = options_->take(key_name)) return taken_options_.emplace_back(*option);
   }
   return in_file == nullptr ? std::nullopt : std::optional(*in_file);
 }
@@ -149,6 +174,33 @@ bool MethodReader::has_asked_for(const std::string& name) const {
   return std::ranges::count(asked_, name) > 0;
 }
 
+void MethodReader::keep_file(Entry document) {
+  for (const Entry& option : taken_parameters_)
+    std::ranges::find(document.children, "parameters", &Entry::key)->set(option);
+  for (Entry option : taken_options_) {
+    if (option.key != "of" && listed_values(option).size() > 1) {
+      option.children = listed_values(option);
+      option.kind = Entry::Kind::array;
+    }
+    document.set(std::move(option));
+  }
+  if (const std::optional<int> digits = rounding_.digits_for_all())
+    document.set(Entry::given(method.name, "digits", std::to_string(*digits)));
+  for (Entry& matrix : document.children) {
+    if (std::ranges::count(lack_first_row_, matrix.key) == 0) continue;
+    Entry empty = matrix;
+    empty.children.clear();
+    matrix.children.insert(matrix.children.begin(), std::move(empty));
+  }
+  MethodFile file{std::move(document),
+                  surroundings_.folder,
+                  {},
+                  claims_text(method.claims),
+                  options_ != nullptr && options_->is_in_catalogue() && file_->line > 0};
+  for (const auto& [name, node] : scope_.names()) file.constants.emplace(name, graph_.value(node));
+  method.file = std::make_shared<const MethodFile>(std::move(file));
+}
+
 void MethodReader::finish() {
   if (file_ != nullptr) file_->allow_keys(asked_);
   if (options_ != nullptr) options_->finish();
@@ -156,11 +208,14 @@ void MethodReader::finish() {
 
 MethodData read_method(std::string_view specification, const Surroundings& surroundings,
                        Rounding& rounding, std::size_t depth) {
-  Specification options(specification, "method", catalogue_methods(), surroundings);
+  Specification options(specification, "method", catalogue_names(), surroundings);
   const std::string name = options.default_name();
   MethodData data;
   if (const std::optional<Entry> root = options.document("methods/catalogue")) {
     data = read_document(*root, name, options.surroundings(), &options, rounding, depth);
+  } else if (const std::optional<Entry> plain =
+                 file_of_generator(name, std::string(specification))) {
+    data = read_document(*plain, name, surroundings, &options, rounding, depth);
   } else {
     MethodReader reader(&options, nullptr, surroundings, rounding, depth);
     reader.method.name = name;
@@ -169,6 +224,7 @@ MethodData read_method(std::string_view specification, const Surroundings& surro
     data = std::move(reader.method);
   }
   data.name += options.suffix();
+  data.specification = specification;
   return data;
 }
 

@@ -45,6 +45,10 @@ class MethodReader {
   }
 
   [[nodiscard]] bool has_asked_for(const std::string& name) const;
+  /// Tells that the matrix under this key has its empty first row left off.
+  void note_missing_row(const std::string& key) { lack_first_row_.push_back(key); }
+  /// Records `document` as the method's file, with the options written in.
+  void keep_file(Entry document);
   /// Throws if an option or key was never asked for.
   void finish();
 
@@ -68,6 +72,8 @@ class MethodReader {
   std::vector<std::string> asked_;
   std::optional<int> trusted_digits_;
   std::string underlying_;
+  std::vector<Entry> taken_options_, taken_parameters_;
+  std::vector<std::string> lack_first_row_;
 };
 
 /// Loads a method as a part of another, with which it shares `rounding`.

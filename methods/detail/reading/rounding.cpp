@@ -10,8 +10,6 @@
 namespace driftless::detail {
 namespace {
 
-/// Shorter decimals are far more often exact, as 0.161 is, than rounded.
-constexpr int shortest_rounded_decimal = 6;
 /// A double takes this many digits to print, so from here on the last ones may be its noise.
 constexpr int digits_of_a_printed_double = 17;
 
@@ -63,13 +61,15 @@ bool are_doubles(const std::vector<TypedNumber>& numbers) {
 
 Rational Reading::reach(const TypedNumber& number) const {
   const Literal& literal = number.literal;
+  if (!literal.is_fraction() && literal.significant_digits < shortest) return 0;
   if (const auto trusted = digits ? digits : number.trusted_digits)
-    return unit_of_digit(literal.value, *trusted);
+    return widening * unit_of_digit(literal.value, *trusted);
   if (!literal.is_fraction() && literal.significant_digits < shortest_rounded_decimal) return 0;
   const auto spacing = as_doubles ? spacing_if_double(literal) : std::nullopt;
   Rational unit = std::max(literal.last_place, spacing.value_or(0));
-  if (!literal.is_fraction()) return unit;
-  return std::max(unit, std::min<Rational>(typical_fraction, most_widening * literal.last_place));
+  if (!literal.is_fraction()) return widening * unit;
+  return widening *
+         std::max(unit, std::min<Rational>(typical_fraction, most_widening * literal.last_place));
 }
 
 std::optional<int> Reading::fewest_digits(const std::vector<TypedNumber>& numbers) const {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -10,6 +11,11 @@
 #include <driftless/problems/detail/formula/formula.hpp>
 
 namespace driftless::detail {
+
+struct Entry;
+
+/// Shorter decimals are far more often exact, as 0.161 is, than rounded.
+inline constexpr int shortest_rounded_decimal = 6;
 
 /// A decimal or a long fraction in the text of a method. A number that is typed twice is one.
 struct TypedNumber {
@@ -31,6 +37,10 @@ struct Reading {
   std::optional<int> digits = std::nullopt;
   /// The median of 1/q^2 over the long fractions.
   Rational typical_fraction = 0;
+  /// Every reach is this many times as wide.
+  Rational widening = 1;
+  /// Decimals with fewer significant digits than this are exact, whatever else is said.
+  int shortest = 0;
 
   /// How far the true value may lie from the typed one; 0 for a number that is exact.
   [[nodiscard]] Rational reach(const TypedNumber& number) const;
@@ -55,6 +65,9 @@ class Rounding {
       : moves_(std::move(moves)), digits_(digits) {}
 
   Rational read(const Literal& literal, std::optional<int> trusted_digits);
+
+  /// If set, it is read in place of the document that has the same file, line and key.
+  std::shared_ptr<const Entry> edited;
   [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
   [[nodiscard]] std::optional<int> digits_for_all() const { return digits_; }
   /// The share of their size by which sums of the numbers so far may be off.

@@ -15,6 +15,7 @@ void read_adjoint(MethodReader& reader) {
   reader.method.claims = {claims.order, claims.symmetric, claims.symplectic, claims.conserves,
                           claims.conjugate_symplectic_order};
   reader.set(Adjoint{of});
+  reader.method.equations = {"Phi(y, -h) = x"};
 }
 
 /// A method and its adjoint share every property but stability.

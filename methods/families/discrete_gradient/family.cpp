@@ -32,6 +32,7 @@ void read_discrete_gradient(MethodReader& reader) {
   if (gradient) scheme.gradient = static_cast<Gradient>(gradient->choice(gradient_names()));
   read_needs(reader.key("needs"), scheme, reader.method.needs);
   const Entry& skew = reader.required_key("skew");
+  reader.method.equations = {"y = x + h*Sbar*DG(x, y)"};
   scheme.skew = compile_skew(reader.key("stages"), skew, scheme.constant_structure, reader.scope(),
                              reader.graph());
   if (!is_formally_skew(scheme.skew)) {

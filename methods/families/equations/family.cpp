@@ -53,6 +53,7 @@ void read_equations(MethodReader& reader) {
   reader.method.source += problem.data().source;
 
   EquationsText text;
+  reader.method.equations = {"x' = x + h*F"};
   text.trusted_digits = reader.trusted_digits();
   std::size_t variant_count = 0;
   const Entry* slope = reader.key("slope");

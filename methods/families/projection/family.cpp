@@ -12,6 +12,7 @@ namespace {
 
 void projection(MethodReader& reader) {
   Projection method{reader.underlying("rk4"), reader.names("onto")};
+  reader.method.equations = {"z = Phi(x)", "y = z + transpose(Dpsi(z))*mu", "psi(y) = psi(x)"};
   if (method.onto == std::vector<std::string>{"all"}) method.onto.clear();
   reader.method.claims = {.order = method.of.claims().order};
   if (method.onto.empty()) {

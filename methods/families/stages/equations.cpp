@@ -60,11 +60,6 @@ Formula solved_for(const std::string& name, Formula left, Formula right) {
 
 }  // namespace
 
-void visit_parts(const Formula& formula, const std::function<void(const Formula&)>& visit) {
-  visit(formula);
-  for (const Formula& operand : formula.operands) visit_parts(operand, visit);
-}
-
 std::pair<Formula, Formula> parse_equation(const Entry& entry) {
   return in_formula(entry, [&] {
     const std::string_view text = entry.text();

@@ -25,7 +25,4 @@ std::pair<Formula, Formula> parse_equation(const Entry& entry);
 std::vector<StageDefinition> read_stages(const std::vector<Entry>& entries,
                                          const std::function<bool(const std::string&)>& is_taken);
 
-/// Calls `visit` on a formula and all its parts.
-void visit_parts(const Formula& formula, const std::function<void(const Formula&)>& visit);
-
 }  // namespace driftless::detail

@@ -120,6 +120,7 @@ void relaxation(MethodReader& reader) {
   // A pair may have stages for its embedded weights alone.
   reader.method.warnings.resize(warnings);
   family.of = of;
+  reader.method.equations = {"y = x + gamma*(Phi(x) - x)", "H(y) = H(x)"};
   reader.set(std::move(family));
   reader.method.claims = {.conserves = Conservation::energy};
   if (const std::optional<int> order = of.claims().order; order && order > 1)

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <span>
+#include <vector>
 
 #include <driftless/numerics/big_float.hpp>
 
@@ -17,6 +18,14 @@ inline long double largest(std::span<const BigFloat> values) {
     size = std::max(size, std::abs(value.to_long_double()));
   }
   return size;
+}
+
+/// The same numbers, in `bits` bits.
+inline std::vector<BigFloat> widened(std::span<const double> x, long bits) {
+  std::vector<BigFloat> wide;
+  wide.reserve(x.size());
+  for (const double each : x) wide.push_back(BigFloat::exactly(each, bits));
+  return wide;
 }
 
 inline long double euclidean_norm(std::span<const BigFloat> values) {

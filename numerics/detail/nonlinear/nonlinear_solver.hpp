@@ -6,7 +6,9 @@
 #include <span>
 #include <vector>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/memory.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
 #include <driftless/numerics/matrix.hpp>
@@ -46,13 +48,13 @@ class NonlinearSolver {
   StepResult solve(Map& map, std::span<Real> z) {
     std::ranges::copy(z, guess_.begin());
     if (iterate(map, z, [](std::span<Real>) {})) return {};
-    if (z.size() <= limits::dense_dimension) {
-      std::ranges::copy(guess_, z.begin());
-      if (newton(map, z)) return {};
-      // The equations may have a pole between the guess and the root.
-      map.apply(guess_, z);
-      if (newton(map, z)) return {};
-    }
+    if (z.size() > limits::dense_dimension)
+      return {StepStatus::too_large, static_cast<double>(smallest_residual_)};
+    std::ranges::copy(guess_, z.begin());
+    if (newton(map, z)) return {};
+    // The equations may have a pole between the guess and the root.
+    map.apply(guess_, z);
+    if (newton(map, z)) return {};
     return {std::isfinite(smallest_residual_) ? StepStatus::no_convergence : StepStatus::not_finite,
             static_cast<double>(smallest_residual_)};
   }
@@ -75,6 +77,7 @@ class NonlinearSolver {
       if (verdict == Verdict::diverged) return false;
       if (verdict == Verdict::stalled) return explained_by_rounding(map, z);
       if (iteration % rounds_per_check == 0) {
+        Deadline::check();
         const Size level = history.absolute * std::min(history.relative, Size(1));
         if (level * least_gain > checkpoint) return explained_by_rounding(map, z);
         checkpoint = level;
@@ -84,7 +87,11 @@ class NonlinearSolver {
 
   /// Factors I - G'(z). Null if it is singular.
   const Lu<Real>* linearise(Map& map, std::span<const Real> z) {
-    if (lu_.matrix().rows() != z.size()) lu_ = Lu<Real>(z.size());
+    if (lu_.matrix().rows() != z.size()) {
+      require_memory(static_cast<double>(z.size() * z.size() * sizeof(Real)),
+                     "a dense Newton matrix");
+      lu_ = Lu<Real>(z.size());
+    }
     Matrix<Real>& matrix = lu_.matrix();
     if (!map.derivative(z, matrix)) central_differences(map, z, matrix);
     for (Real& entry : matrix.entries()) set_negative(entry, entry);
@@ -216,6 +223,7 @@ class NonlinearSolver {
   bool newton(Map& map, std::span<Real> z) {
     History history;
     for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
+      Deadline::check();
       map.apply(z, residual_);
       for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
       smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
@@ -256,6 +264,7 @@ class NonlinearSolver {
     const Size floor = largest > 0 ? 10 * root * largest : 1;
     std::ranges::copy(z, trial_.begin());
     for (std::size_t j = 0; j < z.size(); ++j) {
+      Deadline::check();
       const auto step = static_cast<Real>(root * std::max(scale(z, j), floor));
       trial_[j] = z[j] + step;
       map.apply(trial_, image_);

@@ -3,6 +3,7 @@
 #include <mutex>
 #include <numbers>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/numerics/detail/exact/derived_constants.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
 #include <driftless/numerics/error.hpp>
@@ -25,6 +26,7 @@ struct NodeEquation {
   /// Value and derivative at an interior point, in place: rules have up to 600 nodes.
   [[nodiscard]] std::pair<BigFloat, BigFloat> at(const BigFloat& x) const {
     const BigFloat u = x + x - Rational(1);
+    Deadline::check();
     BigFloat older(0, x.bits());
     BigFloat old(0, x.bits());
     BigFloat current(1, x.bits());

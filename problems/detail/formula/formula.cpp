@@ -1,9 +1,13 @@
 #include <algorithm>
+#include <array>
 #include <initializer_list>
+#include <tuple>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/text.hpp>
 #include <driftless/problems/detail/formula/formula.hpp>
 
 namespace driftless::detail {
@@ -13,8 +17,8 @@ using Spellings = std::initializer_list<std::string_view>;
 
 const Spellings spaces{" ", "\t", "\n", "\r", "\u00A0", "\u2009", "\u202F", "\u200B"};
 const Spellings minus_signs{"-", "\u2212", "\u2013"};
-const Spellings times_signs{"*", "\u00B7", "\u00D7", "\u22C5", "\u2217"};
-const Spellings division_signs{"//", "/", "\u00F7", "\u2215"};
+const Spellings times_signs{"*", ".*", "\u00B7", "\u00D7", "\u22C5", "\u2217"};
+const Spellings division_signs{"//", "/", "./", "\u00F7", "\u2215"};
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
@@ -45,12 +49,59 @@ std::size_t name_length(std::string_view text) {
   return end;
 }
 
+const Spellings modules{"np.", "numpy.", "math.", "mp.",  "mpmath.",
+                        "sp.", "sympy.", "std::", "Base."};
+const Spellings casts{"(double)", "(long double)", "(float)"};
+/// These only give a number its type in some language. A second argument is a Fortran kind.
+const Spellings conversions{"mpf",        "big",      "BigFloat", "Float64", "float",
+                            "double",     "dble",     "real",     "Decimal", "RCONST",
+                            "SUN_RCONST", "Fraction", "Rational", "sympify"};
+
+bool is_among(std::string_view name, Spellings names) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+Formula whole_number(long value, std::size_t offset) {
+  Formula formula;
+  formula.offset = offset;
+  formula.number = std::make_shared<const Literal>(Literal{value, 0});
+  return formula;
+}
+
+/// The two parts become the operands, and for a product the second is the divisor.
+Formula of_two(Formula::Kind kind, Formula first, Formula second) {
+  Formula formula;
+  formula.kind = kind;
+  formula.offset = first.offset;
+  second.inverted = kind == Formula::Kind::product;
+  formula.operands.push_back(std::move(first));
+  formula.operands.push_back(std::move(second));
+  return formula;
+}
+
+/// A call as Python, Julia, C or Fortran spell it, in our own terms.
+Formula translated_call(Formula call) {
+  std::vector<Formula>& arguments = call.operands;
+  if (is_among(call.name, {"sqrtl", "sqrtf", "sqrtq", "dsqrt", "SQRT", "DSQRT", "Sqrt"}))
+    call.name = "sqrt";
+  if (arguments.size() == 2) {
+    if (is_among(call.name, {"Fraction", "Rational"}))
+      return of_two(Formula::Kind::product, std::move(arguments[0]), std::move(arguments[1]));
+    if (is_among(call.name, {"pow", "powl", "power"}))
+      return of_two(Formula::Kind::power, std::move(arguments[0]), std::move(arguments[1]));
+    if (call.name == "convert" || call.name == "real")
+      return std::move(arguments[call.name == "real" ? 0 : 1]);
+  }
+  return arguments.size() == 1 && is_among(call.name, conversions) ? std::move(arguments[0])
+                                                                   : std::move(call);
+}
+
 class Parser {
  public:
   Parser(std::string_view text, std::size_t start) : text_(text), at_(start) {}
 
   Formula whole() {
-    Formula formula = sum();
+    Formula formula = measured([&] { return sum(); });
     if (!at_end()) unexpected();
     return formula;
   }
@@ -71,7 +122,22 @@ class Parser {
     return rest().empty();
   }
 
-  bool take(Spellings spellings) { return !at_end() && take_here(spellings); }
+  bool take(Spellings spellings) {
+    const std::size_t before = at_;
+    if (!at_end() && take_here(spellings)) return true;
+    at_ = before;
+    return false;
+  }
+
+  /// What `parse` reads, with its extent.
+  template <class Parse>
+  Formula measured(Parse parse) {
+    at_end();
+    const std::size_t begin = at_;
+    Formula formula = parse();
+    formula.extent = {begin, at_};
+    return formula;
+  }
 
   Formula start(Formula::Kind kind) {
     at_end();
@@ -97,13 +163,26 @@ class Parser {
   template <class Operand>
   Formula chain(Formula::Kind kind, Spellings plain, Spellings inverse, Operand operand) {
     Formula formula = start(kind);
-    for (bool inverted = false;;) {
-      formula.operands.push_back(operand());
-      formula.operands.back().inverted = inverted;
-      inverted = take(inverse);
-      if (!inverted && !take(plain)) break;
+    Formula last = measured(operand);
+    for (bool inverted = take(inverse);
+         inverted || take(plain) ||
+         (kind == Formula::Kind::product && !last.inverted && is_before_root());
+         inverted = take(inverse)) {
+      formula.operands.push_back(std::exchange(last, measured(operand)));
+      last.inverted = inverted;
     }
-    return formula.operands.size() == 1 ? std::move(formula.operands.front()) : std::move(formula);
+    if (formula.operands.empty()) return last;
+    formula.operands.push_back(std::move(last));
+    return formula;
+  }
+
+  /// A product with a root sign needs no operator, as in 2√3. After a divisor, it could mean two
+  /// things.
+  bool is_before_root() {
+    const std::size_t before = at_;
+    const bool found = take({"\u221A", "\u221B"});
+    at_ = before;
+    return found;
   }
 
   Formula sum() {
@@ -119,10 +198,10 @@ class Parser {
     }
     Formula formula = start(Formula::Kind::sum);
     if (take(minus_signs)) {
-      formula.operands.push_back(factor());
+      formula.operands.push_back(measured([&] { return factor(); }));
       formula.operands.back().inverted = true;
     } else {
-      formula = take({"+"}) ? factor() : power();
+      formula = take({"+"}) || take(casts) ? factor() : power();
     }
     --depth_;
     return formula;
@@ -130,14 +209,14 @@ class Parser {
 
   Formula power() {
     Formula base = primary();
+    const std::size_t end = at_;
     Formula formula = start(Formula::Kind::power);
-    Formula exponent = start(Formula::Kind::number);
-    if (take({"^", "**"})) {
+    Formula exponent;
+    at_ = end;
+    if (take({"^", "**", ".^"})) {
       exponent = factor();
-    } else if (take({"\u00B2"})) {
-      exponent.value = 2;
-    } else if (take({"\u00B3"})) {
-      exponent.value = 3;
+    } else if (const bool is_square = take({"\u00B2"}); is_square || take({"\u00B3"})) {
+      exponent = whole_number(is_square ? 2 : 3, end);
     } else {
       return base;
     }
@@ -160,25 +239,88 @@ class Parser {
       return inner;
     }
     if (!at_end() && (is_digit(rest().front()) || rest().front() == '.')) return number();
+    if (std::optional<Formula> symbol = root_or_fraction()) return std::move(*symbol);
+    take_here(modules);
     const std::size_t length = name_length(rest());
     if (length == 0) unexpected();
     formula.name = rest().substr(0, length);
     at_ += length;
-    if (take({"("})) {
-      const std::size_t opening = at_ - 1;
-      formula.kind = Formula::Kind::call;
-      formula.operands.push_back(sum());
-      while (take({","})) formula.operands.push_back(sum());
-      close(opening);
-    }
+    if (formula.name == "M_PI") formula.name = "pi";
+    const bool converts = is_among(formula.name, conversions);
+    if (converts && rest().starts_with('"')) return argument(true);
+    if (!take({"("})) return formula;
+    const std::size_t opening = at_ - 1;
+    formula.kind = Formula::Kind::call;
+    formula.operands.push_back(argument(converts));
+    while (take({","})) formula.operands.push_back(argument(false));
+    close(opening);
+    return translated_call(std::move(formula));
+  }
+
+  /// Multiprecision types take their digits in quotes.
+  Formula argument(bool may_be_quoted) {
+    const bool is_quoted = may_be_quoted && take({"\"", "'"});
+    Formula formula = measured([&] { return sum(); });
+    if (is_quoted && !take({"\"", "'"})) unexpected();
     return formula;
+  }
+
+  std::optional<Formula> root_or_fraction() {
+    static constexpr std::array<std::tuple<std::string_view, long, long>, 7> fractions{
+        {{"\u00BD", 1, 2},
+         {"\u2153", 1, 3},
+         {"\u2154", 2, 3},
+         {"\u00BC", 1, 4},
+         {"\u00BE", 3, 4},
+         {"\u2159", 1, 6},
+         {"\u215B", 1, 8}}};
+    if (rest().empty() || static_cast<unsigned char>(rest().front()) < 128) return std::nullopt;
+    Formula root = start(Formula::Kind::call);
+    for (const auto& [sign, above, below] : fractions) {
+      if (take_here({sign}))
+        return of_two(Formula::Kind::product, whole_number(above, root.offset),
+                      whole_number(below, root.offset));
+    }
+    root.name = take_here({"\u221A"}) ? "sqrt" : (take_here({"\u221B"}) ? "cbrt" : "");
+    if (root.name.empty()) return std::nullopt;
+    if (++depth_ > limits::nesting)
+      throw FormulaError(at_, fmt::format("nested more than {} deep", limits::nesting));
+    root.operands.push_back(measured([&] { return primary(); }));
+    --depth_;
+    return root;
+  }
+
+  /// Whether a Fortran kind such as _8 stands here, and not a further group of digits.
+  bool is_at_kind(std::size_t group) {
+    const std::string_view word = rest().substr(0, rest().find_first_not_of("_0123456789"));
+    if (!is_among(word, {"_4", "_8", "_10", "_16"})) return false;
+    // Groups have three digits or five.
+    if (group == 3 || group == 5)
+      throw FormulaError(
+          at_,
+          "this could be a Fortran kind or further digits; leave the underscore or the kind out");
+    return true;
+  }
+
+  /// Skips what gives a number its type: _dp, or the L of 0.5L. Returns a suffix that could be a
+  /// name.
+  std::string take_suffix(bool is_decimal) {
+    const std::string_view word = rest().substr(0, name_length(rest()));
+    const bool is_letter = is_decimal && is_among(word, {"f", "F", "l", "L", "Q", "f0", "q0"}) &&
+                           !trimmed(rest().substr(word.size())).starts_with('(');
+    if (is_letter || word.starts_with('_')) at_ += word.size();
+    return is_letter ? std::string(word) : "";
   }
 
   std::string digits() {
     std::string found;
-    while (!rest().empty() && is_digit(rest().front())) {
+    for (bool has_groups = false; !rest().empty() && is_digit(rest().front());) {
       found += text_[at_++];
-      if (rest().size() > 1 && rest()[0] == '_' && is_digit(rest()[1])) ++at_;
+      if (rest().size() < 2 || rest()[0] != '_' || !is_digit(rest()[1]) ||
+          (!has_groups && is_at_kind(found.size())))
+        continue;
+      has_groups = true;
+      ++at_;
     }
     return found;
   }
@@ -207,13 +349,16 @@ class Parser {
     if (std::abs(exponent) + std::ssize(mantissa) > most_digits) {
       throw FormulaError(formula.offset, fmt::format("the limit is {} digits", most_digits));
     }
-    const Rational unit = power_of_ten(exponent - std::ssize(fraction));
-    formula.value = mpz_class(mantissa, 10) * unit;
-    const std::size_t zeros = std::min(mantissa.find_first_not_of('0'), mantissa.size());
+    Literal literal{mpz_class(mantissa, 10), 0};
     if (decimal) {
-      formula.last_place = unit;
-      formula.significant_digits = static_cast<int>(mantissa.size() - zeros);
+      literal.last_place = power_of_ten(exponent - std::ssize(fraction));
+      literal.value *= literal.last_place;
+      literal.significant_digits = static_cast<int>(
+          mantissa.size() - std::min(mantissa.find_first_not_of('0'), mantissa.size()));
     }
+    formula.number = std::make_shared<const Literal>(std::move(literal));
+    formula.name = take_suffix(decimal);
+    formula.digits_end = at_;
     return formula;
   }
 
@@ -230,35 +375,29 @@ Rational power_of_ten(long exponent) {
   return exponent < 0 ? Rational(1, power) : Rational(power);
 }
 
+void visit_parts(const Formula& formula, const std::function<void(const Formula&)>& visit) {
+  visit(formula);
+  for (const Formula& operand : formula.operands) visit_parts(operand, visit);
+}
+
+std::optional<Literal> long_fraction(const Formula& numerator, const Formula& denominator) {
+  // Fractions with a shorter denominator are exact in every tableau that we know of.
+  constexpr long shortest_denominator = 100'000;
+  const Literal* above = numerator.unsigned_part().number.get();
+  const Literal* below = denominator.number.get();
+  if (numerator.inverted || !denominator.inverted || above == nullptr || below == nullptr ||
+      above->last_place != 0 || below->last_place != 0 || above->value == 0 ||
+      below->value < shortest_denominator)
+    return std::nullopt;
+  return Literal{above->value / below->value, 1 / (below->value * below->value)};
+}
+
 Formula parse_formula(std::string_view text, std::size_t start) {
   return Parser(text, start).whole();
 }
 
 bool is_identifier(std::string_view text) {
   return !text.empty() && name_length(text) == text.size();
-}
-
-void fail_at(const Entry& entry, const FormulaError& error) {
-  constexpr std::size_t reach = 60;
-  const std::string_view text = entry.content;
-  const std::size_t offset = std::min(error.offset(), text.size());
-  std::size_t first = offset;
-  while (first > 0 && text[first - 1] != '\n' &&
-         (offset - first < reach || is_continuation(text[first]))) {
-    --first;
-  }
-  std::size_t last = offset;
-  while (last < text.size() && text[last] != '\n' &&
-         (last - offset < reach || is_continuation(text[last]))) {
-    ++last;
-  }
-  const auto column = std::ranges::count_if(text.substr(first, offset - first),
-                                            [](char c) { return !is_continuation(c); });
-  Entry place = entry;
-  const auto lines_below = static_cast<std::size_t>(std::ranges::count(text.substr(offset), '\n'));
-  if (entry.last_line >= entry.line + lines_below) place.line = entry.last_line - lines_below;
-  place.fail(fmt::format("{}\n    {}\n    {:>{}}", error.what(), text.substr(first, last - first),
-                         '^', column + 1));
 }
 
 }  // namespace driftless::detail

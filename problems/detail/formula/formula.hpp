@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,34 +13,54 @@
 
 namespace driftless::detail {
 
-/// The syntax tree of a formula. Sums and products are flat, however long.
-struct Formula {
-  enum class Kind : std::uint8_t { number, name, call, sum, product, power };
-
-  Kind kind = Kind::number;
-  /// In a sum: subtracted. In a product: a divisor.
-  bool inverted = false;
-  /// Bytes from the start of the text.
-  std::size_t offset = 0;
-  std::string name;
-  Rational value;
-  /// For a decimal, the unit of its last digit; else 0.
-  Rational last_place;
-  int significant_digits = 0;
-  std::vector<Formula> operands;
-};
-
-/// A positive number of a formula that may stand for another: a decimal, or a long fraction.
+/// A number as it was typed, without its sign. A decimal or a long fraction may stand for another.
 struct Literal {
   Rational value;
   /// The unit of a decimal's last digit. For a fraction p/q it is 1/q^2, which is how near the best
   /// fractions come to the number that they stand for.
   Rational last_place;
-  /// 0 for a fraction.
+  /// 0 for a fraction or a whole number.
   int significant_digits = 0;
 
   [[nodiscard]] bool is_fraction() const { return significant_digits == 0; }
 };
+
+/// The syntax tree of a formula. Sums and products are flat, however long.
+struct Formula {
+  enum class Kind : std::uint8_t { number, name, call, sum, product, power };
+  /// Bytes from the start of the text.
+  struct Extent {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+  };
+
+  Kind kind = Kind::number;
+  /// In a sum: subtracted. In a product: a divisor.
+  bool inverted = false;
+  /// The place that a message points to.
+  std::size_t offset = 0;
+  /// Its text, with the brackets around it, and without the sign or operator before it.
+  Extent extent;
+  /// Where a number ends that starts at `offset`; 0 for one that was typed as a symbol.
+  std::size_t digits_end = 0;
+  /// For a number: the suffix that gives its type in C or Julia, as in 0.5L.
+  std::string name;
+  /// Null unless it is a number. The `last_place` of a whole number is 0.
+  std::shared_ptr<const Literal> number;
+  std::vector<Formula> operands;
+
+  [[nodiscard]] bool is_negation() const { return kind == Kind::sum && operands.size() == 1; }
+  /// What stands after its minus sign, or else itself.
+  [[nodiscard]] const Formula& unsigned_part() const {
+    return is_negation() ? operands.front() : *this;
+  }
+};
+
+/// Calls `visit` on a formula and all its parts.
+void visit_parts(const Formula& formula, const std::function<void(const Formula&)>& visit);
+
+/// Set if two neighbouring factors of a product are a fraction so long that it may be rounded.
+std::optional<Literal> long_fraction(const Formula& numerator, const Formula& denominator);
 
 Rational power_of_ten(long exponent);
 

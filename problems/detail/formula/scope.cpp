@@ -10,19 +10,11 @@ namespace {
 
 bool is_pi(const std::string& name) { return name == "pi" || name == "\u03C0"; }
 
-bool is_integer(const Formula& formula) {
-  return formula.kind == Formula::Kind::number && formula.last_place == 0;
-}
-
-bool is_negation(const Formula& formula) {
-  return formula.kind == Formula::Kind::sum && formula.operands.size() == 1;
-}
-
 /// An exponent such as 2.0 or -0.5 is meant exactly, however it is typed.
 std::optional<Rational> exact_exponent(const Formula& exponent) {
-  const Formula& size = is_negation(exponent) ? exponent.operands.front() : exponent;
-  if (size.kind != Formula::Kind::number || size.value.get_den() > 2) return std::nullopt;
-  return is_negation(exponent) ? Rational(-size.value) : size.value;
+  const Literal* size = exponent.unsigned_part().number.get();
+  if (size == nullptr || size->value.get_den() > 2) return std::nullopt;
+  return exponent.is_negation() ? Rational(-size->value) : size->value;
 }
 
 void collect_names(const Formula& formula, std::vector<std::string>& names) {
@@ -98,16 +90,24 @@ NodeId Scope::read(const Entry& entry) {
 }
 
 Constant Scope::read_constant(const Entry& entry) {
-  const NodeId node = read(entry);
-  if (!graph_.is_constant(node)) entry.fail("must be a constant, but depends on a variable or t");
-  return graph_.value(node);
+  return in_formula(entry, [&]() -> Constant {
+    const Formula formula = parse_formula(entry.text());
+    // A fit reads a table of plain numbers thousands of times, and those need no graph.
+    if (formula.unsigned_part().number) {
+      const Rational size = value_of(formula.unsigned_part());
+      return formula.is_negation() ? Rational(-size) : size;
+    }
+    const NodeId node = build(formula);
+    if (!graph_.is_constant(node)) entry.fail("must be a constant, but depends on a variable or t");
+    return graph_.value(node);
+  });
 }
 
 NodeId Scope::build(const Formula& formula) {
   try {
     switch (formula.kind) {
       case Formula::Kind::number:
-        return build_number(formula);
+        return graph_.constant(value_of(formula));
       case Formula::Kind::name:
         return build_name(formula);
       case Formula::Kind::call:
@@ -122,24 +122,22 @@ NodeId Scope::build(const Formula& formula) {
   }
 }
 
-NodeId Scope::build_number(const Formula& formula) {
-  if (!literal_reader_ || formula.significant_digits == 0) return graph_.constant(formula.value);
-  return graph_.constant(
-      literal_reader_({formula.value, formula.last_place, formula.significant_digits}));
+Rational Scope::value_of(const Formula& number) {
+  if (!number.name.empty() && names_.contains(number.name))
+    throw FormulaError(number.digits_end - number.name.size(),
+                       "an operator is missing here; write a product with *, as in 2*x");
+  const Literal& literal = *number.number;
+  return literal_reader_ && literal.significant_digits > 0 ? literal_reader_(literal)
+                                                           : literal.value;
 }
 
 std::optional<NodeId> Scope::build_long_fraction(const Formula& numerator,
                                                  const Formula& denominator) {
-  // Fractions with a shorter denominator are exact in every tableau that we know of.
-  constexpr long shortest_denominator = 100'000;
-  const bool negative = is_negation(numerator);
-  const Formula& above = negative ? numerator.operands.front() : numerator;
-  if (!literal_reader_ || numerator.inverted || !denominator.inverted || !is_integer(above) ||
-      !is_integer(denominator) || above.value == 0 || denominator.value < shortest_denominator)
-    return std::nullopt;
-  const Rational value = literal_reader_(
-      {above.value / denominator.value, 1 / (denominator.value * denominator.value)});
-  return graph_.constant(negative ? Rational(-value) : value);
+  const std::optional<Literal> literal =
+      literal_reader_ ? long_fraction(numerator, denominator) : std::nullopt;
+  if (!literal) return std::nullopt;
+  const Rational value = literal_reader_(*literal);
+  return graph_.constant(numerator.is_negation() ? Rational(-value) : value);
 }
 
 NodeId Scope::build_name(const Formula& formula) {

@@ -35,7 +35,7 @@ class Scope {
   [[nodiscard]] const std::map<std::string, NodeId>& names() const { return names_; }
 
  private:
-  NodeId build_number(const Formula& formula);
+  Rational value_of(const Formula& number);
   std::optional<NodeId> build_long_fraction(const Formula& numerator, const Formula& denominator);
   NodeId build_name(const Formula& formula);
   NodeId build_call(const Formula& formula);

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/detail/exact/derived_constants.hpp>
 #include <driftless/numerics/error.hpp>
@@ -29,6 +30,7 @@ std::size_t Graph::Hash::operator()(const Node& node) const {
 }
 
 NodeId Graph::intern(const Node& node) {
+  Deadline::poll();
   const auto [found, is_new] = known_.try_emplace(node, static_cast<NodeId>(nodes_.size()));
   if (is_new) {
     if (nodes_.size() == limits::graph_nodes) {

@@ -2,6 +2,7 @@
 #include <map>
 #include <mutex>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/series/detail/trees/trees.hpp>
 
@@ -66,6 +67,7 @@ void Trees::add_order(int order) {
   const TreeId known = count(order - 1);
   for (TreeId v = 0; v < known; ++v) {
     for (const TreeId u : of_order(order - trees_[v].order)) {
+      Deadline::poll();
       if (!can_graft(u, v)) continue;
       if (trees_[u].degree > 0 && trees_[u].parts.v > v) {
         repeats.push_back({u, v});

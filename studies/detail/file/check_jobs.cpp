@@ -64,7 +64,7 @@ Trial read_trial(Settings& settings, std::size_t index, std::size_t count) {
   const auto prepare = [&](const Entry& method) {
     return method.locate([&] { return kind.of_method(settings, settings.scheme(method)); });
   };
-  const std::vector<Entry> methods = expanded(settings.at("method"));
+  const std::vector<Entry>& methods = settings.list("method");
   if (methods.size() != count && methods.size() != 1)
     settings.at("method").fail(fmt::format("expected 1 or {} methods", count));
   const Entry& method = methods[methods.size() == 1 ? 0 : index];
@@ -130,7 +130,7 @@ Findings judge(Check check, const Trial& printed, const std::optional<Trial>& co
 
 void plan_check(StudyPlan& plan, StudyContext& context, const Entry& table) {
   const Entry* methods = table.find("method");
-  const std::size_t count = methods == nullptr ? 1 : expanded(*methods).size();
+  const std::size_t count = methods == nullptr ? 1 : context.expanded(*methods).size();
   for (std::size_t index = 0; index < count; ++index) {
     Settings settings(context, table);
     const Trial printed = read_trial(settings, index, count);

@@ -44,11 +44,9 @@ Expectation::Expectation(Settings& settings, std::size_t index, std::size_t coun
     word_ = entries.size() == 1 ? word_in(entry) : "";
     typed_.push_back(word_.empty() ? entry.text() : word_);
     if (!word_.empty()) continue;
-    Formula formula = parse_formula(entry);
-    if (formula.kind == Formula::Kind::sum && formula.operands.size() == 1)
-      formula = Formula(formula.operands[0]);
-    values_.push_back({read_constant(entry), formula.last_place / 2});
-    digits_ = std::max(digits_, formula.significant_digits);
+    const std::shared_ptr<const Literal> number = parse_formula(entry).unsigned_part().number;
+    values_.push_back({read_constant(entry), number ? Rational(number->last_place / 2) : 0});
+    if (number) digits_ = std::max(digits_, number->significant_digits);
   }
 }
 

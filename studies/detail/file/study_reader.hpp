@@ -21,14 +21,19 @@ struct StudyContext {
   std::vector<std::string> warnings = {};
   std::shared_ptr<Documents> documents = std::make_shared<Documents>();
 
-  [[nodiscard]] Surroundings surroundings(const std::string& table) const;
+  /// These are worked out once, since each entry of a long list asks for them.
+  std::map<std::string, Surroundings> known_surroundings = {};
+  std::map<const Entry*, std::vector<Entry>> expansions = {};
+  std::map<const Entry*, std::string> digests = {};
+
+  const Surroundings& surroundings(const std::string& table);
+  /// A value of `root` or an array of them, with "s={2,3}" or "s={2..3}" standing for "s=2" and
+  /// "s=3".
+  const std::vector<Entry>& expanded(const Entry& names);
   /// One of the file's own [problems] or [methods], or else a catalogue name or a file.
   Problem problem(const Entry& name);
   Method method(const Entry& name);
 };
-
-/// A value or an array of them, with "s={2,3}" standing for "s=2" and "s=3".
-std::vector<Entry> expanded(const Entry& names);
 
 /// The keys of one entry of a study file. It records what is read, for the job's inputs.
 class Settings {
@@ -39,6 +44,7 @@ class Settings {
 
   const Entry* find(const std::string& key);
   const Entry& at(const std::string& key);
+  const std::vector<Entry>& list(const std::string& key) { return context_.expanded(at(key)); }
   std::string text(const std::string& key, const std::string& otherwise = "");
   bool flag(const std::string& key);
   long integer(const std::string& key, long otherwise, long lowest, long highest);

@@ -39,8 +39,10 @@ struct CurveJob {
 
   void work_precision() {
     const auto kind = static_cast<std::size_t>(figure.kind);
-    set_axes(std::array{"step size h", "evaluations", "seconds"}.at(kind), true,
-             fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
+    set_axes(std::array{"step size h", "evaluations",
+                        scheme.facts().code ? "seconds" : "processor seconds"}
+                 .at(kind),
+             true, fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
     curve.style = Curve::Style::line_with_points;
     for (const WorkPoint& point :
          measure_work_precision(scheme, figure.problem, figure.t_end, figure.steps,

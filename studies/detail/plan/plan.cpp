@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/config.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
@@ -18,10 +20,17 @@ constexpr std::string_view code_mark("\0code", 5);
 bool Job::runs_code() const { return inputs.find(code_mark) != std::string::npos; }
 
 void StudyPlan::add_section(const std::string& title, const std::string& text) {
-  outline.sections.push_back({title, text, part});
+  add_section({title, text, ""});
+}
+
+void StudyPlan::add_section(Section section) {
+  section.part = part;
+  outline.sections.push_back(std::move(section));
 }
 
 void StudyPlan::add(Job job) {
+  if (jobs.size() == limits::jobs)
+    throw InputError(fmt::format("the limit is {} jobs in one study", limits::jobs));
   job.section = outline.sections.size() - 1;
   jobs.push_back(std::move(job));
 }
@@ -31,13 +40,16 @@ void StudyPlan::note_warnings(const Scheme& scheme) {
 }
 
 void StudyPlan::warn(const std::string& warning) {
-  if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  if (warned_.insert(warning).second) warnings.push_back(warning);
 }
 
 std::string StudyPlan::unique(const std::string& name) {
   std::string candidate = name;
-  for (int number = 2; !taken_.insert(candidate).second; ++number) {
+  // Each name counts on from where it was, so that many equal ones take no longer than different
+  // ones.
+  for (int& number = taken_.try_emplace(name, 0).first->second; number++ > 0;) {
     candidate = fmt::format("{} ({})", name, number);
+    if (taken_.try_emplace(candidate, 1).second) break;
   }
   return candidate;
 }
@@ -53,6 +65,16 @@ std::string inputs_of(const Problem& problem) {
 }
 
 std::string inputs_of(const Constant& value) { return value.approximate(1024).text() + "\n"; }
+
+Results results_of_one_job(const std::string& title, Section section, Findings findings) {
+  Results results;
+  results.title = title;
+  results.version = DRIFTLESS_VERSION;
+  results.job_count = 1;
+  results.jobs.push_back({0, 0, section.title, std::move(findings)});
+  results.sections.push_back(std::move(section));
+  return results;
+}
 
 Check make_check(const std::string& subject, const std::string& property) {
   Check check;

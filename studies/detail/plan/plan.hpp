@@ -37,6 +37,7 @@ struct StudyPlan {
   std::string part;
 
   void add_section(const std::string& title, const std::string& text);
+  void add_section(Section section);
   /// To the last section.
   void add(Job job);
   /// Each warning is kept once.
@@ -46,7 +47,8 @@ struct StudyPlan {
   std::string unique(const std::string& name);
 
  private:
-  std::set<std::string> taken_;
+  std::map<std::string, int> taken_;
+  std::set<std::string> warned_;
 };
 
 std::string inputs_of(const Scheme& scheme);
@@ -54,6 +56,9 @@ std::string inputs_of(const Problem& problem);
 std::string inputs_of(const Constant& value);
 
 Check make_check(const std::string& subject, const std::string& property);
+
+/// Findings that come from no study, in the form that a report takes.
+Results results_of_one_job(const std::string& title, Section section, Findings findings);
 
 /// Adds a section for each scheme.
 void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes, const VerifyOptions& options);

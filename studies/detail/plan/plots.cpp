@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/numerics/detail/contour.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 
 namespace driftless::detail {
@@ -14,6 +15,30 @@ Curve slope_guide(int slope, std::pair<double, double> anchor, double x_end) {
     x_end = std::max(x_end, anchor.first * std::pow(1e-300 / anchor.second, 1.0 / slope));
   const double y_end = std::exp(std::log(anchor.second) + slope * std::log(x_end / anchor.first));
   return {fmt::format("slope {}", slope), Curve::Style::guide, {anchor, {x_end, y_end}}};
+}
+
+std::pair<double, double> point_in(const Window& window, std::pair<double, double> place,
+                                   std::size_t size) {
+  const auto cells = static_cast<double>(size - 1);
+  return {std::lerp(window.left, window.right, place.first / cells),
+          std::lerp(window.bottom, window.top, place.second / cells)};
+}
+
+std::vector<std::pair<double, double>> loops_in(const Window& window, const Matrix<double>& values,
+                                                double level) {
+  std::vector<std::pair<double, double>> points = contour_loops(values, level);
+  // Five digits are far finer than any drawing, and keep results.json short.
+  const double unit = std::pow(
+      10.0,
+      std::floor(std::log10(std::min(window.right - window.left, window.top - window.bottom))) - 5);
+  const auto shortened = [&](double x, double low, double high) {
+    return x == low || x == high ? x : std::round(x / unit) / (1 / unit);
+  };
+  for (auto& point : points) {
+    const auto [x, y] = point_in(window, point, values.rows());
+    point = {shortened(x, window.left, window.right), shortened(y, window.bottom, window.top)};
+  }
+  return points;
 }
 
 Plot order_plot(const Measurement& order) {

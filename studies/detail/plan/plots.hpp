@@ -12,6 +12,13 @@ namespace driftless::detail {
 /// A dashed line through `anchor` with this slope on logarithmic axes, as far as `x_end`.
 Curve slope_guide(int slope, std::pair<double, double> anchor, double x_end);
 
+/// The point at (column, row) of a grid with `size` points each way that spans the window.
+std::pair<double, double> point_in(const Window& window, std::pair<double, double> place,
+                                   std::size_t size);
+/// The loops around the region in which the values on such a grid are at most `level`.
+std::vector<std::pair<double, double>> loops_in(const Window& window, const Matrix<double>& values,
+                                                double level);
+
 Plot order_plot(const Measurement& order);
 /// The samples of the problem that decides.
 Table order_table(const Measurement& order);

@@ -15,7 +15,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-const std::vector<std::string> styles{"line", "line-with-points", "points", "guide", "left-out"};
+const std::vector<std::string> styles{"line",     "line-with-points", "points", "guide",
+                                      "left-out", "contour",          "region"};
 const std::vector<std::string> statuses{"pass", "fail", "inconclusive", "not-applicable",
                                         "erratum"};
 
@@ -33,6 +34,7 @@ void visit_details(C& check, Visit visit) {
   visit("digits_given", check.digits_given);
   visit("timing", check.timing);
   visit("rounding", check.rounding);
+  visit("causes", check.causes);
 }
 
 Json check_json(const Check& check, std::size_t job) {
@@ -49,6 +51,13 @@ Json check_json(const Check& check, std::size_t job) {
       json[key] = value;
     }
   });
+  if (!check.causes.empty()) json["suspects"] = Json::array();
+  for (const Suspect& suspect : check.suspects)
+    json["suspects"].push_back({{"coefficient", suspect.coefficient},
+                                {"found", suspect.found},
+                                {"needed", suspect.needed},
+                                {"place", suspect.place},
+                                {"repair", suspect.repair}});
   return json;
 }
 
@@ -67,6 +76,9 @@ Check read_check(const Json& json) {
       json.at(key).get_to(value);
     }
   });
+  for (const Json& suspect : json.value("suspects", Json::array()))
+    check.suspects.push_back({suspect.at("coefficient"), suspect.at("found"), suspect.at("needed"),
+                              suspect.at("place"), suspect.at("repair")});
   return check;
 }
 
@@ -78,14 +90,25 @@ Json plot_json(const Plot& plot) {
                       {"style", styles[static_cast<std::size_t>(curve.style)]},
                       {"points", curve.points}});
   }
-  return {{"id", plot.id},           {"title", plot.title},     {"caption", plot.caption},
-          {"x_label", plot.x_label}, {"y_label", plot.y_label}, {"log_x", plot.log_x},
-          {"log_y", plot.log_y},     {"curves", curves}};
+  Json json{{"id", plot.id},           {"title", plot.title},     {"caption", plot.caption},
+            {"x_label", plot.x_label}, {"y_label", plot.y_label}, {"log_x", plot.log_x},
+            {"log_y", plot.log_y},     {"curves", curves}};
+  if (const std::optional<Window>& w = plot.window)
+    json["window"] = {{"left", w->left},
+                      {"right", w->right},
+                      {"bottom", w->bottom},
+                      {"top", w->top},
+                      {"isometric", w->is_isometric}};
+  return json;
 }
 
 Plot read_plot(const Json& json) {
   Plot plot{json.at("id"),      json.at("title"), json.at("caption"), json.at("x_label"),
             json.at("y_label"), json.at("log_x"), json.at("log_y"),   {}};
+  if (json.contains("window")) {
+    const Json& w = json.at("window");
+    plot.window = {w.at("left"), w.at("right"), w.at("bottom"), w.at("top"), w.at("isometric")};
+  }
   for (const Json& curve : json.at("curves")) {
     const std::size_t style = detail::choose("style", curve.at("style").get<std::string>(), styles);
     plot.curves.push_back({curve.at("label"), static_cast<Curve::Style>(style), {}});
@@ -94,28 +117,41 @@ Plot read_plot(const Json& json) {
   return plot;
 }
 
-Json job_json(const FinishedJob& job) {
-  Json json{{"index", job.index}, {"section", job.section}, {"label", job.label}};
-  for (const Plot& plot : job.findings.plots) json["plots"].push_back(plot_json(plot));
-  for (const Table& table : job.findings.tables) {
+void write_tables(const std::vector<Table>& tables, const char* key, Json& json) {
+  for (const Table& table : tables) {
     Json entry{{"id", table.id}, {"title", table.title}};
     entry["columns"] = table.columns;
     entry["rows"] = table.rows;
-    json["tables"].push_back(entry);
+    json[key].push_back(entry);
   }
+}
+
+std::vector<Table> read_tables(const char* key, const Json& json) {
+  std::vector<Table> tables;
+  for (const Json& entry : json.value(key, Json::array())) {
+    Table& table = tables.emplace_back(Table{entry.at("id"), entry.at("title"), {}, {}});
+    entry.at("columns").get_to(table.columns);
+    entry.at("rows").get_to(table.rows);
+    if (std::ranges::any_of(table.rows, &std::vector<std::string>::empty))
+      throw InputError("a table has an empty row");
+  }
+  return tables;
+}
+
+Json job_json(const FinishedJob& job) {
+  Json json{{"index", job.index}, {"section", job.section}, {"label", job.label}};
+  for (const Plot& plot : job.findings.plots) json["plots"].push_back(plot_json(plot));
+  write_tables(job.findings.tables, "tables", json);
   return json;
 }
 
 FinishedJob read_job(const Json& json) {
-  FinishedJob job{json.at("index"), json.at("section"), json.at("label"), {}};
+  FinishedJob job{json.at("index"),
+                  json.at("section"),
+                  json.at("label"),
+                  {{}, {}, read_tables("tables", json)}};
   for (const Json& plot : json.value("plots", Json::array()))
     job.findings.plots.push_back(read_plot(plot));
-  for (const Json& entry : json.value("tables", Json::array())) {
-    Table& table =
-        job.findings.tables.emplace_back(Table{entry.at("id"), entry.at("title"), {}, {}});
-    entry.at("columns").get_to(table.columns);
-    entry.at("rows").get_to(table.rows);
-  }
   return job;
 }
 
@@ -135,7 +171,8 @@ Results read_results(const Json& json) {
   json.at("shard").get_to(results.shard);
   json.at("shard_count").get_to(results.shard_count);
   for (const Json& section : json.at("sections")) {
-    results.sections.push_back({section.at("title"), section.at("text"), section.at("part")});
+    results.sections.push_back({section.at("title"), section.at("text"), section.at("part"),
+                                section.value("family", ""), read_tables("definition", section)});
   }
   std::map<std::size_t, std::size_t> places;
   for (const Json& entry : json.at("jobs")) {
@@ -170,6 +207,8 @@ std::string to_json(const Results& results) {
   sections.reserve(results.sections.size());
   for (const Section& section : results.sections) {
     sections.push_back({{"title", section.title}, {"text", section.text}, {"part", section.part}});
+    if (!section.family.empty()) sections.back()["family"] = section.family;
+    write_tables(section.definition, "definition", sections.back());
   }
   for (const FinishedJob& job : results.jobs) {
     for (const Check& check : job.findings.checks) checks.push_back(check_json(check, job.index));
@@ -188,6 +227,10 @@ std::string to_json(const Results& results) {
     text += "\n]";
   }
   return text + "}\n";
+}
+
+std::string detail::as_saved(const std::string& text) {
+  return Json::parse(Json(text).dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
 Results detail::parse_results(std::string_view bytes, const std::string& file) {

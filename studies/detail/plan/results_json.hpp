@@ -7,6 +7,9 @@
 
 namespace driftless::detail {
 
+/// The text as results.json holds it, which has U+FFFD for bytes that are not UTF-8.
+std::string as_saved(const std::string& text);
+
 /// `file` is for messages. Throws InputError.
 Results parse_results(std::string_view bytes, const std::string& file);
 

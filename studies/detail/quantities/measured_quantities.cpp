@@ -55,7 +55,7 @@ Computation order(Settings& settings, const Scheme& scheme) {
 
 Computation order_counts(Settings& settings) {
   std::vector<Computation> each;
-  for (const Entry& name : expanded(settings.at("methods")))
+  for (const Entry& name : settings.list("methods"))
     each.push_back(order(settings, settings.scheme(name)));
   std::vector<long> orders;
   for (const Entry& entry : settings.at("orders").list()) orders.push_back(entry.integer(0, 100));
@@ -224,7 +224,7 @@ Computation failing_runs(Settings& settings, const Scheme& scheme) {
 
 Computation seconds(Settings& settings, const Scheme& scheme) {
   return [run = Run(settings, scheme)](const Progress& progress) {
-    return Quantity::of(best_time(*run.to_end(progress), run.problem, run.grid));
+    return Quantity::of(best_time(*run.to_end(progress), run.problem, run.grid, Timer::wall));
   };
 }
 

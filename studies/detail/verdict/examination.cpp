@@ -12,6 +12,7 @@
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/studies/detail/verdict/causes.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
 namespace driftless::detail {
@@ -170,7 +171,9 @@ Check Examination::conclude(Row row, Property property) const {
     if (row.claimed && found.is_below(*row.claimed) && !row.exact.level.implies(*row.claimed)) {
       const int wanted =
           row.claimed == Level::every() ? Claims::every_order : row.claimed->lowest();
-      hint = near_miss(*method, property, found.lowest(), wanted, options_.progress);
+      (*hints_)[row.property] = [=, method = *method, progress = options_.progress] {
+        return near_miss(method, property, found.lowest(), wanted, progress);
+      };
     } else if (!row.claimed && property == Property::order &&
                extent_ != Extent::order_without_hint) {
       hint = near_miss(*method, property, found.lowest(), std::nullopt, options_.progress);
@@ -227,10 +230,11 @@ std::optional<Check> Examination::companion_order(CompanionKind which) const {
   const std::optional<Method>& method = scheme_.method();
   if (const std::optional<Method> companion =
           method ? companion_of(*method, which) : std::nullopt) {
-    Check check = Examination(scheme_for(*companion, which), subject_, options_,
-                              which >= CompanionKind::general ? Extent::order_without_hint
-                                                              : Extent::order_only)
-                      .order_row(property);
+    Examination other(
+        scheme_for(*companion, which), subject_, options_,
+        which >= CompanionKind::general ? Extent::order_without_hint : Extent::order_only);
+    other.hints_ = hints_;
+    Check check = other.order_row(property);
     add_note(check.note, companion->description());
     return check;
   }
@@ -268,7 +272,7 @@ std::vector<Check> Examination::coefficient_claims() const {
   std::optional<bool> a_stable;
   std::optional<bool> l_stable;
   note = "no stability function is known for this scheme";
-  if (const std::optional<StabilityFunction> r = series_ ? series_->stability : std::nullopt) {
+  if (const std::optional<StabilityFunction> r = stability()) {
     a_stable = r->a_stable;
     l_stable = r->l_stable;
     note = "the stability function is " + describe(*r);
@@ -341,6 +345,17 @@ std::optional<SecularDrift> Examination::secular_drift(bool quick) const {
   SecularDrift none;
   none.note = "the scheme does not run on the probe";
   return none;
+}
+
+void Examination::explain(std::vector<Check>& checks) const {
+  const std::optional<Method>& method = scheme_.method();
+  const std::set<std::string> explained =
+      method ? name_suspects(*method, checks, options_.progress) : std::set<std::string>{};
+  for (Check& check : checks) {
+    // Trusting fewer digits would only hide a slip that has been found.
+    if (hints_->contains(check.property) && !explained.contains(check.property))
+      add_note(check.note, hints_->at(check.property)());
+  }
 }
 
 SecularDrift secular_drift_of(const Scheme& scheme, const Measurement& symplecticity,

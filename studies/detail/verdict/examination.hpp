@@ -21,6 +21,10 @@ class Examination {
     return symplecticity_;
   }
 
+  [[nodiscard]] std::optional<StabilityFunction> stability() const {
+    return series_ ? series_->stability : std::nullopt;
+  }
+
   [[nodiscard]] Check order() const { return order_row("order"); }
   /// The order of a companion; empty if the scheme neither has it nor claims an order for it.
   [[nodiscard]] std::optional<Check> companion_order(CompanionKind which) const;
@@ -34,6 +38,9 @@ class Examination {
 
   /// The secular drift, unless `quick` and it takes long runs.
   [[nodiscard]] std::optional<SecularDrift> secular_drift(bool quick) const;
+
+  /// Adds to these rows of the scheme what may explain the claims that fail.
+  void explain(std::vector<Check>& checks) const;
 
  private:
   using Verdict = std::optional<ExactVerdict> SeriesVerdicts::*;
@@ -65,6 +72,10 @@ class Examination {
   std::optional<Measurement> symplecticity_;
   std::optional<SeriesVerdicts> series_;
   std::string no_series_;
+  /// By property, for each claim that the method falls short of: the search for a near miss.
+  using Hints = std::map<std::string, std::function<std::string()>>;
+  /// It is shared with the examinations of companions.
+  std::shared_ptr<Hints> hints_ = std::make_shared<Hints>();
 };
 
 /// The secular drift; none is sought for a method that is measured to be symplectic.

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace driftless::detail {
+
+/// A place in the text of a file, which knows the comments of the languages that people paste from.
+class Scanner {
+ public:
+  Scanner(std::string_view source, const std::string& file)
+      : source_(source), rest_(source), file_(file) {}
+
+  [[nodiscard]] std::string_view rest() const { return rest_; }
+  [[nodiscard]] std::size_t line() const { return line_; }
+  [[nodiscard]] bool at(std::string_view text) const { return rest_.starts_with(text); }
+  [[nodiscard]] bool at_line_end() const { return rest_.empty() || at("\n"); }
+  [[nodiscard]] bool at_string() const;
+  /// '#' starts one anywhere, and the signs of other languages where they can mean nothing else.
+  [[nodiscard]] bool at_comment() const;
+
+  std::string_view advance(std::size_t count);
+  bool take(std::string_view text);
+  /// Skips the mark at the end of a line that says that it goes on, and the line break.
+  bool take_continuation();
+  /// Skips blanks and comments within the line.
+  void skip_blanks();
+  /// Skips line breaks too. Returns whether there was one.
+  bool skip_space();
+  /// A string with its quotes, which are made straight if they were typographic.
+  std::string take_string();
+
+  /// Throws with the file, the line and its text. Line 0 is the present one.
+  [[noreturn]] void fail(std::string_view cause, std::size_t line = 0) const;
+
+ private:
+  std::string_view source_, rest_;
+  const std::string& file_;
+  std::size_t line_ = 1;
+};
+
+}  // namespace driftless::detail

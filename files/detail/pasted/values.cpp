@@ -1,0 +1,358 @@
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/pasted/values.hpp>
+#include <driftless/files/detail/text.hpp>
+
+namespace driftless::detail {
+namespace {
+
+using Gap = PastedValue::Gap;
+using ValueKind = PastedValue::Kind;
+
+constexpr std::string_view word_letters =
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+constexpr std::array<std::string_view, 4> signs{"+", "-", "\u2212", "\u2013"};
+constexpr std::array<std::string_view, 11> other_operators{
+    "*", "/", "^", ".*", "./", ".^", "\u00B7", "\u00D7", "\u00F7", "\u22C5", "\u2217"};
+
+template <class Test>
+bool is_any_operator(Test test) {
+  return std::ranges::any_of(signs, test) || std::ranges::any_of(other_operators, test);
+}
+
+bool ends_with_operator(std::string_view text) {
+  return is_any_operator([&](std::string_view sign) { return trimmed(text).ends_with(sign); });
+}
+
+/// Whether it can be a factor without brackets around it.
+bool is_product(std::string_view text) {
+  int depth = 0;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    depth += (text[k] == '(' ? 1 : 0) - (text[k] == ')' ? 1 : 0);
+    const bool is_sign = std::ranges::any_of(
+        signs, [&](std::string_view sign) { return text.substr(k).starts_with(sign); });
+    if (is_sign && k > 0 && depth == 0 && text[k - 1] != 'e' && text[k - 1] != 'E') return false;
+  }
+  return true;
+}
+
+/// The entries of a row that has only blanks between them. By MATLAB's rule, "a -b" is two and
+/// "a - b" is one; without `at_signs`, both are one.
+std::vector<std::string> split_at_blanks(std::string_view text, bool at_signs) {
+  std::vector<std::string> pieces(1);
+  int depth = 0;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    const std::string_view rest = text.substr(k);
+    const auto starts = [&](std::string_view sign) { return rest.starts_with(sign); };
+    const auto is_unary = [&](std::string_view sign) {
+      return starts(sign) && !rest.substr(sign.size()).starts_with(' ');
+    };
+    if (depth == 0 && k > 0 && text[k - 1] == ' ' && text[k] != ' ' &&
+        !ends_with_operator(pieces.back()) &&
+        (!is_any_operator(starts) || (at_signs && std::ranges::any_of(signs, is_unary))))
+      pieces.emplace_back();
+    depth += (text[k] == '(' ? 1 : 0) - (text[k] == ')' ? 1 : 0);
+    pieces.back() += text[k];
+  }
+  for (std::string& piece : pieces) piece = trimmed(piece);
+  return pieces;
+}
+
+void apply_factors(PastedValue& value, const std::string& before, const std::string& after) {
+  for (PastedValue& child : value.children) apply_factors(child, before, after);
+  if (value.kind == ValueKind::array || value.text == "0") return;
+  const std::string text =
+      value.kind == ValueKind::string ? value.text.substr(1, value.text.size() - 2) : value.text;
+  value.text = before + (before.empty() && is_product(text) ? text : "(" + text + ")") + after;
+  value.kind = ValueKind::bare;
+}
+
+class ValueReader {
+ public:
+  explicit ValueReader(Scanner& scanner) : s_(scanner) {}
+
+  /// `closer` ends the array or table that the value is in; it is empty at the top.
+  PastedValue value(std::string_view closer) {
+    if (++depth_ > limits::nesting)
+      s_.fail(fmt::format("nested more than {} deep", limits::nesting));
+    PastedValue result{ValueKind::bare, s_.line()};
+    if (s_.at_string()) {
+      result = {ValueKind::string, s_.line(), s_.take_string()};
+    } else if (at_table(closer)) {
+      result = table();
+    } else if (std::optional<PastedValue> list = scaled_array(closer, "")) {
+      result = std::move(*list);
+    } else {
+      result.text = bare(closer);
+      if (result.text.empty()) s_.fail("a value is missing");
+      // As in 1/6*[1, 2, 2, 1].
+      if (result.text.ends_with('*') && is_product(result.text))
+        result = scaled_array(closer, result.text).value_or(result);
+    }
+    --depth_;
+    return result;
+  }
+
+ private:
+  /// C has its arrays in braces too.
+  [[nodiscard]] bool at_table(std::string_view closer) const {
+    Scanner ahead = s_;
+    if (!ahead.take("{")) return false;
+    ahead.skip_space();
+    if (ahead.at("}")) return closer != "}" || is_in_table_;
+    if (read_key(ahead).empty()) return false;
+    ahead.skip_blanks();
+    return ahead.at("=");
+  }
+
+  PastedValue table() {
+    PastedValue result{ValueKind::table, s_.line()};
+    s_.take("{");
+    for (s_.skip_space(); !s_.take("}"); s_.skip_space()) {
+      std::string key = read_key(s_);
+      s_.skip_blanks();
+      if (key.empty() || !s_.take("="))
+        s_.fail(
+            fmt::format("expected key = value, or the '}}' of the '{{' in line {}", result.line));
+      s_.skip_blanks();
+      is_in_table_ = true;
+      result.children.emplace_back(value("}")).key = std::move(key);
+      if (!s_.skip_space() && !s_.at("}") && !s_.at(",")) s_.fail("a comma is missing");
+      s_.take(",");
+    }
+    return result;
+  }
+
+  /// Whether a comma stands within these brackets and no further ones.
+  [[nodiscard]] bool at_tuple() const {
+    int depth = 0;
+    for (const char c : s_.at("(") ? s_.rest() : "") {
+      depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
+      if (depth == 0 || c == '=' || c == ']') break;
+      if (depth == 1 && c == ',') return true;
+    }
+    return s_.at("()");
+  }
+
+  /// Skips what only gives an array its type. Returns whether that has opened a bracket.
+  bool skip_array_type() {
+    static const std::vector<std::string> calls{"array",  "asarray", "matrix", "vector",
+                                                "tensor", "sym",     "big"};
+    static const std::vector<std::string> types{
+        "Float64",          "BigFloat", "Rational", "Rational{Int}", "Rational{Int64}",
+        "Rational{BigInt}", "SA",       "T",        "@SMatrix",      "@SVector"};
+    static const std::string letters = std::string(word_letters) + ".@{}";
+    Scanner ahead = s_;
+    const std::string name(ahead.advance(ahead.rest().find_first_not_of(letters)));
+    const bool is_call = ahead.take("(");
+    if (is_call || name.starts_with('@')) ahead.skip_space();
+    if (!ahead.at("[") ||
+        std::ranges::count(is_call ? calls : types,
+                           is_call ? lower_case(name.substr(name.rfind('.') + 1)) : name) == 0)
+      return false;
+    s_.advance(s_.rest().size() - ahead.rest().size());
+    return is_call;
+  }
+
+  /// An array with all that may surround it; empty if none stands here.
+  std::optional<PastedValue> scaled_array(std::string_view outer, const std::string& factor) {
+    const bool is_call = skip_array_type();
+    const bool is_tuple = !s_.at("(/") && at_tuple();
+    const std::string_view closer = s_.take("[")               ? "]"
+                                    : s_.take("(/")            ? "/)"
+                                    : s_.take("{")             ? "}"
+                                    : is_tuple && s_.take("(") ? ")"
+                                                               : "";
+    if (closer.empty()) return std::nullopt;
+    PastedValue result = array(closer);
+    if (is_call) {
+      s_.skip_space();
+      // As in dtype=float.
+      if (s_.take(",")) s_.advance(s_.rest().find_first_of(")\n"));
+      if (!s_.take(")")) s_.fail("a ')' is missing after the array");
+    }
+    if (s_.take("'") || s_.take(".'") || s_.take(".T")) transpose(result);
+    s_.skip_blanks();
+    std::string divisor;
+    if (!s_.at("/)") && (s_.at("/") || s_.at("*") || s_.at("./") || s_.at(".*")))
+      divisor = bare(outer);
+    if (!is_product(divisor)) s_.fail("an array may have a factor, but no term can be added to it");
+    if (!factor.empty() || !divisor.empty()) apply_factors(result, factor, divisor);
+    return result;
+  }
+
+  PastedValue array(std::string_view closer) {
+    PastedValue result{ValueKind::array, s_.line()};
+    // It is a blank until a sign parts the next entry from the last.
+    Gap gap = Gap::blank;
+    bool has_comma = false;
+    while (true) {
+      const bool has_break = s_.skip_space();
+      if (s_.take(closer)) break;
+      if (s_.rest().empty()) s_.fail("this bracket is never closed", result.line);
+      if (has_break && at_next_key())
+        s_.fail(
+            fmt::format("the bracket that line {} opens is not closed before this", result.line));
+      if (s_.at(",") || s_.at(";")) {
+        if (result.children.empty() || (gap != Gap::blank && s_.at(",")))
+          s_.fail("a value is missing");
+        has_comma = has_comma || s_.at(",");
+        seen_comma_ = seen_comma_ || has_comma;
+        gap = s_.advance(1) == "," ? Gap::comma : Gap::semicolon;
+        continue;
+      }
+      if (s_.at("]") || s_.at(")") || s_.at("}"))
+        s_.fail(fmt::format("expected '{}', not '{}'", closer, s_.rest().front()));
+      if (gap == Gap::blank && has_break) gap = Gap::line_break;
+      const Gap before = result.children.empty() ? Gap::comma : gap;
+      gap = Gap::blank;
+      is_in_table_ = false;
+      result.children.emplace_back(value(closer)).gap = before;
+    }
+    return in_rows(std::move(result), has_comma);
+  }
+
+  [[nodiscard]] bool at_next_key() const {
+    Scanner ahead = s_;
+    if (ahead.at_string() || read_key(ahead).empty()) return false;
+    return ahead.at(" =") || ahead.at("= ") || ahead.at("=[");
+  }
+
+  [[nodiscard]] bool is_before_comma() const {
+    Scanner ahead = s_;
+    ahead.skip_space();
+    return ahead.at(",");
+  }
+
+  [[nodiscard]] PastedValue in_rows(PastedValue list, bool has_comma) const {
+    const auto has_gap = [&](Gap gap) {
+      return std::ranges::count(list.children, gap, &PastedValue::gap) > 0;
+    };
+    // A row of a list that has commas is far more often one formula than one without them.
+    const bool is_matlab = has_gap(Gap::semicolon) ||
+                           (!has_comma && !seen_comma_ && (depth_ == 1 || !is_before_comma()));
+    std::vector<PastedValue> rows;
+    for (PastedValue& entry : list.children) {
+      if (has_comma && (entry.gap == Gap::blank || entry.gap == Gap::line_break))
+        s_.fail("a comma is missing", entry.line);
+      // NumPy wraps a long row of a matrix.
+      if (rows.empty() || entry.gap == Gap::semicolon ||
+          (entry.gap == Gap::line_break && depth_ == 1))
+        rows.push_back({ValueKind::array, entry.line});
+      if (entry.kind != ValueKind::bare || has_comma) {
+        rows.back().children.push_back(std::move(entry));
+        continue;
+      }
+      for (std::string& piece :
+           split_at_blanks(entry.text, is_matlab || split_at_blanks(entry.text, false).size() > 1))
+        rows.back().children.push_back({ValueKind::bare, entry.line, std::move(piece)});
+    }
+    const bool is_column =
+        std::ranges::all_of(rows, [](const PastedValue& row) { return row.children.size() == 1; });
+    if (rows.size() == 1)
+      return {ValueKind::array, list.line, "", "", std::move(rows.front().children)};
+    for (PastedValue& row : rows) {
+      if (is_column) row = PastedValue(row.children.front());
+    }
+    list.children = std::move(rows);
+    return list;
+  }
+
+  void transpose(PastedValue& matrix) const {
+    if (matrix.children.empty() || matrix.children.front().kind != ValueKind::array) return;
+    std::vector<PastedValue> columns(matrix.children.front().children.size(),
+                                     {ValueKind::array, matrix.line});
+    for (const PastedValue& row : matrix.children) {
+      if (row.children.size() != columns.size())
+        s_.fail("a matrix that is transposed must have rows of one length");
+      for (std::size_t j = 0; j < columns.size(); ++j)
+        columns[j].children.push_back(row.children[j]);
+    }
+    matrix.children = std::move(columns);
+  }
+
+  /// A value without quotes, up to the next entry.
+  std::string bare(std::string_view closer) {
+    std::string text;
+    for (int depth = 0; !s_.rest().empty();) {
+      const std::size_t before = s_.rest().size();
+      s_.skip_blanks();
+      if (!closer.empty() && ends_with_operator(text)) s_.skip_space();
+      const bool has_blank = s_.rest().size() < before;
+      if (s_.at_line_end() ||
+          (!closer.empty() && s_.at("]") && text.find('[') == std::string::npos) ||
+          (depth <= 0 && ends_bare(closer, text, has_blank)))
+        break;
+      if (has_blank) text += ' ';
+      const char c = s_.advance(1).front();
+      depth +=
+          (c == '(' || c == '{' || c == '[' ? 1 : 0) - (c == ')' || c == '}' || c == ']' ? 1 : 0);
+      text += c;
+    }
+    return text;
+  }
+
+  [[nodiscard]] bool ends_bare(std::string_view closer, const std::string& text,
+                               bool has_blank) const {
+    if (s_.at("[") && (text.ends_with('*') || (has_blank && !closer.empty()))) return true;
+    if (!closer.empty())
+      return s_.at(closer) || s_.at(",") || s_.at(";") || s_.at("]") ||
+             (has_blank && s_.at_string());
+    // A semicolon may also part the values of an option.
+    Scanner ahead = s_;
+    if (!ahead.take(";")) return false;
+    ahead.skip_blanks();
+    return ahead.at_line_end();
+  }
+
+  Scanner& s_;
+  std::size_t depth_ = 0;
+  bool seen_comma_ = false;
+  bool is_in_table_ = false;
+};
+
+}  // namespace
+
+std::string toml_string(std::string_view text) {
+  std::string result = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') result += '\\';
+    const bool is_control = static_cast<unsigned char>(c) < ' ' || c == '\x7F';
+    result += is_control ? fmt::format("\\u{:04X}", static_cast<int>(c)) : std::string(1, c);
+  }
+  return result + '"';
+}
+
+std::string read_key(Scanner& scanner) {
+  std::string key;
+  for (std::size_t parts = 1;; ++parts) {
+    if (parts > limits::nesting)
+      scanner.fail(fmt::format("nested more than {} deep", limits::nesting));
+    if (scanner.at_string()) {
+      key += scanner.take_string();
+    } else {
+      const std::string_view word =
+          scanner.rest().substr(0, scanner.rest().find_first_of(" \t\n.=,;[]{}()#\""));
+      if (word.empty()) return "";
+      const std::string_view name = scanner.advance(std::min(word.size(), word.find("\u00A0")));
+      key += name.find_first_not_of(std::string(word_letters) + "-") == std::string_view::npos
+                 ? std::string(name)
+                 : toml_string(name);
+    }
+    Scanner ahead = scanner;
+    ahead.skip_blanks();
+    if (!ahead.take(".")) return key;
+    ahead.skip_blanks();
+    scanner.advance(scanner.rest().size() - ahead.rest().size());
+    key += '.';
+  }
+}
+
+PastedValue read_value(Scanner& scanner) { return ValueReader(scanner).value(""); }
+
+}  // namespace driftless::detail

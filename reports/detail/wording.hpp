@@ -1,0 +1,33 @@
+// Checks in words for people. results.json and the CSV tables keep the words for programs.
+#pragma once
+
+#include <string>
+
+#include <driftless/studies/results.hpp>
+
+namespace driftless::detail {
+
+/// A claim whose measurement the run left out, and which the trees do not decide.
+bool is_unchecked_claim(const Check& check);
+/// Failed or inconclusive.
+bool is_unsettled(const Check& check);
+
+/// A value that leads with its answer: "no; holds to order 2" for "only to order 2". That it holds
+/// to the digits given is left to a note.
+std::string plain_value(std::string value);
+Table with_plain_values(Table table);
+/// What both routes together have found.
+std::string answer_of(const Check& check);
+
+/// "pass", "fail", "measured only", "not checked", ...
+std::string status_word(const Check& check);
+/// "claimed 4, obtained 2", or for a baseline "was 4, now 2".
+std::string contrast(const Check& check, const std::string& expected_label);
+/// Its note. That of a row which holds does not speak of failure, nor of how the numbers were read.
+std::string note_of(const Check& check);
+/// For the row of an order: how rounded numbers were read. Else empty.
+std::string rounding_note(const Check& check);
+/// "412 pass, 3 erratum"
+std::string tally(const std::vector<Check>& checks);
+
+}  // namespace driftless::detail

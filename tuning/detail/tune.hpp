@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <driftless/numerics/detail/nonlinear/constrained_minimum.hpp>
+#include <driftless/tuning/detail/demands.hpp>
+#include <driftless/tuning/detail/polish.hpp>
+
+namespace driftless::detail {
+
+/// The leading error of a method and the residuals of its claims, as functions of some parameters.
+class TuningProblem {
+ public:
+  /// Throws InputError unless the method has these parameters and a series. Without a claimed
+  /// order, it keeps the one that the method has.
+  TuningProblem(const Method& method, std::vector<std::string> names);
+
+  /// The errors are (a(t) - 1/gamma(t))/sigma(t) on the trees of the next order.
+  std::optional<ErrorsAndResiduals> operator()(std::span<const BigFloat> x, long bits) const;
+
+  [[nodiscard]] const Method& method() const { return method_; }
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const std::vector<double>& typed() const { return typed_; }
+  [[nodiscard]] int order() const { return order_; }
+  /// The method's file with these values.
+  [[nodiscard]] Entry document_with(const std::vector<std::string>& values) const;
+
+ private:
+  [[nodiscard]] Method trial_at(std::span<const BigFloat> x) const;
+  void add_stage_conditions(Theory& theory, std::vector<Residual>& residuals) const;
+
+  Method method_;
+  std::vector<std::string> names_;
+  std::vector<double> typed_;
+  int order_ = 0;
+  std::vector<DemandConditions> conditions_;
+};
+
+struct Optimum {
+  /// A decimal for each parameter.
+  std::vector<std::string> values;
+  long double error_norm = 0;
+  /// More than the claimed one if the leading error vanishes.
+  int order = 0;
+  /// How many starts have led to it.
+  std::size_t hits = 0;
+  /// The text of the tuned method's file.
+  std::string file = {};
+};
+
+struct Tuning {
+  /// The distinct ones that meet every claim, the best first.
+  std::vector<Optimum> optima;
+  /// Why the best of the others does not.
+  std::string objection;
+};
+
+/// The first start is the typed one, and the others are drawn around it.
+Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed,
+            const Objection& objection, const Progress& progress);
+
+}  // namespace driftless::detail
