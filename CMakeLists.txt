@@ -9,6 +9,7 @@ option(DRIFTLESS_FUZZ "Link the libFuzzer targets; needs Clang" OFF)
 option(DRIFTLESS_WERROR "Treat warnings as errors" OFF)
 option(DRIFTLESS_UNITY "Compile the sources of each folder together" ON)
 option(DRIFTLESS_QUAD "Instantiate float128 where the compiler has it" ON)
+option(DRIFTLESS_MACHINE_CODE "Compile long runs in double to x86-64 code, if AsmJit is found" ON)
 set(DRIFTLESS_DIGITS 50 100 300 CACHE STRING "The MPFR precisions to instantiate, in rising order")
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -41,6 +42,14 @@ find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_path(DRIFTLESS_GNUPLOT_IOSTREAM gnuplot-iostream.h REQUIRED)
+
+set(DRIFTLESS_HAS_ASMJIT 0)
+if(DRIFTLESS_MACHINE_CODE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|amd64")
+  find_package(asmjit QUIET GLOBAL)
+  if(asmjit_FOUND)
+    set(DRIFTLESS_HAS_ASMJIT 1)
+  endif()
+endif()
 
 set(CMAKE_REQUIRED_LIBRARIES quadmath)
 check_cxx_source_compiles("#include <quadmath.h>\nint main() { return sqrtq(4) != 2; }"
@@ -97,8 +106,11 @@ target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
 target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
 target_link_libraries(driftless
   PUBLIC Boost::headers PkgConfig::driftless_mpfr
-  PRIVATE PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
+  PRIVATE driftless::klu PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+if(DRIFTLESS_HAS_ASMJIT)
+  target_link_libraries(driftless PRIVATE asmjit::asmjit)
+endif()
 if(DRIFTLESS_HAS_QUAD)
   target_link_libraries(driftless PUBLIC quadmath)
   # Boost's float128 has literals that strict ISO mode rejects.

@@ -12,21 +12,30 @@
 namespace driftless::test {
 namespace {
 
-TEST(SimplifiedNewton, SolvesTheKroneckerSystemInEveryForm) {
+/// The parameter is the number of entries in a row of J.
+class KroneckerSystem : public testing::TestWithParam<std::size_t> {};
+INSTANTIATE_TEST_SUITE_P(SparseAndDense, KroneckerSystem, testing::Values(3, 170));
+
+TEST_P(KroneckerSystem, IsSolvedInEveryForm) {
   constexpr std::size_t n = 170;
   std::mt19937 random(4);
   const auto uniform = [&] { return static_cast<double>(random() % 2001) / 1000 - 1; };
   Matrix<double> j(n, n);
-  for (double& entry : j.entries()) entry = uniform();
+  detail::Pattern pattern;
+  std::vector<double> jacobian;
+  for (std::size_t e = 0; e < n * GetParam(); ++e) {
+    pattern.emplace_back(e % n, (e % n * 3 + e / n * 7) % n);
+    jacobian.push_back(j(pattern.back().first, pattern.back().second) = uniform());
+  }
   // Real eigenvalues; a real one and a pair; no eigenbasis.
   for (const auto& [entries, systems] :
        std::vector<std::pair<std::vector<double>, std::size_t>>{{{1, 2, 0, 0, 0.5, 1, 0, 0, -1}, 3},
                                                                 {{1, -2, 0, 1, 0.5, 1, 0, 0, 2}, 2},
                                                                 {{1, 0, 0, 1, 1, 0, 0, 1, 1}, 1}}) {
     const Matrix<double> e(3, 3, entries);
-    detail::SimplifiedNewton newton(e, n, false);
+    detail::SimplifiedNewton newton(e, n, pattern, false);
     EXPECT_EQ(newton.systems(), systems);
-    newton.factor(j, 0.01);
+    newton.factor(jacobian, 0.01);
     std::vector<double> r(3 * n);
     for (double& entry : r) entry = uniform();
     std::vector<double> w = r;

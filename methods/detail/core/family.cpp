@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <driftless/files/detail/limits.hpp>
 #include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/family.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
@@ -36,12 +35,6 @@ void require_energy(const Problem& problem) {
   require(!data.invariants.empty(), "a Hamiltonian or an invariant");
   require(!depends_on(data.graph, {&data.invariants.front().node, 1}, data.dimension()),
           "a first invariant that does not depend on t");
-}
-
-void require_dense(const Problem& problem) {
-  if (problem.dimension() <= limits::skew_dimension) return;
-  throw InputError(fmt::format("it holds dense matrices, so it is limited to {} variables",
-                               limits::skew_dimension));
 }
 
 }  // namespace driftless::detail

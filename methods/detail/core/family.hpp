@@ -114,7 +114,4 @@ void require(bool condition, const std::string& need);
 void require_class(const Problem& problem, ProblemClass wanted);
 /// An autonomous problem whose first invariant does not depend on time.
 void require_energy(const Problem& problem);
-/// A problem that is small enough for matrices of its dimension.
-void require_dense(const Problem& problem);
-
 }  // namespace driftless::detail

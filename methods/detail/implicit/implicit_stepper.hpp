@@ -15,10 +15,10 @@ template <class Real>
 class ImplicitStepper final : public AnyStepper<Real> {
  public:
   ImplicitStepper(std::unique_ptr<StepEquations<Real>> equations,
-                  std::unique_ptr<StepEquations<double>> in_double, std::size_t dimension)
-      : wide_(std::move(equations), dimension),
-        narrow_(std::move(in_double), dimension),
-        narrow_state_(dimension) {}
+                  std::unique_ptr<StepEquations<double>> in_double, const Problem& problem)
+      : wide_(std::move(equations), problem),
+        narrow_(std::move(in_double), problem),
+        narrow_state_(problem.dimension()) {}
 
   StepResult step(const Real& t, std::span<const Real> x, const Real& h,
                   std::span<Real> increment) override {
@@ -40,7 +40,8 @@ class ImplicitStepper final : public AnyStepper<Real> {
     if (!narrow_.begin(narrowed(t), narrow_state_, narrowed(h)) || !narrow_.solve()) return false;
     for (std::size_t i = 0; i < wide_.z.size(); ++i) set_scaled(wide_.z[i], narrow_.z[i], 0);
     if (wide_.equations->adapt(wide_.z) == Adaptation::failed) return false;
-    if (wide_.z.size() > most_factored || narrow_.equations->prefers_simplified_newton()) {
+    if (narrow_.sparse_newton != nullptr) return wide_.iterate_with(narrow_.sparse_newton);
+    if (wide_.z.size() > most_factored || narrow_.simplified_newton != nullptr) {
       return wide_.iterate_with(narrow_.simplified_newton);
     }
     return wide_.iterate_with(narrow_.solver.linearise(*narrow_.equations, narrow_.z));
@@ -62,7 +63,7 @@ std::unique_ptr<AnyStepper<Real>> implicit_stepper(std::unique_ptr<StepEquations
     in_double = dynamic_cast<ImplicitStepper<double>&>(*narrow).release_equations();
   }
   return std::make_unique<ImplicitStepper<Real>>(std::move(equations), std::move(in_double),
-                                                 problem.dimension());
+                                                 problem);
 }
 
 }  // namespace driftless::detail

@@ -72,15 +72,18 @@ class StageEquations final : public StepEquations<Real> {
 
   SimplifiedNewton* simplified_newton() override {
     const std::size_t n = this->x_.size();
-    if (n * (solver_ == StageSolver::full ? blocks_ : 1) > limits::dense_dimension) return nullptr;
     if (!newton_) {
-      newton_ = std::make_unique<SimplifiedNewton>(newton_matrix_, n, solver_ == StageSolver::full);
       first_jacobian_ = Evaluator<double>(field_jacobian_tape(problem_));
-      jacobian_ = {n, n};
+      const Pattern& pattern = first_jacobian_.tape().pattern;
+      const bool whole = solver_ == StageSolver::full;
+      if (!is_sparse(n, pattern.size()) && n * (whole ? blocks_ : 1) > limits::dense_dimension)
+        return nullptr;
+      newton_ = std::make_unique<SimplifiedNewton>(newton_matrix_, n, pattern, whole);
+      jacobian_.resize(pattern.size());
     }
     for (std::size_t i = 0; i <= n; ++i)
       first_jacobian_.input(i) = static_cast<double>(roughly(i < n ? this->x_[i] : this->t_));
-    first_jacobian_.evaluate(jacobian_);
+    first_jacobian_.evaluate(std::span(jacobian_));
     newton_->factor(jacobian_, static_cast<double>(roughly(this->h_)));
     return newton_.get();
   }
@@ -113,7 +116,7 @@ class StageEquations final : public StepEquations<Real> {
   Batch field_jacobian_;
   std::unique_ptr<SimplifiedNewton> newton_;
   Evaluator<double> first_jacobian_;
-  Matrix<double> jacobian_;
+  std::vector<double> jacobian_;
 };
 
 }  // namespace driftless::detail

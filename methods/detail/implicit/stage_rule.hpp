@@ -46,9 +46,14 @@ class StageRule {
     std::span<const Real> z;
   };
 
-  /// image_k = h sum_q slope(k, q) f(Y_q)
+  /// image_k = h sum_q slope(k, q) f(Y_q). A rule serves one function `f`.
   void integrate(Batch& f, const Step& step, std::span<Real> image) const {
     if constexpr (std::same_as<Real, double>) {
+      const std::size_t operations = nodes_ * (f.tape().code.size() + 4 * step.z.size());
+      if (code_.is_ready(operations, [&](Recording& recording) { record(recording, f, step); })) {
+        evaluation_count += nodes_;
+        return code_(step.t, step.x.data(), &step.h, step.z.data(), image.data());
+      }
       if (blocks_ == 1) return integrate_unrolled<1>(f, step, image);
       if (blocks_ == 2) return integrate_unrolled<2>(f, step, image);
       if (blocks_ == 3) return integrate_unrolled<3>(f, step, image);
@@ -90,14 +95,43 @@ class StageRule {
 
  private:
   using Pack = std::array<Real, lanes>;
+  template <class>
+  friend class StageRule;
+
+  template <class Other>
+  explicit StageRule(const StageRule<Other>& other)
+      : nodes_(other.nodes_),
+        blocks_(other.blocks_),
+        stage_(other.stage_.rows(), blocks_, converted(other.stage_.entries())),
+        slope_(other.slope_.rows(), blocks_, converted(other.slope_.entries())),
+        time_(converted(other.time_)) {}
+
+  template <class OtherPack>
+  static std::vector<Pack> converted(const std::vector<OtherPack>& packs) {
+    std::vector<Pack> result(packs.size());
+    for (std::size_t i = 0; i < packs.size(); ++i) std::ranges::copy(packs[i], result[i].begin());
+    return result;
+  }
+
+  void record(Recording& recording, const Batch& f, const Step& step) const {
+    auto traced = f.traced();
+    std::vector<Traced> image(step.z.size());
+    const Traced t = recording.read(0, 1)[0];
+    StageRule<Traced>(*this).integrate(
+        traced,
+        {step.t != nullptr ? &t : nullptr, recording.read(1, step.x.size()),
+         recording.read(2, 1)[0], recording.read(3, step.z.size())},
+        image);
+    recording.write(4, image);
+  }
 
   /// In double the loops over a few blocks cost more than their arithmetic.
   template <std::size_t Blocks>
   void integrate_unrolled(Batch& f, const Step& step, std::span<double> image) const {
     const auto pair = [](const double* values) { return DoublePair{values[0], values[1]}; };
     const std::size_t n = step.x.size();
-    const double h = step.h;
     for (std::size_t batch = 0; batch < stage_.rows(); ++batch) {
+      const double factor = batch + 1 == stage_.rows() ? step.h : 1;
       const double* stage = stage_(batch, 0).data();
       for (std::size_t i = 0; i < n; ++i) {
         std::array<DoublePair, 2> sum{pair(stage) * step.z[i], pair(stage + 2) * step.z[i]};
@@ -117,8 +151,8 @@ class StageRule {
         for (std::size_t k = 0; k < Blocks; ++k) {
           const double* slope = slope_(batch, k).data();
           const DoublePair sum = pair(slope) * low + pair(slope + 2) * high;
-          const double value = (sum[0] + sum[1]) * h;
-          image[k * n + i] = batch == 0 ? value : image[k * n + i] + value;
+          const double value = sum[0] + sum[1];
+          image[k * n + i] = (batch == 0 ? value : image[k * n + i] + value) * factor;
         }
       }
     }
@@ -168,6 +202,7 @@ class StageRule {
   std::size_t blocks_;
   Matrix<Pack> stage_, slope_;
   std::vector<Pack> time_;
+  mutable MachineCode code_;
 };
 
 }  // namespace driftless::detail

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include <driftless/methods/detail/implicit/predictor.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless::detail {
 
@@ -14,17 +16,18 @@ namespace driftless::detail {
 template <class Real>
 class StepSolver {
  public:
-  StepSolver(std::unique_ptr<StepEquations<Real>> step_equations, std::size_t dimension)
+  StepSolver(std::unique_ptr<StepEquations<Real>> step_equations, const Problem& problem)
       : equations(std::move(step_equations)),
-        z(equations ? equations->blocks() * dimension : 0),
+        z(equations ? equations->blocks() * problem.dimension() : 0),
         solver(z.size()),
         guess_(z),
-        in_double_(z.size()),
-        predictor_(dimension, z.size()) {}
+        problem_(problem),
+        predictor_(problem.dimension(), z.size()) {}
 
   StepResult begin(const Real& t, std::span<const Real> x, const Real& h) {
     solver.begin(x);
     simplified_newton = nullptr;
+    sparse_newton = nullptr;
     predictor_.begin(x, h);
     return equations->begin(t, x, h);
   }
@@ -33,7 +36,7 @@ class StepSolver {
     equations->guess(z);
     if (equations->is_direct()) return {};
     // A prediction is only ever iterated from; Newton's method might take it to another root.
-    bool solved = equations->admits_prediction() && predictor_.predict(z);
+    bool solved = stiff_steps_left_ == 0 && equations->admits_prediction() && predictor_.predict(z);
     if (solved && !solver.iterate(*equations, z, [](std::span<Real>) {})) {
       predictor_.suspend();
       equations->guess(z);
@@ -64,40 +67,71 @@ class StepSolver {
   template <class Factors>
   bool iterate_with(Factors* matrix) {
     return solver.iterate(*equations, z, [&](std::span<Real> residual) {
-      if (matrix == nullptr) return;
-      int exponent = 0;
-      std::frexp(max_norm(residual), &exponent);
-      for (std::size_t i = 0; i < residual.size(); ++i)
-        in_double_[i] = scaled_to_double(residual[i], -exponent);
-      matrix->solve(in_double_);
-      for (std::size_t i = 0; i < residual.size(); ++i)
-        set_scaled(residual[i], in_double_[i], exponent);
+      if (matrix != nullptr) solve_in_double(*matrix, residual, in_double_);
     });
   }
 
   std::unique_ptr<StepEquations<Real>> equations;
   std::vector<Real> z;
   NonlinearSolver<Real> solver;
-  /// Set if this step has needed it.
+  /// Each is set if this step has needed it.
   SimplifiedNewton* simplified_newton = nullptr;
+  SparseNewton* sparse_newton = nullptr;
 
  private:
-  /// On a large system, a matrix of the size of the state is tried before the full Newton matrix.
+  /// On a large system, every cheaper matrix is tried before the dense one of Newton's method.
   StepResult solve_with_present_rule() {
     constexpr std::size_t large = 100;
     const bool preferred = equations->prefers_simplified_newton();
     if (preferred || z.size() > large) {
       guess_ = z;
-      if (!preferred && simplified_newton == nullptr && iterate_with(simplified_newton)) return {};
+      if (!preferred && simplified_newton == nullptr && sparse_newton == nullptr && solve_plainly())
+        return {};
       z = guess_;
       if (simplified_newton == nullptr) simplified_newton = equations->simplified_newton();
       if (simplified_newton != nullptr && iterate_with(simplified_newton)) return {};
+      if (z.size() > large && solve_sparsely()) return {};
       z = guess_;
     }
     return solver.solve(*equations, z);
   }
 
+  /// Fixed-point iteration. The more steps in a row it has failed on, the longer it is left out.
+  bool solve_plainly() {
+    constexpr int longest_pause = 64;
+    if (stiff_steps_left_ > 0) {
+      --stiff_steps_left_;
+      return false;
+    }
+    const bool solved = solver.iterate(*equations, z, [](std::span<Real>) {});
+    stiff_steps_left_ = solved ? 0 : pause_;
+    pause_ = solved ? 1 : std::min(4 * pause_, longest_pause);
+    return solved;
+  }
+
+  /// With one sparse matrix for the whole step, or else with a new one in each iteration.
+  bool solve_sparsely() {
+    if (!sparse_)
+      sparse_.emplace(field_jacobian_tape(problem_)->pattern, problem_.dimension(),
+                      equations->blocks());
+    if (!sparse_->is_usable()) return false;
+    sparse_newton = &*sparse_;
+    do {
+      z = guess_;
+      if (solver.linearise(*equations, z, sparse_newton) != nullptr && iterate_with(sparse_newton))
+        return true;
+      z = guess_;
+      if (solver.newton(*equations, z, sparse_newton)) return true;
+    } while (sparse_newton->widen());
+    sparse_newton = nullptr;
+    return false;
+  }
+
   std::vector<Real> guess_;
+  Problem problem_;
+  std::optional<SparseNewton> sparse_;
+  int stiff_steps_left_ = 0;
+  int pause_ = 1;
   std::vector<double> in_double_;
   Predictor<Real> predictor_;
 };

@@ -40,11 +40,11 @@ class GradientEvaluator {
     at(jacobian_, x, y).evaluate(result);
   }
 
-  /// Entries that are always zero, as all are for avf, are not written.
-  void q(Vector x, Vector y, Matrix<Real>& result) {
-    if (rule_) return;
+  /// The entries of Q, ready to run. Null for avf, whose Q is zero.
+  Evaluator<Real>* q_at(Vector x, Vector y) {
+    if (rule_) return nullptr;
     if (!q_) q_ = Evaluator<Real>(q_tape(problem_, kind_));
-    at(q_, x, y).evaluate(result);
+    return &at(q_, x, y);
   }
 
   /// Fits the quadrature of avf to the segment.

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include <driftless/numerics/precision.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -21,23 +20,35 @@ class PartEvaluator {
   /// Whether a part was last evaluated with this input, up to the rounding of a number of this
   /// size. A caller who sums with compensation gets a state that differs from a stepper's by that
   /// much.
-  bool was_at(std::size_t part, std::size_t i, const Real& value, long double size) {
+  bool was_at(std::size_t part, std::size_t i, const Real& value, Magnitude<Real> size) {
     Real difference;
     set_difference(difference, input(part, i), value);
-    return was_evaluated_[part] && magnitude(difference) <= rounding_ * size;
+    return was_evaluated_[part] && magnitude(difference) <= 2 * epsilon<Real>() * size;
   }
 
   void evaluate(std::size_t part, std::span<Real> values) {
     parts_[part].evaluate(values);
     was_evaluated_[part] = true;
-    if (is_paid_for_) --evaluation_count;
-    is_paid_for_ = !is_paid_for_;
+    if constexpr (!std::same_as<Real, Traced>) {
+      --evaluation_count;
+      count(1);
+    }
+  }
+
+  /// Adds evaluations of parts to the work of this thread.
+  void count(std::size_t parts) {
+    evaluation_count += (parts + (is_paid_for_ ? 0 : 1)) / 2;
+    is_paid_for_ = is_paid_for_ != (parts % 2 == 1);
+  }
+
+  [[nodiscard]] std::size_t operations(std::size_t part) const {
+    return parts_[part].tape().code.size();
   }
 
  private:
   std::array<Evaluator<Real>, 2> parts_;
   std::array<bool, 2> was_evaluated_{};
-  long double rounding_ = 2 * Precision::of<Real>().epsilon();
+
   bool is_paid_for_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/program/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
@@ -67,7 +68,7 @@ FamilyEntries DiscreteGradient::entries() {
 
 void DiscreteGradient::require_fit(const Problem& problem) const {
   require_energy(problem);
-  require_dense(problem);
+  require_room_for_matrices(skew, problem, gradient);
   require(!constant_structure || problem.has_constant_structure(),
           "a Hamiltonian with a constant S");
 }

@@ -3,7 +3,7 @@
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
-#include <driftless/methods/detail/program/dense_program.hpp>
+#include <driftless/methods/detail/program/numeric_program.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 
 namespace driftless::detail {
@@ -15,11 +15,12 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
   DiscreteGradientEquations(const DiscreteGradient& scheme, const Problem& problem)
       : gradient_(problem, scheme.gradient),
         skew_(scheme.skew, problem, scheme.gradient),
-        linear_(!scheme.skew.is_implicit() && energy_degree(problem).value_or(3) <= 2),
+        has_derivative_(!scheme.skew.is_implicit() && !skew_.is_sparse()),
+        linear_(has_derivative_ && energy_degree(problem).value_or(3) <= 2),
         y_(problem.dimension()),
         slope_(y_),
         solution_(y_),
-        jacobian_(y_.size(), y_.size()),
+        jacobian_(has_derivative_ ? y_.size() : 0, y_.size()),
         lu_(linear_ ? y_.size() : 0) {}
 
   [[nodiscard]] bool is_direct() const override { return linear_; }
@@ -30,16 +31,16 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
     this->add_to_state(z, y_);
     if (skew_.program().is_implicit()) skew_.update(y_);
     gradient_.value(this->x_, y_, slope_);
-    multiply<Real>(skew_.last(), slope_, image);
+    skew_.last_times(slope_, image);
     for (Real& entry : image) set_product(entry, entry, this->h_);
   }
 
   /// Eidnes's (92), which is exact where Sbar does not depend on y.
   bool derivative(std::span<const Real> z, Matrix<Real>& matrix) override {
-    if (skew_.program().is_implicit()) return false;
+    if (!has_derivative_) return false;
     this->add_to_state(z, y_);
     gradient_.jacobian(this->x_, y_, jacobian_);
-    multiply<Real>(skew_.last(), jacobian_.entries(), matrix.entries());
+    skew_.last_times(jacobian_.entries(), matrix.entries());
     for (Real& entry : matrix.entries()) set_product(entry, entry, this->h_);
     return true;
   }
@@ -66,7 +67,8 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
   }
 
   GradientEvaluator<Real> gradient_;
-  DenseProgram<Real> skew_;
+  NumericProgram<Real> skew_;
+  bool has_derivative_;
   bool linear_;
   std::vector<Real> y_, slope_, solution_;
   Matrix<Real> jacobian_;

@@ -3,7 +3,6 @@
 #include <driftless/methods/detail/invariants/normalising.hpp>
 #include <driftless/methods/families/linearly_implicit/family.hpp>
 #include <driftless/methods/stepper.hpp>
-#include <driftless/numerics/detail/linear/multiply.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -21,8 +20,8 @@ class LinearlyImplicitStepper final : public AnyStepper<Real> {
         i_(dy_),
         m_i_(dy_),
         m_dy_(dy_),
-        m_(dy_.size(), dy_.size()) {
-    Evaluator<Real>(energy_hessian_tape(problem)).evaluate(m_);
+        m_(energy_hessian_tape(problem)) {
+    m_.run(1);
   }
 
   /// S has rank two, so x' - x = a dy + b i and the linear system is 2 by 2.
@@ -38,8 +37,8 @@ class LinearlyImplicitStepper final : public AnyStepper<Real> {
       set_product(i_[k], i_[k], factor);
       set_product(dy_[k], dy_[k], factor);
     }
-    multiply<Real>(m_, i_, m_i_);
-    multiply<Real>(m_, dy_, m_dy_);
+    times_m(i_, m_i_);
+    times_m(dy_, m_dy_);
     const Real ii = dot<Real>(i_, i_);
     const Real iy = dot<Real>(i_, dy_);
     const Real imi = dot<Real>(i_, m_i_) / 2;
@@ -58,10 +57,17 @@ class LinearlyImplicitStepper final : public AnyStepper<Real> {
   }
 
  private:
+  void times_m(std::span<const Real> v, std::span<Real> result) const {
+    const auto& pattern = m_.tape().pattern;
+    for (Real& entry : result) set_zero(entry);
+    for (std::size_t e = 0; e < pattern.size(); ++e)
+      add_product(result[pattern[e].first], m_.output(e), v[pattern[e].second]);
+  }
+
   std::unique_ptr<AnyStepper<Real>> inner_;
   Evaluator<Real> gradient_;
   std::vector<Real> dy_, i_, m_i_, m_dy_;
-  Matrix<Real> m_;
+  Evaluator<Real> m_;
 };
 
 template <class Real>

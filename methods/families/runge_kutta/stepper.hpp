@@ -15,7 +15,9 @@ template <class Real>
 class ExplicitRungeKutta final : public AnyStepper<Real> {
  public:
   ExplicitRungeKutta(const Tableau& tableau, const Problem& problem)
-      : field_(field_tape(problem)),
+      : tableau_(tableau),
+        problem_(problem),
+        field_(field_tape(problem)),
         autonomous_(problem.is_autonomous()),
         c_(to_reals<Real>(tableau.c)),
         rows_(c_.size() + 1),
@@ -32,12 +34,21 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
         if (a.is_zero()) continue;
         rows_[i].push_back({slopes_.row(j).data(), to_real<Real>(a), Real(0)});
         is_used[j] = true;
+        operations_ += 2 * problem.dimension();
       }
     }
+    operations_ += stages_.size() * field_.tape().code.size();
   }
 
   StepResult step(const Real& t, std::span<const Real> x, const Real& h,
                   std::span<Real> increment) override {
+    if constexpr (std::same_as<Real, double>) {
+      if (code_.is_ready(operations_, [this](Recording& recording) { record(recording); })) {
+        evaluation_count += stages_.size();
+        code_(&t, x.data(), &h, increment.data());
+        return {};
+      }
+    }
     if (h != h_) scale_by(h);
     const std::size_t n = x.size();
     for (const std::size_t stage : stages_) {
@@ -62,6 +73,14 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
     Real scaled;
   };
 
+  void record(Recording& recording) const {
+    std::vector<Traced> increment(problem_.dimension());
+    static_cast<void>(ExplicitRungeKutta<Traced>(tableau_, problem_)
+                          .step(recording.read(0, 1)[0], recording.read(1, increment.size()),
+                                recording.read(2, 1)[0], increment));
+    recording.write(3, increment);
+  }
+
   void scale_by(const Real& h) {
     h_ = h;
     for (std::vector<Term>& row : rows_) {
@@ -75,6 +94,8 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
     for (std::size_t j = 1; j < row.size(); ++j) add_product(sum, row[j].scaled, row[j].slope[i]);
   }
 
+  Tableau tableau_;
+  Problem problem_;
   Evaluator<Real> field_;
   bool autonomous_;
   std::vector<Real> c_;
@@ -84,6 +105,8 @@ class ExplicitRungeKutta final : public AnyStepper<Real> {
   std::vector<std::size_t> stages_;
   Matrix<Real> slopes_;
   Real h_{0};
+  std::size_t operations_ = 0;
+  MachineCode code_;
 };
 
 template <class Real>

@@ -4,6 +4,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/program/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/stages/family.hpp>
@@ -140,7 +141,8 @@ FamilyEntries Stages::entries() {
 
 void Stages::require_fit(const Problem& problem) const {
   if (equations->uses_energy()) require_energy(problem);
-  if (equations->uses_matrices()) require_dense(problem);
+  if (equations->uses_matrices())
+    require_room_for_matrices(equations->program, problem, equations->gradient);
   require(!needs_constant_structure || problem.has_constant_structure(),
           "a Hamiltonian with a constant S");
   if (of) detail::require_fit(*of, problem);

@@ -2,7 +2,7 @@
 
 #include <driftless/methods/detail/implicit/adaptive_rule.hpp>
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
-#include <driftless/methods/detail/program/dense_program.hpp>
+#include <driftless/methods/detail/program/numeric_program.hpp>
 #include <driftless/methods/families/stages/family.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
 
@@ -177,7 +177,7 @@ class StagesEquations final : public StepEquations<Real> {
   }
 
   std::shared_ptr<const StageProgram> stages_;
-  DenseProgram<Real> values_;
+  NumericProgram<Real> values_;
   std::size_t n_;
   std::optional<std::size_t> tau_;
   AdaptiveRule<Real, Rule> rule_;
@@ -195,8 +195,7 @@ std::unique_ptr<AnyStepper<Real>> family_stepper(const Stages& family, const Met
   auto equations = std::make_unique<StagesEquations<Real>>(family, problem);
   // Double cannot resolve the constraints at the short steps that wide scalars take.
   if (equations->is_direct() || !family.equations->constrained.empty())
-    return std::make_unique<ImplicitStepper<Real>>(std::move(equations), nullptr,
-                                                   problem.dimension());
+    return std::make_unique<ImplicitStepper<Real>>(std::move(equations), nullptr, problem);
   return implicit_stepper<Real>(std::move(equations), method, problem);
 }
 

@@ -8,16 +8,12 @@
 
 #include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/files/detail/memory.hpp>
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
-#include <driftless/numerics/matrix.hpp>
+#include <driftless/numerics/detail/nonlinear/newton_matrix.hpp>
 #include <driftless/numerics/step_result.hpp>
 
 namespace driftless::detail {
-
-/// The sum of n^3 over the Newton matrices that this thread has factored.
-inline thread_local double factoring_work = 0;
 
 /// Solves z = G(z) to rounding level. There is no tolerance: an iteration ends when its
 /// corrections vanish, or stop shrinking at a size that rounding errors are shown to explain.
@@ -85,20 +81,31 @@ class NonlinearSolver {
     }
   }
 
-  /// Factors I - G'(z). Null if it is singular.
-  const Lu<Real>* linearise(Map& map, std::span<const Real> z) {
-    if (lu_.matrix().rows() != z.size()) {
-      require_memory(static_cast<double>(z.size() * z.size() * sizeof(Real)),
-                     "a dense Newton matrix");
-      lu_ = Lu<Real>(z.size());
+  /// Factors I - G'(z), in `sparse` unless that is null. Null if the matrix is singular.
+  NewtonMatrix<Real>* linearise(Map& map, std::span<const Real> z, SparseNewton* sparse = nullptr) {
+    return matrix_.factor(map, z, state_size_, sparse) ? &matrix_ : nullptr;
+  }
+
+  /// Newton's method, damped by Deuflhard's natural monotonicity test.
+  bool newton(Map& map, std::span<Real> z, SparseNewton* sparse = nullptr) {
+    History history;
+    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
+      Deadline::check();
+      map.apply(z, residual_);
+      for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
+      smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
+      if (linearise(map, z, sparse) == nullptr) return false;
+      correction_ = residual_;
+      matrix_.solve(correction_);
+      if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {
+        if (!damped_step(map, z)) return false;
+        continue;
+      }
+      const Verdict verdict = advance(z, history);
+      if (verdict == Verdict::converged) return true;
+      if (verdict != Verdict::going) return explained_by_rounding(map, z);
     }
-    Matrix<Real>& matrix = lu_.matrix();
-    if (!map.derivative(z, matrix)) central_differences(map, z, matrix);
-    for (Real& entry : matrix.entries()) set_negative(entry, entry);
-    for (std::size_t i = 0; i < z.size(); ++i) matrix(i, i) += 1;
-    const auto n = static_cast<double>(z.size());
-    factoring_work += n * n * n;
-    return lu_.factor() ? &lu_ : nullptr;
+    return false;
   }
 
  private:
@@ -219,36 +226,13 @@ class NonlinearSolver {
     return false;
   }
 
-  /// Newton's method, damped by Deuflhard's natural monotonicity test.
-  bool newton(Map& map, std::span<Real> z) {
-    History history;
-    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
-      Deadline::check();
-      map.apply(z, residual_);
-      for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
-      smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
-      const Lu<Real>* lu = linearise(map, z);
-      if (lu == nullptr) return false;
-      correction_ = residual_;
-      lu->solve(correction_);
-      if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {
-        if (!damped_step(map, z, *lu)) return false;
-        continue;
-      }
-      const Verdict verdict = advance(z, history);
-      if (verdict == Verdict::converged) return true;
-      if (verdict != Verdict::going) return explained_by_rounding(map, z);
-    }
-    return false;
-  }
-
-  bool damped_step(Map& map, std::span<Real> z, const Lu<Real>& lu) {
+  bool damped_step(Map& map, std::span<Real> z) {
     const Size full = max_norm(correction_);
     for (int halving = 0; halving < most_halvings; ++halving) {
       for (std::size_t i = 0; i < z.size(); ++i) set_sum(trial_[i], z[i], correction_[i]);
       map.apply(trial_, image_);
       for (std::size_t i = 0; i < z.size(); ++i) image_[i] -= trial_[i];
-      lu.solve(image_);
+      matrix_.solve(image_);
       if (max_norm(image_) < full - max_norm(correction_) / 8) {
         std::ranges::copy(trial_, z.begin());
         return true;
@@ -258,30 +242,10 @@ class NonlinearSolver {
     return false;
   }
 
-  void central_differences(Map& map, std::span<const Real> z, Matrix<Real>& jacobian) {
-    const Size root = std::cbrt(epsilon<Real>());
-    const Size largest = largest_scale(z);
-    const Size floor = largest > 0 ? 10 * root * largest : 1;
-    std::ranges::copy(z, trial_.begin());
-    for (std::size_t j = 0; j < z.size(); ++j) {
-      Deadline::check();
-      const auto step = static_cast<Real>(root * std::max(scale(z, j), floor));
-      trial_[j] = z[j] + step;
-      map.apply(trial_, image_);
-      for (std::size_t i = 0; i < z.size(); ++i) jacobian(i, j) = image_[i];
-      trial_[j] = z[j] - step;
-      map.apply(trial_, image_);
-      for (std::size_t i = 0; i < z.size(); ++i) {
-        jacobian(i, j) = (jacobian(i, j) - image_[i]) / (2 * step);
-      }
-      trial_[j] = z[j];
-    }
-  }
-
   std::vector<Size> state_size_;
   std::vector<Real> residual_, correction_, guess_, trial_, image_;
   std::vector<Size> noise_;
-  Lu<Real> lu_;
+  NewtonMatrix<Real> matrix_;
   Size smallest_residual_ = infinity;
 };
 

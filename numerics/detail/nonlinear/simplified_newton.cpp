@@ -1,9 +1,14 @@
+#include <algorithm>
 #include <complex>
+#include <deque>
+#include <optional>
+#include <variant>
 #include <vector>
 
 #include <Eigen/LU>
 #include <tbb/parallel_for.h>
 
+#include <driftless/files/detail/memory.hpp>
 #include <driftless/numerics/detail/linear/dense.hpp>
 #include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
 
@@ -11,38 +16,133 @@ namespace driftless::detail {
 namespace {
 
 using Complex = std::complex<double>;
-using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-/// (I - h lambda J) w = sum_k left[k] r_k, whose solution adds right[k] w to block k.
-struct Mode {
-  Complex lambda;
-  std::vector<Complex> left, right;
-  Eigen::PartialPivLU<Eigen::MatrixXd> real_lu = {};
-  Eigen::PartialPivLU<Eigen::MatrixXcd> complex_lu = {};
-  Eigen::VectorXd real_side = {}, real_solution = {};
-  Eigen::VectorXcd side = {}, solution = {};
+/// The factors of I plus a matrix with a given pattern.
+template <class T>
+class ShiftedSystem {
+ public:
+  ShiftedSystem(std::size_t size, const Pattern& pattern)
+      : size_(static_cast<Eigen::Index>(size)), entries_(pattern.size()) {
+    if (is_sparse(size, pattern.size())) {
+      sparse_.emplace(size, pattern);
+    } else {
+      require_memory(static_cast<double>(2 * size * size * sizeof(T)), "a dense Newton matrix");
+      pattern_ = pattern;
+    }
+  }
 
-  [[nodiscard]] bool is_real() const { return lambda.imag() == 0; }
+  /// Fill these, then call factor().
+  std::span<T> entries() { return entries_; }
+
+  void factor() {
+    if (sparse_) {
+      sparse_->factor(entries_, 1);
+      return;
+    }
+    matrix_.setIdentity(size_, size_);
+    for (std::size_t e = 0; e < pattern_.size(); ++e)
+      matrix_(static_cast<Eigen::Index>(pattern_[e].first),
+              static_cast<Eigen::Index>(pattern_[e].second)) += entries_[e];
+    dense_.compute(matrix_);
+  }
+
+  void solve(std::span<T> r) {
+    if (sparse_) return sparse_->solve(r);
+    Eigen::Map<Eigen::VectorX<T>> side(r.data(), size_);
+    side = solution_ = dense_.solve(side);
+  }
+
+ private:
+  Eigen::Index size_;
+  Pattern pattern_;
+  std::vector<T> entries_;
+  std::optional<SparseLu<T>> sparse_;
+  Eigen::MatrixX<T> matrix_;
+  Eigen::PartialPivLU<Eigen::MatrixX<T>> dense_;
+  Eigen::VectorX<T> solution_;
 };
 
+/// (I - h lambda J) w = sum_k left[k] r_k, whose solution adds the real part of right[k] w to block
+/// k.
+template <class T>
+class EigenMode {
+ public:
+  EigenMode(T lambda, std::vector<T> left, std::vector<T> right, std::size_t n,
+            const Pattern& pattern)
+      : lambda_(lambda),
+        left_(std::move(left)),
+        right_(std::move(right)),
+        system_(n, pattern),
+        w_(n) {}
+
+  void factor(std::span<const double> jacobian, double h) {
+    std::ranges::transform(jacobian, system_.entries().begin(),
+                           [scale = -h * lambda_](double j) { return scale * j; });
+    system_.factor();
+  }
+
+  void solve(std::span<const double> r) {
+    const std::size_t n = w_.size();
+    for (std::size_t i = 0; i < n; ++i) w_[i] = left_[0] * r[i];
+    for (std::size_t k = 1; k < left_.size(); ++k) {
+      for (std::size_t i = 0; i < n; ++i) w_[i] += left_[k] * r[k * n + i];
+    }
+    system_.solve(w_);
+  }
+
+  void add_solution(std::span<double> sum) const {
+    const std::size_t n = w_.size();
+    for (std::size_t k = 0; k < right_.size(); ++k) {
+      const T weight = right_[k];
+      for (std::size_t i = 0; i < n; ++i) {
+        if constexpr (std::same_as<T, double>) {
+          sum[k * n + i] += weight * w_[i];
+        } else {
+          sum[k * n + i] += weight.real() * w_[i].real() - weight.imag() * w_[i].imag();
+        }
+      }
+    }
+  }
+
+ private:
+  T lambda_;
+  std::vector<T> left_, right_;
+  ShiftedSystem<T> system_;
+  std::vector<T> w_;
+};
+
+using AnyMode = std::variant<EigenMode<double>, EigenMode<Complex>>;
+
+std::vector<double> real_parts(const std::vector<Complex>& values) {
+  std::vector<double> parts(values.size());
+  std::ranges::transform(values, parts.begin(), [](Complex value) { return value.real(); });
+  return parts;
+}
+
 /// Empty if the eigenvectors are too nearly dependent.
-std::vector<Mode> modes_of(const Matrix<double>& e) {
+std::deque<AnyMode> modes_of(const Matrix<double>& e, std::size_t n, const Pattern& pattern) {
   const std::size_t s = e.rows();
   const EigenDecomposition eigen = eigen_decomposition(e);
   const auto size = static_cast<Eigen::Index>(s);
   const Eigen::MatrixXcd transposed =
       Eigen::Map<const Eigen::MatrixXcd>(eigen.vectors.entries().data(), size, size);
   const Eigen::PartialPivLU<Eigen::MatrixXcd> lu(transposed);
-  std::vector<Mode> modes;
+  std::deque<AnyMode> modes;
   for (Eigen::Index j = 0; j < size; ++j) {
-    const Eigen::VectorXcd unit = Eigen::VectorXcd::Unit(size, j);
-    const Eigen::VectorXcd left = lu.solve(unit);
-    if (!(left.norm() < 1e10)) return {};
-    if (eigen.values[j].imag() < 0) continue;
-    Mode& mode = modes.emplace_back(Mode{eigen.values[j], {left.begin(), left.end()}, {}});
+    Eigen::VectorXcd unit = Eigen::VectorXcd::Unit(size, j);
+    const Eigen::VectorXcd row = lu.solve(Eigen::Map<Eigen::VectorXcd>(unit.data(), size));
+    if (!(row.norm() < 1e10)) return {};
+    const Complex lambda = eigen.values[j];
+    const std::vector<Complex> left(row.begin(), row.end());
+    std::vector<Complex> right(s);
     // The conjugate mode adds the conjugate.
     for (std::size_t k = 0; k < s; ++k)
-      mode.right.push_back(eigen.vectors(k, j) * (mode.is_real() ? 1.0 : 2.0));
+      right[k] = eigen.vectors(k, j) * (lambda.imag() == 0 ? 1.0 : 2.0);
+    if (lambda.imag() == 0)
+      modes.emplace_back(std::in_place_index<0>, lambda.real(), real_parts(left), real_parts(right),
+                         n, pattern);
+    if (lambda.imag() > 0)
+      modes.emplace_back(std::in_place_index<1>, lambda, left, right, n, pattern);
   }
   return modes;
 }
@@ -51,26 +151,44 @@ std::vector<Mode> modes_of(const Matrix<double>& e) {
 
 struct SimplifiedNewton::Factors {
   Matrix<double> e;
-  Eigen::Index n;
-  std::vector<Mode> modes;
-  Eigen::MatrixXd whole = {};
-  Eigen::PartialPivLU<Eigen::MatrixXd> whole_lu = {};
-  Eigen::VectorXd side = {}, solution = {};
+  std::deque<AnyMode> modes;
+  std::optional<ShiftedSystem<double>> whole;
+  /// About the operations that it takes to factor one system, and to solve with it.
+  std::size_t factoring = 0, solving = 0;
 
-  /// Threads pay from about the size `threshold`.
   template <class Action>
-  void for_each_mode(Eigen::Index threshold, Action action) {
-    if (n < threshold) {
-      for (Mode& mode : modes) action(mode);
+  void for_each_mode(std::size_t operations, Action action) {
+    // Handing work to another thread takes as long as this many operations.
+    constexpr std::size_t handover = 25'000;
+    if (operations < handover || modes.size() == 1) {
+      for (AnyMode& mode : modes) std::visit(action, mode);
     } else {
-      tbb::parallel_for(std::size_t{0}, modes.size(), [&](std::size_t j) { action(modes[j]); });
+      tbb::parallel_for(std::size_t{0}, modes.size(),
+                        [&](std::size_t j) { std::visit(action, modes[j]); });
     }
   }
 };
 
-SimplifiedNewton::SimplifiedNewton(const Matrix<double>& e, std::size_t dimension, bool whole)
-    : factors_(std::make_unique<Factors>(Factors{e, static_cast<Eigen::Index>(dimension),
-                                                 whole ? std::vector<Mode>{} : modes_of(e)})) {}
+SimplifiedNewton::SimplifiedNewton(const Matrix<double>& e, std::size_t dimension,
+                                   const Pattern& pattern, bool whole)
+    : factors_(std::make_unique<Factors>()) {
+  Factors& f = *factors_;
+  const std::size_t n = dimension;
+  f.e = e;
+  // An entry of a sparse matrix costs several times what one of a dense matrix does.
+  f.solving = is_sparse(n, pattern.size()) ? 8 * pattern.size() : n * n;
+  f.factoring = f.solving * (is_sparse(n, pattern.size()) ? 4 : n / 4);
+  if (!whole) f.modes = modes_of(e, n, pattern);
+  if (!f.modes.empty()) return;
+  Pattern blocks;
+  for (std::size_t k = 0; k < e.rows(); ++k) {
+    for (std::size_t l = 0; l < e.rows(); ++l) {
+      if (e(k, l) == 0) continue;
+      for (const auto& [row, column] : pattern) blocks.emplace_back(k * n + row, l * n + column);
+    }
+  }
+  f.whole.emplace(e.rows() * n, blocks);
+}
 
 SimplifiedNewton::~SimplifiedNewton() = default;
 
@@ -78,56 +196,25 @@ std::size_t SimplifiedNewton::systems() const {
   return std::max<std::size_t>(factors_->modes.size(), 1);
 }
 
-void SimplifiedNewton::factor(const Matrix<double>& jacobian, double h) {
+void SimplifiedNewton::factor(std::span<const double> jacobian, double h) {
   Factors& f = *factors_;
-  const Eigen::Index n = f.n;
-  const Eigen::Map<const ByRows> j(jacobian.entries().data(), n, n);
-  f.for_each_mode(48, [&](Mode& mode) {
-    if (mode.is_real()) {
-      mode.real_lu.compute(Eigen::MatrixXd::Identity(n, n) - h * mode.lambda.real() * j);
-    } else {
-      mode.complex_lu.compute(Eigen::MatrixXcd::Identity(n, n) -
-                              h * mode.lambda * j.cast<Complex>());
-    }
-  });
-  if (!f.modes.empty()) return;
-  const auto s = static_cast<Eigen::Index>(f.e.rows());
-  f.whole.setIdentity(s * n, s * n);
-  for (Eigen::Index k = 0; k < s; ++k) {
-    for (Eigen::Index l = 0; l < s; ++l) f.whole.block(k * n, l * n, n, n) -= h * f.e(k, l) * j;
+  if (!f.whole) return f.for_each_mode(f.factoring, [&](auto& mode) { mode.factor(jacobian, h); });
+  auto next = f.whole->entries().begin();
+  for (const double weight : f.e.entries()) {
+    if (weight != 0)
+      next = std::ranges::transform(jacobian, next, [&](double j) { return -h * weight * j; }).out;
   }
-  f.whole_lu.compute(f.whole);
+  f.whole->factor();
 }
 
 void SimplifiedNewton::solve(std::span<double> r) {
   Factors& f = *factors_;
-  const Eigen::Index n = f.n;
-  Eigen::Map<Eigen::VectorXd> all(r.data(), std::ssize(r));
-  if (f.modes.empty()) {
-    f.side = all;
-    all = f.solution = f.whole_lu.solve(f.side);
-    return;
-  }
-  const auto block = [&](std::size_t k) {
-    return all.segment(static_cast<Eigen::Index>(k) * n, n);
-  };
-  f.for_each_mode(160, [&](Mode& mode) {
-    mode.side.setZero(n);
-    for (std::size_t k = 0; k < mode.left.size(); ++k) mode.side += mode.left[k] * block(k);
-    if (mode.is_real()) {
-      mode.real_side = mode.side.real();
-      mode.real_solution = mode.real_lu.solve(mode.real_side);
-      mode.solution = mode.real_solution;
-    } else {
-      mode.solution = mode.complex_lu.solve(mode.side);
-    }
-  });
+  if (f.whole) return f.whole->solve(r);
+  f.for_each_mode(f.solving, [&](auto& mode) { mode.solve(r); });
   // In a fixed order, so that the digits do not depend on the threads.
-  all.setZero();
-  for (const Mode& mode : f.modes) {
-    for (std::size_t k = 0; k < mode.right.size(); ++k)
-      block(k) += (mode.right[k] * mode.solution).real();
-  }
+  std::ranges::fill(r, 0);
+  for (const AnyMode& any : f.modes)
+    std::visit([&](const auto& mode) { mode.add_solution(r); }, any);
 }
 
 }  // namespace driftless::detail

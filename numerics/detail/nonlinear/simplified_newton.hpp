@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include <driftless/numerics/detail/linear/sparse_lu.hpp>
 #include <driftless/numerics/matrix.hpp>
 
 namespace driftless::detail {
@@ -12,13 +13,16 @@ class SimplifiedNewton {
  public:
   /// In the eigenbasis of E this is a real system of size N for each real eigenvalue and a complex
   /// one for each pair, which are factored and solved on threads. If `whole`, or if E has no usable
-  /// eigenbasis, it is one system of size sN.
-  SimplifiedNewton(const Matrix<double>& e, std::size_t dimension, bool whole);
+  /// eigenbasis, it is one system of size sN. `pattern` is that of J, and decides whether the
+  /// systems are sparse.
+  SimplifiedNewton(const Matrix<double>& e, std::size_t dimension, const Pattern& pattern,
+                   bool whole);
   SimplifiedNewton(const SimplifiedNewton&) = delete;
   SimplifiedNewton& operator=(const SimplifiedNewton&) = delete;
   ~SimplifiedNewton();
 
-  void factor(const Matrix<double>& jacobian, double h);
+  /// `jacobian` holds the entries of the pattern.
+  void factor(std::span<const double> jacobian, double h);
   /// In place. A singular matrix gives values that are not finite.
   void solve(std::span<double> r);
 

@@ -6,43 +6,52 @@
 
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
 #include <driftless/methods/detail/program/interpreter.hpp>
+#include <driftless/methods/detail/program/sparse_plan.hpp>
 #include <driftless/numerics/detail/linear/multiply.hpp>
 #include <driftless/numerics/detail/linear/phi_functions.hpp>
+#include <driftless/numerics/detail/linear/refined_lu.hpp>
 
 namespace driftless::detail {
 
-/// Runs a SchemeProgram in one scalar type, on dense matrices that are overwritten in place. If the
+/// Runs a SchemeProgram in one scalar type, on values that are overwritten in place. If the
 /// field depends on time, that is the last component of every vector.
 template <class Real>
-class DenseProgram {
+class NumericProgram {
  public:
   struct Value : Matrix<Real> {
     using Matrix<Real>::Matrix;
     /// That of an operation of the kind `factors`.
     Lu<Real> lu;
+    std::unique_ptr<RefinedLu<Real>> sparse_lu;
+    /// Set if the program has a sparse plan. A matrix is then the column of its entries.
+    const SparseOperation* sparse = nullptr;
   };
 
   /// `gradient` is the discrete gradient whose Q the program may use.
-  DenseProgram(SchemeProgram program, const Problem& problem, Gradient gradient)
+  NumericProgram(SchemeProgram program, const Problem& problem, Gradient gradient)
       : program_(std::move(program)),
         problem_(problem),
         gradient_kind_(gradient),
         n_(problem.dimension()),
-        size_(n_ + (problem.is_autonomous() ? 0 : 1)) {
-    for (const SchemeProgram::Operation& operation : program_.operations) {
-      const std::size_t rows = operation.type == Type::scalar ? 1 : size_;
-      const bool is_factors = operation.kind == Kind::factors;
-      Value& value =
-          values_.emplace_back(is_factors ? 0 : rows, operation.type == Type::matrix ? size_ : 1);
-      if (is_factors) value.lu = Lu<Real>(size_);
-      if (operation.kind == Kind::constant) value(0, 0) = to_real<Real>(operation.value);
-      for (std::size_t i = 0; operation.kind == Kind::identity && i < size_; ++i) value(i, i) = 1;
-    }
+        size_(n_ + (problem.is_autonomous() ? 0 : 1)),
+        plan_(sparse_plan(program_, problem, gradient)) {
+    for (const SchemeProgram::Operation& operation : program_.operations)
+      values_.push_back(is_sparse() ? sparse_value(operation, plan_[values_.size()])
+                                    : dense_value(operation));
   }
 
+  [[nodiscard]] bool is_sparse() const { return !plan_.empty(); }
   [[nodiscard]] const SchemeProgram& program() const { return program_; }
   Matrix<Real>& operator[](std::size_t place) { return values_[place]; }
-  [[nodiscard]] const Matrix<Real>& last() const { return values_.back(); }
+  /// result = M b, where M is the last value. `b` is a vector, or a matrix if the program is dense.
+  void last_times(std::span<const Real> b, std::span<Real> result) const {
+    const Value& matrix = values_.back();
+    if (!is_sparse()) return multiply<Real>(matrix, b, result);
+    const Pattern& pattern = matrix.sparse->pattern;
+    for (Real& entry : result) set_zero(entry);
+    for (std::size_t e = 0; e < pattern.size(); ++e)
+      add_product(result[pattern[e].first], matrix(e, 0), b[pattern[e].second]);
+  }
 
   /// Computes all that depends on no unknown, once for the step. `x` must stay valid throughout it.
   /// False if a matrix is singular.
@@ -75,6 +84,16 @@ class DenseProgram {
   void new_state(Value& result) const { std::ranges::copy(y_, result.entries().begin()); }
   static void combine(Value& result, const Value& a, int sign, const Value& b) {
     std::vector<Real>& out = result.entries();
+    if (result.sparse != nullptr && !result.sparse->links.empty()) {
+      for (Real& entry : out) set_zero(entry);
+      const std::vector<SparseOperation::Link>& links = result.sparse->links;
+      for (std::size_t e = 0; e < links.size(); ++e) {
+        Real& entry = out[links[e].result];
+        const Real& term = (e < a.rows() ? a : b)(links[e].a, 0);
+        (e < a.rows() || sign > 0 ? set_sum<Real> : set_difference<Real>)(entry, entry, term);
+      }
+      return;
+    }
     for (std::size_t i = 0; sign > 0 && i < out.size(); ++i)
       set_sum(out[i], a.entries()[i], b.entries()[i]);
     for (std::size_t i = 0; sign < 0 && i < out.size(); ++i)
@@ -85,27 +104,31 @@ class DenseProgram {
     for (std::size_t i = 0; i < out.size(); ++i) set_product(out[i], a(0, 0), b.entries()[i]);
   }
   static void product(Value& result, const Value& a, const Value& b) {
-    multiply<Real>(a, b.entries(), result.entries());
+    if (result.sparse == nullptr) return multiply<Real>(a, b.entries(), result.entries());
+    for (Real& entry : result.entries()) set_zero(entry);
+    for (const SparseOperation::Link& link : result.sparse->links)
+      add_product(result(link.result, 0), a(link.a, 0), b(link.b, 0));
   }
   void field(Value& result, const Value& point) {
     at(field_, field_tape, point).evaluate(std::span(result.entries()).first(n_));
     if (size_ > n_) result(n_, 0) = 1;
   }
   void structure(Value& result, const Value& point) {
-    at(structure_, structure_tape, point).evaluate(result);
+    fill(result, at(structure_, structure_tape, point));
   }
   void hessian(Value& result, const Value& point) {
-    at(hessian_, energy_hessian_tape, point).evaluate(result);
+    fill(result, at(hessian_, energy_hessian_tape, point));
   }
   void q(Value& result, const Value& a, const Value& b) {
-    gradient_of_kind(gradient_kind_).q(a.entries(), b.entries(), result);
+    if (Evaluator<Real>* entries = gradient_of_kind(gradient_kind_).q_at(a.entries(), b.entries()))
+      fill(result, *entries);
   }
   void jacobian(Value& result, const Value& point) {
-    at(jacobian_, field_jacobian_with_time_tape, point).evaluate(result);
+    fill(result, at(jacobian_, field_jacobian_with_time_tape, point));
   }
   void second_derivative(Value& result, const Value& point, const Value& direction) {
     at(second_derivative_, field_second_derivative_tape, point).set(direction.entries(), n_ + 1);
-    second_derivative_.evaluate(result);
+    fill(result, second_derivative_);
   }
   void energy(Value& result, const Value& point) {
     at(invariants_, invariants_tape, point).evaluate(std::span(result.entries()));
@@ -123,9 +146,14 @@ class DenseProgram {
     multiply<Real>(a, b.entries(), result.entries());
   }
   void transpose(Value& result, const Value& a) const {
-    for (std::size_t i = 0; i < size_ * size_; ++i) result.entries()[i] = a(i % size_, i / size_);
+    for (std::size_t i = 0; i < a.entries().size(); ++i)
+      result.entries()[i] = is_sparse() ? a(i, 0) : a(i % size_, i / size_);
   }
   void factors(Value& result, const Value& a) {
+    if (is_sparse()) {
+      is_singular_ = !result.sparse_lu->factor(a.entries()) || is_singular_;
+      return;
+    }
     result.lu.matrix().entries() = a.entries();
     if (result.lu.factor()) return;
     // Every solve then gives values that are not finite, on which an iteration gives up.
@@ -133,6 +161,7 @@ class DenseProgram {
     std::ranges::fill(result.lu.matrix().entries(), std::numeric_limits<Real>::quiet_NaN());
   }
   void solve(Value& result, const Value& a, const Value& b) {
+    if (is_sparse()) return a.sparse_lu->solve(b.entries(), result.entries());
     column_.resize(size_);
     for (std::size_t j = 0; j < b.columns(); ++j) {
       for (std::size_t i = 0; i < size_; ++i) column_[i] = b(i, j);
@@ -159,6 +188,33 @@ class DenseProgram {
   using Kind = SchemeProgram::Kind;
   using Type = SchemeProgram::Type;
 
+  [[nodiscard]] Value dense_value(const SchemeProgram::Operation& operation) const {
+    const bool is_factors = operation.kind == Kind::factors;
+    const std::size_t rows = operation.type == Type::scalar ? 1 : size_;
+    Value value(is_factors ? 0 : rows, operation.type == Type::matrix ? size_ : 1);
+    if (is_factors) value.lu = Lu<Real>(size_);
+    if (operation.kind == Kind::constant) value(0, 0) = to_real<Real>(operation.value);
+    for (std::size_t i = 0; operation.kind == Kind::identity && i < size_; ++i) value(i, i) = 1;
+    return value;
+  }
+
+  [[nodiscard]] Value sparse_value(const SchemeProgram::Operation& operation,
+                                   const SparseOperation& plan) const {
+    Value value =
+        operation.type == Type::matrix ? Value(plan.pattern.size(), 1) : dense_value(operation);
+    value.sparse = &plan;
+    if (operation.kind == Kind::factors)
+      value.sparse_lu = std::make_unique<RefinedLu<Real>>(size_, plan.pattern);
+    if (operation.kind == Kind::identity) std::ranges::fill(value.entries(), Real(1));
+    return value;
+  }
+
+  /// Runs the tape of a matrix.
+  void fill(Value& matrix, Evaluator<Real>& entries) const {
+    if (is_sparse()) return entries.evaluate(std::span(matrix.entries()));
+    entries.evaluate(matrix);
+  }
+
   void run_all(bool implicit) {
     for (std::size_t i = 0; i < values_.size(); ++i) {
       if (program_.operations[i].implicit == implicit) run({&i, 1});
@@ -182,6 +238,7 @@ class DenseProgram {
   Problem problem_;
   Gradient gradient_kind_;
   std::size_t n_, size_;
+  std::vector<SparseOperation> plan_;
   std::vector<Value> values_;
   Real t_{}, h_{};
   std::span<const Real> x_, y_;

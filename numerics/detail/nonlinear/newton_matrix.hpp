@@ -1,0 +1,99 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include <driftless/files/detail/deadline.hpp>
+#include <driftless/files/detail/memory.hpp>
+#include <driftless/numerics/detail/linear/solve_in_double.hpp>
+#include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
+#include <driftless/numerics/detail/nonlinear/sparse_newton.hpp>
+
+namespace driftless::detail {
+
+/// The sum of n^3 over the dense Newton matrices that this thread has factored.
+inline thread_local double factoring_work = 0;
+
+/// The factors of I - G'(z), dense or sparse.
+template <class Real>
+class NewtonMatrix {
+ public:
+  using Map = FixedPointMap<Real>;
+  using Size = Magnitude<Real>;
+
+  /// `state_size` is that of the component that each unknown is an increment of. False if the
+  /// matrix is singular.
+  bool factor(Map& map, std::span<const Real> z, std::span<const Size> state_size,
+              SparseNewton* sparse) {
+    sparse_ = sparse;
+    if (sparse != nullptr) {
+      choose_steps(z, state_size);
+      scratch_.assign(steps_.begin(), steps_.end());
+      return sparse->factor(scratch_,
+                            [&](std::span<const std::size_t> columns, std::span<double> change) {
+                              difference(map, z, columns);
+                              for (std::size_t i = 0; i < z.size(); ++i)
+                                change[i] = static_cast<double>(roughly(above_[i]));
+                            });
+    }
+    if (lu_.matrix().rows() != z.size()) {
+      require_memory(static_cast<double>(z.size() * z.size() * sizeof(Real)),
+                     "a dense Newton matrix");
+      lu_ = Lu<Real>(z.size());
+    }
+    Matrix<Real>& matrix = lu_.matrix();
+    if (!map.derivative(z, matrix)) {
+      choose_steps(z, state_size);
+      for (std::size_t j = 0; j < z.size(); ++j) {
+        Deadline::check();
+        difference(map, z, {&j, 1});
+        const auto step = static_cast<Real>(steps_[j]);
+        for (std::size_t i = 0; i < z.size(); ++i) set_quotient(matrix(i, j), above_[i], step);
+      }
+    }
+    for (Real& entry : matrix.entries()) set_negative(entry, entry);
+    for (std::size_t i = 0; i < z.size(); ++i) matrix(i, i) += 1;
+    const auto n = static_cast<double>(z.size());
+    factoring_work += n * n * n;
+    return lu_.factor();
+  }
+
+  void solve(std::span<Real> r) {
+    if (sparse_ != nullptr) return solve_in_double(*sparse_, r, scratch_);
+    lu_.solve(r);
+  }
+
+ private:
+  /// The steps that balance the truncation of central differences against their rounding.
+  void choose_steps(std::span<const Real> z, std::span<const Size> state_size) {
+    const Size root = std::cbrt(epsilon<Real>());
+    const Size largest = std::ranges::max(state_size) + max_norm(z);
+    const Size floor = largest > 0 ? 10 * root * largest : 1;
+    steps_.resize(z.size());
+    for (std::size_t j = 0; j < z.size(); ++j)
+      steps_[j] = 2 * root * std::max(state_size[j] + magnitude(z[j]), floor);
+    for (std::vector<Real>* values : {&trial_, &above_, &below_})
+      values->assign(z.begin(), z.end());
+  }
+
+  /// Leaves in above_ the change in G over a step in each of `columns`, centred at z.
+  void difference(Map& map, std::span<const Real> z, std::span<const std::size_t> columns) {
+    for (const std::size_t j : columns) trial_[j] = z[j] + static_cast<Real>(steps_[j] / 2);
+    map.apply(trial_, above_);
+    for (const std::size_t j : columns) trial_[j] = z[j] - static_cast<Real>(steps_[j] / 2);
+    map.apply(trial_, below_);
+    for (const std::size_t j : columns) trial_[j] = z[j];
+    for (std::size_t i = 0; i < z.size(); ++i) set_difference(above_[i], above_[i], below_[i]);
+  }
+
+  Lu<Real> lu_;
+  SparseNewton* sparse_ = nullptr;
+  std::vector<Size> steps_;
+  std::vector<Real> trial_, above_, below_;
+  std::vector<double> scratch_;
+};
+
+}  // namespace driftless::detail
