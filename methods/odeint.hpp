@@ -72,7 +72,8 @@ System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<con
 /// Each step takes a fresh copy of `stepper`, since some keep a slope from the step before.
 template <class Stepper>
 Scheme scheme_from_odeint(const std::string& name, const Stepper& stepper,
-                          const Claims& claims = {}, CodeOptions options = {}) {
+                          const Claims& claims = {}, const CodeOptions& given = {}) {
+  CodeOptions options = given;
   if constexpr (detail::OdeintVerlet<Stepper>) options.needs.emplace_back("unit-mass");
   if constexpr (detail::OdeintSymplectic<Stepper>)
     options.needs.insert(options.needs.end(), {"separable", "autonomous"});

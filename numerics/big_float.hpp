@@ -31,7 +31,7 @@ class BigFloat {
 
   [[nodiscard]] long bits() const { return mpfr_get_prec(value_); }
   [[nodiscard]] bool is_zero() const { return mpfr_zero_p(value_) != 0; }
-  [[nodiscard]] bool is_finite() const { return mpfr_number_p(value_) != 0; }
+  [[nodiscard]] bool is_finite() const { return mpfr_regular_p(value_) != 0 || is_zero(); }
   [[nodiscard]] double to_double() const;
   [[nodiscard]] long double to_long_double() const;
   /// Decimal text with `digits` significant digits; 0 asks for enough to read the value back.

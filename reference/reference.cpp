@@ -1,8 +1,12 @@
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include <fmt/format.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
@@ -98,6 +102,33 @@ void bound_zeros(const Problem& problem, const std::vector<Constant>& times,
   }
 }
 
+/// The first two passes, of which the coarser runs on another core if one is free.
+std::pair<TaylorPass, TaylorPass> side_by_side(
+    const std::function<TaylorPass(long, const Progress&)>& pass, long accuracy,
+    const Progress& progress) {
+  struct Abandoned : std::exception {};
+  std::pair<TaylorPass, TaylorPass> passes;
+  std::atomic<bool> is_abandoned = false;
+  // While it waits, this thread must not start other jobs under the time limit of this one.
+  tbb::this_task_arena::isolate([&] {
+    tbb::task_group group;
+    group.run([&] {
+      passes.first = pass(accuracy, [&](double) {
+        if (is_abandoned) throw Abandoned();
+      });
+    });
+    try {
+      passes.second = pass(accuracy + separation, progress);
+    } catch (...) {
+      // The destructor of the group waits for the other pass.
+      is_abandoned = true;
+      throw;
+    }
+    group.wait();
+  });
+  return passes;
+}
+
 /// `times` lead away from the start.
 ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Constant>& times,
                                 int digits, const Progress& progress) {
@@ -105,10 +136,12 @@ ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Consta
   const long wanted = bits_for_digits(digits + 2) + 2;
   const long highest = 2 * wanted + bits_for_digits(1000);
   long accuracy = std::max(wanted, 48L) + 16;
-  TaylorPass coarse = detail::taylor_pass(problem, program, times, accuracy, progress);
-  for (long raise = separation; accuracy + raise <= highest;) {
-    accuracy += raise;
-    TaylorPass fine = detail::taylor_pass(problem, program, times, accuracy, progress);
+  const auto pass = [&](long bits, const Progress& report) {
+    return detail::taylor_pass(problem, program, times, bits, report);
+  };
+  auto [coarse, fine] = side_by_side(pass, accuracy, progress);
+  accuracy += separation;
+  for (long raise = separation;;) {
     TaylorPass judged = fine;
     const double missing = shortfall(coarse, judged, static_cast<double>(wanted));
     if (missing == 0) {
@@ -121,7 +154,9 @@ ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Consta
     // The finer pass has `raise` bits more than the one judged, and may be good enough already.
     raise =
         std::isfinite(missing) ? std::max(separation, std::lround(missing) + 8 - raise) : accuracy;
-    coarse = std::move(fine);
+    if (accuracy + raise > highest) break;
+    accuracy += raise;
+    coarse = std::exchange(fine, pass(accuracy, progress));
   }
   throw NumericalError(fmt::format(
       "the reference solution cannot reach {} digits: passes still differ at {} working digits, "

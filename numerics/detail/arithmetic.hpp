@@ -149,6 +149,8 @@ template <class Real>
 Magnitude<Real> roughly(const Real& a) {
   if constexpr (MpfrBacked<Real>) {
     mpfr_srcptr x = raw(a);
+    // Only a number that holds its own limbs was made through MPFR's custom interface.
+    if constexpr (sizeof(Real) <= sizeof(mpfr_t)) return mpfr_get_ld(x, MPFR_RNDN);
     if (mpfr_regular_p(x) == 0) return mpfr_get_d(x, MPFR_RNDN);
     const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(x));
     const auto head = static_cast<long>(limbs[(mpfr_get_prec(x) - 1) / GMP_NUMB_BITS] >> 1U);

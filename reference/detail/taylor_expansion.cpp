@@ -17,6 +17,18 @@ constexpr mpfr_rnd_t nearest = MPFR_RNDN;
 /// How many of the last coefficients stand for the tail; some may vanish by symmetry.
 std::size_t tail_length(std::size_t order) { return std::clamp<std::size_t>(order / 4, 2, 6); }
 
+/// Which series are factors of a convolution.
+std::vector<bool> convolved_series(const TaylorProgram& program) {
+  std::vector<bool> is_factor(program.recurrences.size());
+  for (std::size_t index = 0; index < is_factor.size(); ++index) {
+    const Recurrence& r = program.recurrences[index];
+    if (r.kind == Kind::variable || r.kind == Kind::constant || r.kind == Kind::linear) continue;
+    is_factor[r.u] = is_factor[r.v] = true;
+    if (r.kind != Kind::multiply) is_factor[index] = true;
+  }
+  return is_factor;
+}
+
 }  // namespace
 
 double log_magnitude(const BigFloat& x) {
@@ -29,9 +41,9 @@ double log_magnitude(const BigFloat& x) {
 TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, std::size_t order,
                                  long bits, double taper)
     : program_(std::move(program)), order_(order), work_(0, bits) {
-  // Each coefficient has a header, and on average half the bits.
+  // Each coefficient is kept twice, with a header and on average half the bits.
   require_memory(static_cast<double>(program_->recurrences.size() * (order + 1)) *
-                     (64 + static_cast<double>(bits) / (taper > 0 ? 15 : 8)),
+                     (170 + static_cast<double>(bits) / (taper > 0 ? 7 : 4)),
                  "the reference solution with that many digits");
   coefficients_.reserve(program_->recurrences.size() * (order + 1));
   for (const Recurrence& recurrence : program_->recurrences) {
@@ -52,7 +64,28 @@ TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, s
     fractions_.emplace_back();
     if (small) fractions_.back().emplace(r->get_num().get_si(), r->get_den().get_si());
   }
-  if (order > 0) mpfr_set_ui(series(program_->field.size())[1].get(), 1, nearest);
+  // The weights of a power p/q reach (|p| + 2q) k, in a sum of k terms.
+  long steepest = 1;
+  for (std::size_t index = 0; index < fractions_.size(); ++index) {
+    const auto& ratio = fractions_[index];
+    if (ratio && program_->recurrences[index].kind != Kind::constant)
+      steepest = std::max(steepest, std::abs(ratio->first) + 2 * ratio->second);
+  }
+  const std::vector<bool> is_factor = convolved_series(*program_);
+  std::vector<long> room(coefficients_.size());
+  for (std::size_t i = 0; i < room.size(); ++i)
+    room[i] = is_factor[i / (order + 1)] ? coefficients_[i].bits() : 0;
+  if (taper > 0) {
+    // follow() sums the terms of the state at full precision, against the powers of the step.
+    std::fill_n(room.begin(), slot(program_->field.size()), coefficients_.front().bits());
+    room.resize(room.size() + order + 1, coefficients_.front().bits());
+  }
+  // Measurements expand without a taper, and so get the same bits on every processor.
+  convolve_ = {
+      room, taper > 0 && steepest * static_cast<long>(order * order) <= Convolution::most_weight};
+  if (order == 0) return;
+  mpfr_set_ui(series(program_->field.size())[1].get(), 1, nearest);
+  publish(program_->field.size(), 1);
 }
 
 std::optional<TaylorExpansion::Tail> TaylorExpansion::tail_of(std::size_t index,
@@ -89,6 +122,10 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
     if (!x[i].is_zero()) log_smallest = std::min(log_smallest, log_magnitude(x[i]));
   }
   mpfr_set(series(n)->get(), t.get(), nearest);
+  for (std::size_t index = 0; index <= n; ++index) {
+    if (!series(index)->is_finite()) return false;
+    publish(index, 0);
+  }
   // A function falls asleep at the square of the size that it must stay below.
   const double log_asleep = 2 * (log_smallest + log_dormant_size(series(0)->bits()));
   tails_.assign(program_->recurrences.size(), std::nullopt);
@@ -102,13 +139,15 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
       if (tail) (tail->is_dormant ? is_any_dormant_ : is_any_huge_) = true;
       if (tail && tail->is_dormant) {
         mpfr_set_zero(series(index)[k].get(), 1);
-        continue;
+      } else {
+        advance(index, k);
       }
-      advance(index, k);
       if (!series(index)[k].is_finite()) return false;
+      publish(index, k);
     }
     for (std::size_t i = 0; i < n; ++i) {
       mpfr_div_ui(series(i)[k + 1].get(), series(program_->field[i])[k].get(), k + 1, nearest);
+      publish(i, k + 1);
     }
   }
   return true;
@@ -136,25 +175,13 @@ void TaylorExpansion::start(std::size_t index) {
   }
 }
 
-void TaylorExpansion::square(BigFloat& result, const BigFloat* u, std::size_t k) {
-  // Each product but the middle one comes twice.
-  if (k % 2 == 1) {
-    convolve_(result.get(), u, u + k, (k + 1) / 2, 2);
-    return;
-  }
-  convolve_(result.get(), u, u + k, k / 2, 2);
-  mpfr_set_prec(work_.get(), result.bits());
-  mpfr_sqr(work_.get(), u[k / 2].get(), nearest);
-  mpfr_add(result.get(), result.get(), work_.get(), nearest);
-}
-
 void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
   mpfr_ptr result = series(index)[k].get();
   mpfr_set_zero(result, 1);
-  mpfr_set_prec(work_.get(), mpfr_get_prec(result));
   for (const Term& term : terms_[index]) {
     mpfr_srcptr value = series(term.series)[k].get();
     if (term.unit == 0) {
+      mpfr_set_prec(work_.get(), mpfr_get_prec(result));
       mpfr_mul(work_.get(), value, term.coefficient.get(), nearest);
       value = work_.get();
     }
@@ -164,34 +191,34 @@ void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
 
 /// From u w' = r w u':  k u_0 w_k = sum over j >= 1 of (r j - (k - j)) u_j w_(k-j).
 void TaylorExpansion::advance_power(std::size_t index, std::size_t k) {
-  BigFloat* w = series(index);
-  const BigFloat* u = series(program_->recurrences[index].u);
-  mpfr_ptr result = w[k].get();
+  const std::size_t w = slot(index);
+  const std::size_t u = slot(program_->recurrences[index].u);
+  mpfr_ptr result = coefficients_[w + k].get();
   const auto order = static_cast<long>(k);
   if (const auto& ratio = fractions_[index]) {
     const auto [p, q] = *ratio;
     convolve_(result, u + 1, w + k - 1, k, p + q - q * order, p + q);
     mpfr_div_si(result, result, q * order, nearest);
   } else {
-    mpfr_set_prec(work_.get(), w[k].bits());
+    mpfr_set_prec(work_.get(), mpfr_get_prec(result));
     convolve_(work_.get(), u + 1, w + k - 1, k, 1, 1);
     convolve_(result, u + 1, w + k - 1, k, 1 - order, 1);
     mpfr_fma(result, work_.get(), constants_[index].get(), result, nearest);
     mpfr_div_si(result, result, order, nearest);
   }
-  mpfr_div(result, result, u->get(), nearest);
+  mpfr_div(result, result, coefficients_[u].get(), nearest);
 }
 
 void TaylorExpansion::advance(std::size_t index, std::size_t k) {
   const Recurrence& r = program_->recurrences[index];
-  BigFloat* w = series(index);
-  const BigFloat* u = series(r.u);
-  const BigFloat* v = series(r.v);
-  mpfr_ptr result = w[k].get();
+  const std::size_t w = slot(index);
+  const std::size_t u = slot(r.u);
+  const std::size_t v = slot(r.v);
+  mpfr_ptr result = coefficients_[w + k].get();
   if (r.kind == Kind::linear) {
     advance_linear(index, k);
   } else if (r.kind == Kind::multiply && u == v) {
-    square(w[k], u, k);
+    convolve_.square(result, u, k);
   } else if (r.kind == Kind::multiply) {
     convolve_(result, u, v + k, k + 1);
   } else if (k == 0) {
@@ -204,10 +231,10 @@ void TaylorExpansion::advance(std::size_t index, std::size_t k) {
   } else if (r.kind == Kind::inverse) {
     convolve_(result, w + 1, v + k - 1, k - 1, 1, 1);
     mpfr_div_ui(result, result, k, nearest);
-    mpfr_sub(result, u[k].get(), result, nearest);
-    mpfr_div(result, result, v->get(), nearest);
+    mpfr_sub(result, coefficients_[u + k].get(), result, nearest);
+    mpfr_div(result, result, coefficients_[v].get(), nearest);
   } else if (r.kind == Kind::sech2) {
-    square(w[k], v, k);
+    convolve_.square(result, v, k);
     mpfr_neg(result, result, nearest);
   }
 }
@@ -225,16 +252,24 @@ void TaylorExpansion::increment(const BigFloat& h, std::vector<BigFloat>& result
   }
 }
 
-void TaylorExpansion::derivative(const BigFloat& h, std::vector<BigFloat>& result) const {
-  result.resize(program_->field.size());
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    mpfr_ptr sum = result[i].get();
-    mpfr_set_prec(sum, coefficient(i, 0).bits());
-    mpfr_set_zero(sum, 1);
-    for (std::size_t k = order_; k-- > 0;) {
-      mpfr_mul(sum, sum, h.get(), nearest);
-      mpfr_add(sum, sum, coefficient(program_->field[i], k).get(), nearest);
-    }
+void TaylorExpansion::follow(const BigFloat& h, std::vector<BigFloat>& increment,
+                             std::vector<BigFloat>& slope) {
+  // The powers of h are the last factors, in falling order.
+  const std::size_t one = coefficients_.size() + order_;
+  const long bits = coefficients_.front().bits();
+  mpfr_set_prec(work_.get(), bits);
+  mpfr_set_ui(work_.get(), 1, nearest);
+  for (std::size_t k = 0; k <= order_; ++k) {
+    convolve_.set(one - k, work_);
+    mpfr_mul(work_.get(), work_.get(), h.get(), nearest);
+  }
+  increment.resize(program_->field.size());
+  slope.resize(increment.size());
+  for (std::size_t i = 0; i < increment.size(); ++i) {
+    mpfr_set_prec(increment[i].get(), bits);
+    mpfr_set_prec(slope[i].get(), bits);
+    convolve_(increment[i].get(), slot(i) + 1, one - 1, order_);
+    convolve_(slope[i].get(), slot(i) + 1, one, order_, 1, 1);
   }
 }
 

@@ -34,7 +34,9 @@ class TaylorExpansion {
 
   /// x(t + h) - x(t), without cancellation.
   void increment(const BigFloat& h, std::vector<BigFloat>& result) const;
-  void derivative(const BigFloat& h, std::vector<BigFloat>& result) const;
+  /// The same and the derivative at t + h, to the precision of their largest terms. It needs a
+  /// taper.
+  void follow(const BigFloat& h, std::vector<BigFloat>& increment, std::vector<BigFloat>& slope);
 
   /// log2 of the step at which the last terms are 2^-accuracy of the first. Infinite if they all
   /// vanish, which does not prove that later ones do.
@@ -46,7 +48,8 @@ class TaylorExpansion {
   [[nodiscard]] double log_truncation(double log_h) const;
 
  private:
-  BigFloat* series(std::size_t index) { return &coefficients_[index * (order_ + 1)]; }
+  [[nodiscard]] std::size_t slot(std::size_t index) const { return index * (order_ + 1); }
+  BigFloat* series(std::size_t index) { return &coefficients_[slot(index)]; }
   /// A function far out in its tail. If it is tiny, it is dormant.
   struct Tail {
     bool is_dormant = false;
@@ -61,7 +64,11 @@ class TaylorExpansion {
   void advance(std::size_t index, std::size_t k);
   void advance_linear(std::size_t index, std::size_t k);
   void advance_power(std::size_t index, std::size_t k);
-  void square(BigFloat& result, const BigFloat* u, std::size_t k);
+
+  /// Makes a coefficient that has just been computed known to the convolutions.
+  void publish(std::size_t index, std::size_t k) {
+    convolve_.set(slot(index) + k, coefficient(index, k));
+  }
   [[nodiscard]] double log_step_of(std::size_t index, std::size_t first, std::size_t last,
                                    double accuracy) const;
 
@@ -81,7 +88,7 @@ class TaylorExpansion {
   std::vector<std::optional<Tail>> tails_;
   bool is_any_dormant_ = false;
   bool is_any_huge_ = false;
-  Convolution convolve_;
+  Convolution convolve_{{}, false};
   BigFloat work_;
 };
 

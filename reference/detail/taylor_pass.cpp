@@ -79,7 +79,8 @@ class Integrator {
 
   [[nodiscard]] std::vector<BigFloat> state_at(const BigFloat& time) const {
     std::vector<BigFloat> state;
-    evaluate(time - t_, state);
+    expansion_.increment(time - t_, state);
+    for (std::size_t i = 0; i < state.size(); ++i) state[i] += x_[i];
     return state;
   }
 
@@ -101,11 +102,6 @@ class Integrator {
     return {ldexp(BigFloat::exactly(sign * std::exp2(log_h - whole)), std::lround(whole)), 24};
   }
 
-  void evaluate(const BigFloat& h, std::vector<BigFloat>& state) const {
-    expansion_.increment(h, state);
-    for (std::size_t i = 0; i < state.size(); ++i) state[i] += x_[i];
-  }
-
   /// Whether the expansion starts with the slope that the field has with all its functions awake.
   bool matches_field() {
     if (!field_.expand(t_, x_, false)) return true;
@@ -120,9 +116,10 @@ class Integrator {
 
   /// Whether the polynomial's defect at t + h is as small as its last terms suggest.
   bool satisfies_equation(const BigFloat& h) {
-    evaluate(h, next_);
+    expansion_.follow(h, next_, slope_);
+    for (std::size_t i = 0; i < x_.size(); ++i) next_[i] += x_[i];
     if (!field_.expand(t_ + h, next_, false)) return false;
-    expansion_.derivative(h, slope_);
+
     double defect = -std::numeric_limits<double>::infinity();
     double scale = defect;
     for (std::size_t i = 0; i < x_.size(); ++i) {

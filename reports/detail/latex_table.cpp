@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -83,7 +84,7 @@ std::string tabulars(const Table& table) {
   std::string text = head;
   std::size_t lines = 0;
   for (const auto& row : table.rows) {
-    if (lines >= lines_per_part) text += foot + "\\par\\medskip\n" + head;
+    if (lines >= lines_per_part) text.append(foot).append("\\par\\medskip\n").append(head);
     std::size_t height = 1;
     for (std::size_t j = 0; j < row.size(); ++j)
       height =

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <driftless/conjugacy/series.hpp>
@@ -28,7 +29,7 @@ Method method_of(const json& entry) {
     if (!value.is_object()) text += key + " = " + value.dump() + "\n";
     if (!value.is_object()) continue;
     for (const auto& [name, inner] : value.items())
-      text += key + "." + name + " = " + inner.dump() + "\n";
+      text += fmt::format("{}.{} = {}\n", key, name, inner.dump());
   }
   return parse_method(text);
 }

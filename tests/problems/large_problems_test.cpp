@@ -84,9 +84,8 @@ TEST(LargeProblems, TheirTapesGrowWithTheirTerms) {
 
 TEST(Convolution, AgreesWithMpfrOnRandomTerms) {
   std::mt19937 random(8);
-  detail::Convolution convolve;
-  for (int trial = 0; trial < 600; ++trial) {
-    const long bits = 64 * (1 + trial % 7) - 1;
+  for (int trial = 0; trial < 2000; ++trial) {
+    const long bits = 64 * (1 + trial % 23) - 1;
     const std::size_t count = 1 + random() % 9;
     std::vector<BigFloat> factors;
     while (factors.size() < 2 * count) {
@@ -104,8 +103,12 @@ TEST(Convolution, AgreesWithMpfrOnRandomTerms) {
       scale += abs(term) * Rational(std::abs(weight) + 30);
     }
     BigFloat found(0, bits);
-    convolve(found.get(), factors.data(), &factors.back(), count, weight, 3);
-    EXPECT_LE(abs(found - wanted), ldexp(scale, 3 - bits)) << trial;
+    for (const bool in_vectors : {false, true}) {
+      detail::Convolution convolve(std::vector(2 * count, factors[0].bits()), in_vectors);
+      for (std::size_t j = 0; j < 2 * count; ++j) convolve.set(j, factors[j]);
+      convolve(found.get(), 0, 2 * count - 1, count, weight, 3);
+      EXPECT_LE(abs(found - wanted), ldexp(scale, 3 - bits)) << trial;
+    }
   }
 }
 

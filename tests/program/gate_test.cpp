@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/studies/study.hpp>
+
 #include "support.hpp"
 
 namespace driftless::test {

@@ -3,6 +3,7 @@
 #include <driftless/files/detail/document.hpp>
 #include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
+#include <driftless/studies/study.hpp>
 
 #include "support.hpp"
 

@@ -151,7 +151,8 @@ class Screen::Trial {
     std::optional<Point> point = at(start, level);
     for (int step = 0; point && step < most_steps; ++step) {
       const std::optional<Vector> slope = slope_at(*point, level);
-      const BigFloat weight = slope ? inner(*slope, *slope) : BigFloat();
+      if (!slope) break;
+      const BigFloat weight = inner(*slope, *slope);
       if (weight.is_zero()) break;
       const BigFloat square = inner(point->r, point->r);
       const BigFloat pull = inner(*slope, point->r);

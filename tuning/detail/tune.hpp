@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <driftless/files/detail/document.hpp>
 #include <driftless/numerics/detail/nonlinear/constrained_minimum.hpp>
 #include <driftless/tuning/detail/demands.hpp>
 #include <driftless/tuning/detail/polish.hpp>

@@ -43,7 +43,7 @@ class StageCompiler final : public FormulaCompiler {
   static bool is_reserved(const std::string& name);
 
  private:
-  Operand named(const Formula& name) override;
+  Operand named(const Formula& formula) override;
   Operand called(const Formula& call) override;
   Operand divided(const Operand& a, const Operand& divisor, std::size_t offset) override;
   Operand raised(const Operand& base, const Formula& exponent) override;

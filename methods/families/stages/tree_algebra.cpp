@@ -14,7 +14,7 @@ struct NoBSeries {};
 
 /// h^power S^-lowered (anchor x + a B-series without its x). So f(x) has the power -1, and the
 /// gradient of H is f, lowered.
-struct TreeVector {
+struct TreeVector {  // NOLINT(bugprone-exception-escape): see Number
   /// Empty for a vector that is 0 whatever its power.
   std::vector<Number> a = {};
   Number anchor = {};
@@ -27,7 +27,7 @@ class TreeAlgebra {
   using Map = std::function<TreeVector(const TreeVector&)>;
 
   /// A number is a constant times a power of h, and a matrix is what it does to a vector.
-  struct Value {
+  struct Value {  // NOLINT(bugprone-exception-escape): see Number
     SchemeProgram::Type type = SchemeProgram::Type::scalar;
     Number number = {};
     int power = 0;

@@ -12,12 +12,14 @@ namespace {
 
 constexpr long coarse_bits = 256;
 constexpr long fine_bits = 512;
+/// The most bits that a constant has ready, since it was evaluated when it was read.
+constexpr long start_bits = 224;
 
-std::vector<BigFloat> starting_point(const ProblemData& data) {
+std::vector<BigFloat> starting_point(const ProblemData& data, long bits) {
   std::vector<BigFloat> point;
   point.reserve(data.dimension() + 1);
-  for (const Constant& value : data.start) point.push_back(value.approximate(fine_bits));
-  point.push_back(data.t_start.approximate(fine_bits));
+  for (const Constant& value : data.start) point.push_back(value.approximate(bits));
+  point.push_back(data.t_start.approximate(bits));
   return point;
 }
 
@@ -30,10 +32,12 @@ struct Witness {
 /// on it, and rounding error if not, so no scale or tolerance enters.
 std::optional<Witness> find_nonzero(const ProblemData& data, const Graph& graph,
                                     const std::vector<NodeId>& roots, const Entry& place) {
+  if (std::ranges::all_of(roots, [&](NodeId root) { return graph.equals(root, 0); }))
+    return std::nullopt;
   std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): verdicts must repeat
   int usable = 0;
   for (long attempt = 0; attempt < 60 && usable < 3; ++attempt) {
-    std::vector<BigFloat> point = starting_point(data);
+    std::vector<BigFloat> point = starting_point(data, fine_bits);
     for (BigFloat& x : point) {
       // Ever closer, and at last on one side only, for a start near the edge of the domain.
       const long offset = static_cast<long>(random() % 2001) - (attempt % 3 == 2 ? -1 : 1000);
@@ -55,7 +59,7 @@ std::optional<Witness> find_nonzero(const ProblemData& data, const Graph& graph,
 }
 
 void check_start(const ProblemData& data, const Entry& place) {
-  const std::vector<BigFloat> start = starting_point(data);
+  const std::vector<BigFloat> start = starting_point(data, start_bits);
   const std::vector<BigFloat> field = interpret(data.graph, data.field, start, coarse_bits);
   for (std::size_t i = 0; i < field.size(); ++i) {
     if (!field[i].is_finite()) {

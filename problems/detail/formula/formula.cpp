@@ -117,6 +117,8 @@ class Parser {
   }
 
   bool at_end() {
+    // Most calls meet a visible ASCII character, which starts no space.
+    if (at_ < text_.size() && text_[at_] > ' ' && text_[at_] <= '~') return false;
     while (take_here(spaces)) {
     }
     return rest().empty();

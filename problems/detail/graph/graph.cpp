@@ -24,29 +24,22 @@ NodeId pairwise(std::span<const NodeId> operands, Combine combine) {
 
 }  // namespace
 
-std::size_t Graph::Hash::operator()(const Node& node) const {
-  const std::uint64_t operands = (std::uint64_t{node.a} << 32U) | node.b;
-  return operands * 0x9E3779B97F4A7C15U + static_cast<std::size_t>(node.op) * 31 + node.kind;
-}
-
 NodeId Graph::intern(const Node& node) {
   Deadline::poll();
-  const auto [found, is_new] = known_.try_emplace(node, static_cast<NodeId>(nodes_.size()));
-  if (is_new) {
+  const NodeId id = known_.find_or_add(node, static_cast<NodeId>(nodes_.size()));
+  if (id == nodes_.size()) {
     if (nodes_.size() == limits::graph_nodes) {
       throw InputError(fmt::format(
           "the formulas and their derivatives need more than {} operations", limits::graph_nodes));
     }
     nodes_.push_back(node);
   }
-  return found->second;
+  return id;
 }
 
 NodeId Graph::fold(const Node& operation, const std::function<Constant()>& compute) {
-  if (const auto found = known_.find(operation); found != known_.end()) return found->second;
-  const NodeId result = constant(compute());
-  known_.emplace(operation, result);
-  return result;
+  if (const std::optional<NodeId> found = known_.find(operation)) return *found;
+  return known_.find_or_add(operation, constant(compute()));
 }
 
 NodeId Graph::constant(const Constant& value) {
@@ -61,6 +54,13 @@ NodeId Graph::constant(const Constant& value) {
   const NodeId id = intern({Op::constant, 0, index, index});
   if (exact != nullptr) rationals_.emplace(*exact, id);
   return id;
+}
+
+NodeId Graph::whole_number(long value) {
+  if (value < -1 || value > 2) return constant(Constant(value));
+  std::optional<NodeId>& id = small_.at(value + 1);
+  if (!id) id = constant(Constant(value));
+  return *id;
 }
 
 NodeId Graph::variable(std::size_t number) {
@@ -80,15 +80,13 @@ bool Graph::equals(NodeId id, long number) const {
 std::pair<NodeId, NodeId> Graph::split_factor(NodeId id) {
   const Node node = nodes_[id];
   if (node.op == Op::multiply && is_constant(node.a)) return {node.a, node.b};
-  static const Constant one = 1;
-  return {constant(one), id};
+  return {constant(1), id};
 }
 
 std::pair<NodeId, NodeId> Graph::split_power(NodeId id) {
   const Node node = nodes_[id];
   if (node.op == Op::power) return {node.a, node.b};
-  static const Constant one = 1;
-  return {id, constant(one)};
+  return {id, constant(1)};
 }
 
 NodeId Graph::add(NodeId a, NodeId b) {
@@ -114,7 +112,7 @@ NodeId Graph::add(NodeId a, NodeId b) {
 
 NodeId Graph::subtract(NodeId a, NodeId b) { return add(a, negate(b)); }
 
-NodeId Graph::negate(NodeId a) { return scale(-1, a); }
+NodeId Graph::negate(NodeId a) { return multiply(constant(-1), a); }
 
 NodeId Graph::scale(const Rational& factor, NodeId a) { return multiply(constant(factor), a); }
 
@@ -224,6 +222,11 @@ Subgraph::Subgraph(const Graph& graph, std::span<const NodeId> roots) {
     const NodeId id = pending.top();
     pending.pop();
     if (!nodes_.empty() && nodes_.back() == id) continue;
+    // Once the subgraph has this share of the graph, one sweep over all nodes is quicker.
+    if (nodes_.size() > 64 && nodes_.size() > graph.size() / 64) {
+      mark_all(graph, roots);
+      return;
+    }
     nodes_.push_back(id);
     const Node node = graph[id];
     if (node.is_leaf()) continue;
@@ -233,7 +236,22 @@ Subgraph::Subgraph(const Graph& graph, std::span<const NodeId> roots) {
   std::ranges::reverse(nodes_);
 }
 
+void Subgraph::mark_all(const Graph& graph, std::span<const NodeId> roots) {
+  positions_.resize(graph.size());
+  for (const NodeId root : roots) positions_[root] = 1;
+  for (auto id = static_cast<NodeId>(graph.size()); id-- > 0;) {
+    const Node node = graph[id];
+    if (positions_[id] != 0 && !node.is_leaf()) positions_[node.a] = positions_[node.b] = 1;
+  }
+  nodes_.clear();
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (std::exchange(positions_[id], static_cast<NodeId>(nodes_.size())) != 0)
+      nodes_.push_back(id);
+  }
+}
+
 std::size_t Subgraph::position(NodeId id) const {
+  if (id < positions_.size()) return positions_[id];
   return static_cast<std::size_t>(std::ranges::lower_bound(nodes_, id) - nodes_.begin());
 }
 

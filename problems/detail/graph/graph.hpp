@@ -1,51 +1,29 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <optional>
 #include <span>
-#include <unordered_map>
 #include <vector>
 
 #include <driftless/numerics/constant.hpp>
 #include <driftless/numerics/detail/exact/elementary.hpp>
 #include <driftless/numerics/detail/removable.hpp>
+#include <driftless/problems/detail/graph/node.hpp>
 
 namespace driftless::detail {
-
-using NodeId = std::uint32_t;
-
-enum class Op : std::uint8_t {
-  constant,  ///< `a` indexes the table of constants
-  variable,  ///< `a` is its number
-  add,
-  subtract,
-  multiply,  ///< a constant factor is always `a`
-  power,     ///< `b` is constant
-  function,
-  removable,
-  removable_derivative,
-  quotient_or_zero,  ///< a/b, and 0 where b is 0
-};
-
-struct Node {
-  Op op = Op::constant;
-  /// Which Function or Removable.
-  std::uint8_t kind = 0;
-  NodeId a = 0;
-  /// Repeats `a` in a node with one operand.
-  NodeId b = 0;
-
-  [[nodiscard]] bool is_leaf() const { return op == Op::constant || op == Op::variable; }
-  friend bool operator==(const Node&, const Node&) = default;
-};
 
 /// An expression graph in which equal subexpressions are one node, and operands precede their
 /// users. Constants fold exactly, and constant factors move outward so that they cancel.
 class Graph {
  public:
   NodeId constant(const Constant& value);
+  template <std::integral Integer>
+  NodeId constant(Integer value) {
+    return whole_number(static_cast<long>(value));
+  }
   NodeId variable(std::size_t number);
   NodeId add(NodeId a, NodeId b);
   NodeId subtract(NodeId a, NodeId b);
@@ -74,10 +52,7 @@ class Graph {
   [[nodiscard]] bool equals(NodeId id, long number) const;
 
  private:
-  struct Hash {
-    std::size_t operator()(const Node& node) const;
-  };
-
+  NodeId whole_number(long value);
   NodeId intern(const Node& node);
   NodeId fold(const Node& operation, const std::function<Constant()>& compute);
   /// (c, e) such that the node is c e, with c constant.
@@ -87,7 +62,9 @@ class Graph {
 
   std::vector<Node> nodes_;
   std::vector<Constant> constants_;
-  std::unordered_map<Node, NodeId, Hash> known_;
+  NodeTable known_;
+  /// The constants -1, 0, 1 and 2, which nearly every operation asks for.
+  std::array<std::optional<NodeId>, 4> small_;
   std::map<Rational, NodeId> rationals_;
 };
 
@@ -103,7 +80,11 @@ class Subgraph {
   [[nodiscard]] std::size_t position(NodeId id) const;
 
  private:
+  void mark_all(const Graph& graph, std::span<const NodeId> roots);
+
   std::vector<NodeId> nodes_;
+  /// The position of every node of the graph, if the subgraph is a large share of it.
+  std::vector<NodeId> positions_;
 };
 
 }  // namespace driftless::detail
