@@ -100,6 +100,7 @@ driftless_group(driftless eigen "numerics/detail/(linear/dense|nonlinear/simplif
 driftless_group(driftless families "methods/families/")
 driftless_group(driftless reference "conjugacy/|learning/")
 driftless_group(driftless study_files "studies/detail/(file|quantities)/|studies/study_file")
+driftless_optimise_less(driftless files studies study_files reports)
 target_compile_features(driftless PUBLIC cxx_std_20)
 target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -15,3 +15,15 @@ function(driftless_group target group pattern)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${DRIFTLESS_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
+
+# These groups only arrange the work of others. -O1 compiles them in two thirds of the time.
+function(driftless_optimise_less target)
+  if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    return()
+  endif()
+  foreach(group IN LISTS ARGN)
+    set_source_files_properties(
+      "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${group}_cxx.cxx"
+      PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+  endforeach()
+endfunction()

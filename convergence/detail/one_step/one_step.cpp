@@ -156,11 +156,16 @@ Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
   }
   if (near && !near->vanishes) return *near;
 
+  // The further places of a probe only look for another branch of the code, which shows in fewer
+  // digits.
+  const Precision elsewhere =
+      is_generic_probe(problem)
+          ? usable_precisions(scheme, options.precision, ladder_digits).front()
+          : precisions.front();
   for (const Place& place : places_for_zero(problem, options)) {
     DefectSampler there(scheme, problem, defect, options.progress, place);
     constexpr int rungs_to_try = 8;
-    if (auto found =
-            ZeroTest(there, options.precision).at_long_steps(0, rungs_to_try, precisions.front())) {
+    if (auto found = ZeroTest(there, options.precision).at_long_steps(0, rungs_to_try, elsewhere)) {
       note_place(*found, place);
       return *found;
     }

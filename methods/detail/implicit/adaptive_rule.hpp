@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <driftless/files/detail/limits.hpp>
@@ -53,6 +54,13 @@ class AdaptiveRule {
         level_ = before;
         return Adaptation::failed;
       }
+      if (const std::size_t foreseen = level_to_close(gap); foreseen > level_ + 2) {
+        level_ = foreseen;
+        integrate(rule(level_), std::span<Real>(fine_));
+        integrate(rule(level_ - 1), std::span<Real>(coarse_));
+        gap = compare(x, fine_, coarse_);
+        continue;
+      }
       integrate(rule(level_ + 1), std::span<Real>(other_));
       const Gap next = compare(x, other_, fine_);
       if (gap.may_be_noise && next.size > gap.size / 4) break;
@@ -60,8 +68,11 @@ class AdaptiveRule {
       gap = next;
       ++level_;
     }
+    const Size last_size = std::exchange(size_, max_norm(fine_));
     if (level_ > before) return Adaptation::refined;
-    for (const bool due = ++calls_ % 4 == 0; due && level_ > 1; --level_) {
+    // A coarser rule is tried now and then, and whenever the step has become much shorter.
+    for (const bool due = ++calls_ % 4 == 0 || 3 * size_ < 2 * last_size; due && level_ > 1;
+         --level_) {
       integrate(rule(level_ - 2), std::span<Real>(other_));
       const Gap lower = compare(x, coarse_, other_);
       if (!lower.closed && !(lower.size <= 2 * gap.size)) break;
@@ -76,6 +87,19 @@ class AdaptiveRule {
     bool closed = true;
     bool may_be_noise = false;
   };
+
+  /// The digits of Gauss's rule grow in proportion to its nodes. They may grow faster, so this goes
+  /// no further than three times the nodes.
+  [[nodiscard]] std::size_t level_to_close(const Gap& gap) const {
+    const Size error = gap.size / max_norm(fine_);
+    if (gap.may_be_noise || !(error > 0 && error < Size(1e-3))) return level_;
+    const Size growth = std::min<Size>(std::log(32 * epsilon<Real>()) / std::log(error), 3);
+    std::size_t level = level_;
+    while (level + 1 < counts_.size() &&
+           static_cast<Size>(counts_[level]) < growth * static_cast<Size>(counts_[level_ - 1]))
+      ++level;
+    return level;
+  }
 
   const Rule& rule(std::size_t level) {
     std::optional<Rule>& slot = rules_[level];
@@ -102,6 +126,7 @@ class AdaptiveRule {
   std::vector<std::optional<Rule>> rules_;
   std::size_t level_;
   unsigned calls_ = 0;
+  Size size_ = 0;
   std::vector<Real> fine_, coarse_, other_;
 };
 

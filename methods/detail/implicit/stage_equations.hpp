@@ -17,7 +17,7 @@ AdaptiveRule<Real, StageRule<Real>> continuous_rule(const Kernel& method,
     gain = std::max(gain, std::abs(entry.to_double()));
   return {method.nodes ? method.nodes : exact_node_count(degree, s), s + 1,
           [w = method.w](std::size_t nodes) {
-            return StageRule<Real>(stage_weights(w, nodes, Precision::of<Real>().bits));
+            return StageRule<Real>(*shared_stage_weights(w, nodes, Precision::of<Real>().bits));
           },
           gain};
 }

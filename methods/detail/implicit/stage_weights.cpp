@@ -1,8 +1,14 @@
+#include <map>
+#include <mutex>
+#include <tuple>
+
 #include <driftless/methods/detail/implicit/stage_weights.hpp>
 #include <driftless/numerics/convert.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
 
 namespace driftless::detail {
+
+constexpr long weight_guard_bits = 64;
 
 StageWeights stage_weights(const Tableau& tableau, long bits) {
   const std::size_t s = tableau.b.size();
@@ -16,7 +22,7 @@ StageWeights stage_weights(const Tableau& tableau, long bits) {
 }
 
 StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bits) {
-  const long working = bits + 64;
+  const long working = bits + weight_guard_bits;
   const std::size_t s = w.rows();
   const Quadrature& rule = gauss_quadrature(nodes, working);
   Matrix<BigFloat> matrix(s, s);
@@ -34,6 +40,27 @@ StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bi
       weights.slope(k, q) *= rule.weights[q];
     }
   }
+  return weights;
+}
+
+std::shared_ptr<const StageWeights> shared_stage_weights(const Matrix<Constant>& w,
+                                                         std::size_t nodes, long bits) {
+  // These take some tens of megabytes.
+  constexpr std::size_t most_kept = 600;
+  static std::mutex mutex;
+  static std::map<std::tuple<std::size_t, long, std::vector<BigFloat>>,
+                  std::shared_ptr<const StageWeights>>
+      kept;
+  std::tuple key{nodes, bits, std::vector<BigFloat>{}};
+  for (const Constant& entry : w.entries())
+    std::get<2>(key).push_back(entry.approximate(bits + weight_guard_bits));
+  std::unique_lock lock(mutex);
+  if (const auto found = kept.find(key); found != kept.end()) return found->second;
+  lock.unlock();
+  auto weights = std::make_shared<const StageWeights>(stage_weights(w, nodes, bits));
+  lock.lock();
+  if (kept.size() == most_kept) kept.clear();
+  kept.emplace(std::move(key), weights);
   return weights;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include <driftless/methods/detail/core/collocation.hpp>
 
 namespace driftless::detail {
@@ -17,6 +19,9 @@ StageWeights stage_weights(const Tableau& tableau, long bits);
 
 /// z_k is the coefficient of P_k in dY/dt; the integral is by `nodes` Gauss nodes.
 StageWeights stage_weights(const Matrix<Constant>& w, std::size_t nodes, long bits);
+/// The same, kept for the many steppers that a verification makes of one method.
+std::shared_ptr<const StageWeights> shared_stage_weights(const Matrix<Constant>& w,
+                                                         std::size_t nodes, long bits);
 
 /// E, such that the derivative of the image by z is h E (x) J where the field's Jacobian J is
 /// constant.

@@ -120,12 +120,13 @@ Polynomial<Rational> legendre_polynomial(std::size_t degree) {
 const Quadrature& gauss_quadrature(std::size_t count, long bits) {
   static std::mutex mutex;
   static std::map<std::pair<std::size_t, long>, Quadrature> cache;
-  const std::scoped_lock lock(mutex);
-  auto found = cache.find({count, bits});
-  if (found == cache.end()) {
-    found = cache.emplace(std::pair{count, bits}, compute_gauss(count, bits)).first;
-  }
-  return found->second;
+  std::unique_lock lock(mutex);
+  if (const auto found = cache.find({count, bits}); found != cache.end()) return found->second;
+  // Other threads need not wait for this rule.
+  lock.unlock();
+  Quadrature rule = compute_gauss(count, bits);
+  lock.lock();
+  return cache.try_emplace({count, bits}, std::move(rule)).first->second;
 }
 
 Polynomial<Rational> node_polynomial(NodeFamily family, std::size_t count) {

@@ -5,6 +5,15 @@
 namespace driftless::detail {
 namespace {
 
+/// MPFR takes a power such as -3/2 through a logarithm, which costs ten times as much as a root.
+BigFloat quick_power(const BigFloat& base, const BigFloat& exponent) {
+  const BigFloat halves = ldexp(exponent, 1);
+  if (mpfr_integer_p(halves.get()) == 0 || mpfr_integer_p(exponent.get()) != 0)
+    return power(base, exponent);
+  constexpr long guard_bits = 32;
+  return {power(square_root(BigFloat(base, base.bits() + guard_bits)), halves), base.bits()};
+}
+
 BigFloat operate(const Node& node, const BigFloat& a, const BigFloat& b) {
   switch (node.op) {
     case Op::add:
@@ -14,7 +23,7 @@ BigFloat operate(const Node& node, const BigFloat& a, const BigFloat& b) {
     case Op::multiply:
       return a * b;
     case Op::power:
-      return power(a, b);
+      return quick_power(a, b);
     case Op::function:
       return evaluate(static_cast<Function>(node.kind), a);
     default:
