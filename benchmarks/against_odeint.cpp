@@ -4,6 +4,7 @@
 #include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
 #include <boost/numeric/odeint/stepper/bulirsch_stoer.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
+#include <boost/numeric/odeint/stepper/velocity_verlet.hpp>
 
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/convert.hpp>
@@ -103,5 +104,33 @@ void rk4_odeint(benchmark::State& state) {
 }
 BENCHMARK(rk4_odeint<double>);
 BENCHMARK(rk4_odeint<Mpfr<50>>);
+
+constexpr long many_steps = 10'000'000;
+
+double many_rk4_steps() {
+  odeint::runge_kutta4<State<double>> stepper;
+  State<double> x = kepler_start<double>();
+  for (long n = 0; n < many_steps; ++n) stepper.do_step(Kepler{}, x, 0.0, 1e-3);
+  return x[0];
+}
+
+double many_verlet_steps() {
+  using Half = std::array<double, 2>;
+  const auto acceleration = [](const Half& q, const Half& /*v*/, Half& a, double /*t*/) {
+    const double square = q[0] * q[0] + q[1] * q[1];
+    const double factor = -1 / (square * std::sqrt(square));
+    a = {factor * q[0], factor * q[1]};
+  };
+  odeint::velocity_verlet<Half> stepper;
+  std::pair<Half, Half> x{{0.4, 0}, {0, 2}};
+  for (long n = 0; n < many_steps; ++n) stepper.do_step(acceleration, x, 0.0, 1e-3);
+  return x.first[0];
+}
+
+void long_run_odeint(benchmark::State& state, double (*run)()) {
+  while (state.KeepRunning()) benchmark::DoNotOptimize(run());
+}
+BENCHMARK_CAPTURE(long_run_odeint, rk4, many_rk4_steps)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(long_run_odeint, verlet, many_verlet_steps)->Unit(benchmark::kMillisecond);
 
 }  // namespace

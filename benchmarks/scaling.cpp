@@ -65,23 +65,4 @@ BENCHMARK_CAPTURE(build_graph, n_body, "n-body")
     ->Unit(benchmark::kMillisecond)
     ->Repetitions(1);
 
-void newton_step(benchmark::State& state, const char* method) {
-  const Problem problem = load_problem(fmt::format("sine-gordon:n={}", state.range(0) / 2));
-  const auto orbit = Scheme(load_method(method)).orbit(problem, {});
-  orbit->start(problem, fraction(1, 10));
-  static_cast<void>(orbit->advance(1));
-  while (state.KeepRunning()) {
-    if (!orbit->advance(1)) state.SkipWithError("a step failed");
-  }
-}
-
-void sizes(benchmark::internal::Benchmark* b) {
-  b->Arg(200)->Arg(2000)->Unit(benchmark::kMillisecond)->UseRealTime()->Repetitions(1);
-}
-BENCHMARK_CAPTURE(newton_step, parallel_method, "miyatake-butcher4:solver=eigenbasis")
-    ->Apply(sizes);
-BENCHMARK_CAPTURE(newton_step, collocation_pair, "ep-collocation:s=2,solver=eigenbasis")
-    ->Apply(sizes);
-BENCHMARK_CAPTURE(newton_step, collocation_full, "ep-collocation:s=2,solver=full")->Apply(sizes);
-
 }  // namespace

@@ -5,9 +5,10 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config gnuplot-nox
   libboost-dev libboost-iostreams-dev libboost-filesystem-dev libgmp-dev libmpfr-dev libeigen3-dev
   libgnuplot-iostream-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libtbb-dev
-  libnlopt-dev libgtest-dev libgmock-dev libbenchmark-dev
+  libnlopt-dev libsuitesparse-dev libasmjit-dev
 )
-test_packages=(libxml2-utils)
+test_packages=(libgtest-dev libgmock-dev libxml2-utils)
+benchmark_packages=(libbenchmark-dev libsundials-dev)
 # Only CI installs the rest. Without them, the examples that verify other libraries are left out, and
 # so are the tests under mpirun and in a browser.
 example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
@@ -18,7 +19,8 @@ name_requirements() {
   cat <<'TEXT'
 driftless needs a C++20 compiler, CMake 3.25, pkg-config and gnuplot, and the development files of
 Boost 1.74 (multiprecision, iostreams, filesystem), GMP with its C++ classes, MPFR, Eigen 3,
-gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt, GoogleTest with GoogleMock, and Google
+gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt and KLU from SuiteSparse. With AsmJit,
+long runs in double are quicker. The tests need GoogleTest with GoogleMock, and the benchmarks need Google
 Benchmark. Install them with this system's package manager, then run this again.
 TEXT
 }

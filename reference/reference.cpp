@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
+#include <exception>
 #include <numeric>
 #include <utility>
 
@@ -109,23 +111,27 @@ std::pair<TaylorPass, TaylorPass> side_by_side(
   struct Abandoned : std::exception {};
   std::pair<TaylorPass, TaylorPass> passes;
   std::atomic<bool> is_abandoned = false;
+  std::array<std::exception_ptr, 2> failures;
+  const auto attempt = [&](long k, TaylorPass& result, const Progress& report) {
+    try {
+      result = pass(accuracy + k * separation, report);
+    } catch (...) {
+      failures.at(k) = std::current_exception();
+    }
+  };
   // While it waits, this thread must not start other jobs under the time limit of this one.
   tbb::this_task_arena::isolate([&] {
     tbb::task_group group;
     group.run([&] {
-      passes.first = pass(accuracy, [&](double) {
+      attempt(0, passes.first, [&](double) {
         if (is_abandoned) throw Abandoned();
       });
     });
-    try {
-      passes.second = pass(accuracy + separation, progress);
-    } catch (...) {
-      // The destructor of the group waits for the other pass.
-      is_abandoned = true;
-      throw;
-    }
+    attempt(1, passes.second, progress);
+    is_abandoned = failures[1] != nullptr;
     group.wait();
   });
+  if (failures[0] || failures[1]) std::rethrow_exception(failures[1] ? failures[1] : failures[0]);
   return passes;
 }
 

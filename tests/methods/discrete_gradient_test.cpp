@@ -29,7 +29,7 @@ struct Evaluation {
     EXPECT_NE(gradient.adapt(x, y), Adaptation::failed);
     gradient.value(x, y, value);
     gradient.jacobian(x, y, jacobian);
-    gradient.q(x, y, q);
+    if (Evaluator<Real>* entries = gradient.q_at(x, y)) entries->evaluate(q);
   }
 };
 

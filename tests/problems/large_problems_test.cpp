@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
+#include <driftless/numerics/detail/nonlinear/newton_matrix.hpp>
 #include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/reference/detail/convolution.hpp>
@@ -71,6 +72,55 @@ TEST(LargeProblems, AStiffOneKeepsItsEnergy) {
                     TimeGrid::of_steps(exact("1/5"), 3), {});
   EXPECT_EQ(drift.steps, 3);
   EXPECT_TRUE(drift.invariants[0].conserved());
+}
+
+/// A state of the sine-Gordon equation on 6 points, repeated, is one on more points. The short one
+/// is stepped with dense matrices, and the long one with sparse ones.
+class Repeated : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(StiffState, Repeated,
+                         testing::Values("midpoint", "ep-collocation:s=2", "lobatto-iiia-iiib:s=3",
+                                         "cohen-hairer:s=2", "dg2:gradient=chain-rule", "avf4",
+                                         "kahan", "ros3p", "adjoint:of=kahan"));
+
+TEST_P(Repeated, TakesTheSameStepWithSparseMatrices) {
+  constexpr std::size_t period = 6;
+  const auto increment = [&](std::size_t n, Precision precision) {
+    const Problem problem = load_problem(fmt::format("sine-gordon:n={0},length={0}/8", n));
+    std::vector<BigFloat> x;
+    x.reserve(2 * n);
+    for (std::size_t i = 0; i < 2 * n; ++i)
+      x.emplace_back(fraction(static_cast<long>(i % period * (i % period + i / n) % 7), 64), 53);
+    const auto orbit = Scheme(load_method(GetParam())).orbit(problem, precision);
+    orbit->start({}, x, BigFloat::exactly(0.25));
+    const double dense_work = detail::factoring_work;
+    EXPECT_TRUE(orbit->advance(1));
+    EXPECT_TRUE(n == period || detail::factoring_work == dense_work);
+    return orbit->increment();
+  };
+  for (const Precision precision : {Precision{}, digits(50)}) {
+    const std::vector<BigFloat> dense = increment(period, precision);
+    const std::vector<BigFloat> sparse = increment(12 * period, precision);
+    for (std::size_t i = 0; i < sparse.size(); ++i) {
+      EXPECT_LT(
+          abs(sparse[i] - dense[i % period + period * (2 * i / sparse.size())]).to_long_double(),
+          1000 * precision.epsilon())
+          << i;
+    }
+  }
+}
+
+TEST(LargeProblems, ADiscreteGradientKeepsTheEnergyOfOneBeyondDenseMatrices) {
+  for (const char* method : {"dg2:gradient=itoh-abe", "dg4-constant:gradient=sym-itoh-abe"}) {
+    const Drift drift = measure_drift(load_method(method), load_problem("sine-gordon:n=300"),
+                                      TimeGrid::of_steps(exact("1/8"), 2), {});
+    EXPECT_EQ(drift.steps, 2) << method;
+    EXPECT_TRUE(drift.invariants[0].conserved()) << method;
+  }
+  EXPECT_THAT(refusal([] {
+                state_after(load_method("dg4:gradient=gonzalez"), load_problem("sine-gordon:n=300"),
+                            "1/8", 1, {});
+              }),
+              testing::HasSubstr("limited to 500 variables"));
 }
 
 TEST(LargeProblems, TheirTapesGrowWithTheirTerms) {

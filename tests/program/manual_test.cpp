@@ -56,7 +56,7 @@ TEST_P(Manual, ExamplesRunAsShown) {
     const std::string language = page.substr(open + 3, first - open - 4);
     const std::string block = page.substr(first, close - first);
     if (language == "toml" || language == "python" ||
-        (language == "sh" && block.starts_with("# "))) {
+        (language == "perl" && block.starts_with("# "))) {
       ASSERT_THAT(block, testing::StartsWith("# "));
       work.write(block.substr(2, block.find('\n') - 2), block);
     } else if (language == "console") {

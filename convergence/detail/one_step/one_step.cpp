@@ -97,7 +97,12 @@ class ZeroTest {
   }
 
   bool sees_own_error(int rung, Precision precision) {
-    const auto own = sampler_.with_defect(local_error())(step(rung), precision);
+    DefectSampler own_error = sampler_.with_defect(local_error());
+    // It mostly shows in half the digits, which cost a quarter as much.
+    const Precision fewer = usable_precisions(sampler_.scheme(), fixed_, ladder_digits).front();
+    auto own = own_error(step(rung), std::min(fewer, precision));
+    if (fewer < precision && !(own && own->size > 2 * own->floor))
+      own = own_error(step(rung), precision);
     return own && own->size >= std::pow(level_, visible_power) * own->scale && own->size > 0;
   }
 

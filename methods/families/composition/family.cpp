@@ -20,8 +20,8 @@ std::size_t substeps(const Method& method) {
   return inner ? substeps(*inner) : 1;
 }
 
-void check_substeps(const Composition& composition) {
-  if (composition.weights.size() * substeps(composition.of) > limits::substeps) {
+void check_substeps(std::size_t weights, const Method& of) {
+  if (weights * substeps(of) > limits::substeps) {
     throw InputError(fmt::format("a composition is limited to {} substeps", limits::substeps));
   }
 }
@@ -46,7 +46,7 @@ void read_composition(MethodReader& reader) {
   Composition composition{reader.underlying(""), reader.constants(values)};
   if (const auto adjoint = reader.setting("adjoint"); adjoint && adjoint->boolean())
     composition.adjoint = reader.adjoint_of_underlying();
-  weights->locate([&] { check_substeps(composition); });
+  weights->locate([&] { check_substeps(composition.weights.size(), composition.of); });
   warn_unless_consistent(reader, *weights, composition.weights);
   set(reader, std::move(composition));
 }
@@ -108,13 +108,14 @@ template <int Outer>
 void raise_order(MethodReader& reader) {
   const auto given = static_cast<int>(reader.count("p", 0, 1, 100));
   const Method of = reader.underlying("avf");
+  check_substeps(Outer + 1, of);
   const BaseMethod base =
       given > 0 ? BaseMethod{given} : examine(of, reader.rounding().relative_doubt());
   const int p = base.order;
   const Constant g = 1 / (Outer - pow(Constant(Outer), fraction(1, std::max(p - p % 2, 2) + 1)));
   Composition composition{of, std::vector<Constant>(Outer + 1, g)};
   composition.weights[Outer / 2] = 1 - Outer * g;
-  check_substeps(composition);
+
   set(reader, std::move(composition));
 
   const Claims& inner = of.claims();

@@ -29,6 +29,7 @@ class NewtonMatrix {
   bool factor(Map& map, std::span<const Real> z, std::span<const Size> state_size,
               SparseNewton* sparse) {
     sparse_ = sparse;
+    is_slope_kept_ = false;
     if (sparse != nullptr) {
       choose_steps(z, state_size);
       scratch_.assign(steps_.begin(), steps_.end());
@@ -54,6 +55,7 @@ class NewtonMatrix {
         for (std::size_t i = 0; i < z.size(); ++i) set_quotient(matrix(i, j), above_[i], step);
       }
     }
+    if constexpr (std::same_as<Real, double>) keep_if_small(matrix);
     for (Real& entry : matrix.entries()) set_negative(entry, entry);
     for (std::size_t i = 0; i < z.size(); ++i) matrix(i, i) += 1;
     const auto n = static_cast<double>(z.size());
@@ -66,7 +68,25 @@ class NewtonMatrix {
     lu_.solve(r);
   }
 
+  /// Whether solve_for_change() can be used, and is the more accurate.
+  [[nodiscard]] bool is_near_identity() const { return is_slope_kept_; }
+
+  /// Leaves in `r` the solution less r, which is (I - G')^-1 G' r. At a short step this has all its
+  /// digits, though the solution itself differs from r only in its last.
+  void solve_for_change(std::span<Real> r) {
+    trial_.assign(r.begin(), r.end());
+    for (std::size_t i = 0; i < r.size(); ++i) r[i] = dot<Real>(slope_.row(i), trial_);
+    lu_.solve(r);
+  }
+
  private:
+  void keep_if_small(const Matrix<Real>& slope) {
+    // A copy of a larger one would take more memory than it saves time.
+    constexpr std::size_t most_rows = 200;
+    is_slope_kept_ = slope.rows() <= most_rows && max_norm(slope.entries()) < 1;
+    if (is_slope_kept_) slope_ = slope;
+  }
+
   /// The steps that balance the truncation of central differences against their rounding.
   void choose_steps(std::span<const Real> z, std::span<const Size> state_size) {
     const Size root = std::cbrt(epsilon<Real>());
@@ -90,6 +110,9 @@ class NewtonMatrix {
   }
 
   Lu<Real> lu_;
+  /// G'
+  Matrix<Real> slope_;
+  bool is_slope_kept_ = false;
   SparseNewton* sparse_ = nullptr;
   std::vector<Size> steps_;
   std::vector<Real> trial_, above_, below_;

@@ -1,7 +1,9 @@
+#include <array>
 #include <cmath>
 #include <map>
 #include <mutex>
 #include <numbers>
+#include <utility>
 
 #include <driftless/files/detail/deadline.hpp>
 #include <driftless/numerics/detail/exact/derived_constants.hpp>
@@ -23,6 +25,12 @@ struct NodeEquation {
     if (family == NodeFamily::lobatto) second = -1;
   }
 
+  /// The coefficient of P_k.
+  [[nodiscard]] long weight_of(std::size_t k) const {
+    if (k + 2 < degree) return 0;
+    return std::array{1L, first, second}.at(degree - k);
+  }
+
   /// Value and derivative at an interior point, in place: rules have up to 600 nodes.
   [[nodiscard]] std::pair<BigFloat, BigFloat> at(const BigFloat& x) const {
     const BigFloat u = x + x - Rational(1);
@@ -34,8 +42,8 @@ struct NodeEquation {
     BigFloat value;
     BigFloat slope;
     for (std::size_t k = 0; k <= degree; ++k) {
-      if (k + 2 >= degree) {
-        const Rational weight = k == degree ? 1 : (k + 1 == degree ? first : second);
+      if (weight_of(k) != 0) {
+        const Rational weight = weight_of(k);
         value += current * weight;
         slope += (u * current - old) * Rational(2 * k * weight) / (u * u - Rational(1));
       }
@@ -50,25 +58,42 @@ struct NodeEquation {
     return {value, slope};
   }
 
+  /// Newton's correction in hardware arithmetic.
+  [[nodiscard]] long double correction_at(long double x) const {
+    const long double u = 2 * x - 1;
+    long double old = 0;
+    long double current = 1;
+    long double value = 0;
+    long double slope = 0;
+    for (std::size_t k = 0; k <= degree; ++k) {
+      const auto order = static_cast<long double>(k);
+      const auto weight = static_cast<long double>(weight_of(k));
+      value += current * weight;
+      slope += 2 * order * (u * current - old) * weight;
+      old = std::exchange(current, ((2 * order + 1) * u * current - order * old) / (order + 1));
+    }
+    return value * (u * u - 1) / slope;
+  }
+
   /// Newton's method, which doubles the precision along with the correct digits.
   [[nodiscard]] BigFloat root_near(double guess, long bits) const {
-    BigFloat x = BigFloat::exactly(guess, 96);
-    const auto improve = [&] {
+    // Doubling loses at most this many bits, at the ends of the longest rules.
+    constexpr long lost_bits = 20;
+    constexpr long hardware_bits = 58;
+    if (bits > hardware_bits) {
+      const BigFloat x(root_near(guess, (bits + lost_bits) / 2), bits + lost_bits);
       const auto [value, slope] = at(x);
-      const BigFloat correction = value / slope;
-      x -= correction;
-      return std::abs(correction.to_double());
-    };
+      return x - value / slope;
+    }
     constexpr int most_iterations = 20;
-    constexpr double converged = 1e-18;
-    for (int iteration = 1; !(improve() <= converged); ++iteration) {
-      if (iteration == most_iterations) throw NumericalError("a quadrature node does not converge");
+    constexpr long double converged = 1e-14L;
+    long double x = guess;
+    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+      const long double correction = correction_at(x);
+      x -= correction;
+      if (std::abs(correction) <= converged) return BigFloat::exactly(x);
     }
-    while (x.bits() < bits + 32) {
-      x = BigFloat(x, std::min(2 * x.bits() - 48, bits + 32));
-      improve();
-    }
-    return x;
+    throw NumericalError("a quadrature node does not converge");
   }
 
   /// The asymptotic formula for the zeros of the Jacobi polynomial that holds the interior nodes.
@@ -91,9 +116,13 @@ Quadrature compute_gauss(std::size_t count, long bits) {
   const std::vector<double> guesses = equation.interior_guesses();
   Quadrature rule{std::vector<BigFloat>(count), std::vector<BigFloat>(count)};
   for (std::size_t i = 0; 2 * i < count; ++i) {
-    const BigFloat x = equation.root_near(guesses[i], bits);
-    const BigFloat slope = equation.at(x).second;
+    // The last of Newton's steps also moves the slope, by Legendre's differential equation.
+    BigFloat x(equation.root_near(guesses[i], bits / 2 + 32), bits + 32);
     const BigFloat one = like(x, 1);
+    auto [value, slope] = equation.at(x);
+    const BigFloat correction = value / slope;
+    slope -= correction * (x + x - one) * slope / (x * (one - x));
+    x -= correction;
     rule.nodes[count - 1 - i] = one - x;
     rule.nodes[i] = x;
     rule.weights[i] = one / (x * (one - x) * slope * slope);
@@ -144,7 +173,7 @@ std::vector<Constant> quadrature_nodes(NodeFamily family, std::size_t count) {
   if (is_root(polynomial, 0)) nodes.emplace_back(0);
   for (const double guess : equation.interior_guesses()) {
     const Constant node(Constant::Recipe(
-        [=](long bits) { return BigFloat(equation.root_near(guess, bits), bits); }));
+        [=](long bits) { return BigFloat(equation.root_near(guess, bits + 32), bits); }));
     // Rational nodes (1/3, 1/2, 2/3) keep the smallest tableaux exact.
     const Rational near = fraction(std::lround(6 * guess), 6);
     const bool exact =

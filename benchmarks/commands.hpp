@@ -1,0 +1,4 @@
+#pragma once
+
+/// Registers the benchmarks that run the program.
+void add_commands();
