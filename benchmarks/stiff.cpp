@@ -61,6 +61,13 @@ BENCHMARK_CAPTURE(stiff, collocation_10000, "ep-collocation:s=2", 10000)->Apply(
 BENCHMARK_CAPTURE(stiff, collocation_full_10000, "ep-collocation:s=2,solver=full", 10000)
     ->Apply(in_wall_time);
 BENCHMARK_CAPTURE(stiff, parallel_method_10000, "miyatake-butcher4", 10000)->Apply(in_wall_time);
+BENCHMARK_CAPTURE(stiff, dense_collocation_500, "ep-collocation:s=2,solver=dense-eigenbasis", 500)
+    ->Apply(in_wall_time);
+BENCHMARK_CAPTURE(stiff, dense_collocation_full_500, "ep-collocation:s=2,solver=dense-full", 500)
+    ->Apply(in_wall_time);
+BENCHMARK_CAPTURE(stiff, dense_parallel_method_500, "miyatake-butcher4:solver=dense-eigenbasis",
+                  500)
+    ->Apply(in_wall_time);
 BENCHMARK_CAPTURE(stiff, midpoint_1000, "midpoint", 1000)->Apply(in_wall_time);
 BENCHMARK_CAPTURE(stiff, discrete_gradient_1000, "dg2", 1000)->Apply(in_wall_time);
 BENCHMARK_CAPTURE(stiff, rosenbrock_1000, "ros3p", 1000)->Apply(in_wall_time);

@@ -34,7 +34,8 @@ TEST_P(KroneckerSystem, IsSolvedInEveryForm) {
                                                                 {{1, -2, 0, 1, 0.5, 1, 0, 0, 2}, 2},
                                                                 {{1, 0, 0, 1, 1, 0, 0, 1, 1}, 1}}) {
     const Matrix<double> e(3, 3, entries);
-    detail::SimplifiedNewton newton(e, n, pattern, false);
+    detail::SimplifiedNewton newton(e, n, pattern,
+                                    {.is_sparse = detail::is_sparse(n, pattern.size())});
     EXPECT_EQ(newton.systems(), systems);
     newton.factor(jacobian, 0.01);
     std::vector<double> r(3 * n);
@@ -55,7 +56,7 @@ TEST(LargeProblems, EverySolverGivesTheSameStep) {
   for (const char* method : {"miyatake-butcher4:theta=1", "ep-collocation:s=3", "radau-iia:s=3"}) {
     for (const Precision precision : {Precision{}, digits(50)}) {
       const auto wanted = state_after(load_method(method), stiff, "1/8", 2, precision);
-      for (const char* solver : {"eigenbasis", "full"}) {
+      for (const char* solver : {"eigenbasis", "full", "dense-eigenbasis", "dense-full"}) {
         EXPECT_LT(distance(state_after(load_method(fmt::format("{},solver={}", method, solver)),
                                        stiff, "1/8", 2, precision),
                            wanted),

@@ -31,6 +31,9 @@ enum class StageSolver : std::uint8_t {
   automatic,   ///< fixed-point iteration while that contracts
   eigenbasis,  ///< simplified Newton iteration, on systems of the size of the state
   full,        ///< the same on one system for all stages
+  /// The same two with dense matrices, for which Miyatake and Butcher count their costs.
+  dense_eigenbasis,
+  dense_full,
 };
 
 Tableau collocation_tableau(const std::vector<Constant>& nodes);

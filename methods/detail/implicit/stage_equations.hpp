@@ -75,10 +75,13 @@ class StageEquations final : public StepEquations<Real> {
     if (!newton_) {
       first_jacobian_ = Evaluator<double>(field_jacobian_tape(problem_));
       const Pattern& pattern = first_jacobian_.tape().pattern;
-      const bool whole = solver_ == StageSolver::full;
-      if (!is_sparse(n, pattern.size()) && n * (whole ? blocks_ : 1) > limits::dense_dimension)
+      const SimplifiedNewton::Form form{
+          .is_whole = solver_ == StageSolver::full || solver_ == StageSolver::dense_full,
+          .is_sparse = solver_ != StageSolver::dense_eigenbasis &&
+                       solver_ != StageSolver::dense_full && is_sparse(n, pattern.size())};
+      if (!form.is_sparse && n * (form.is_whole ? blocks_ : 1) > limits::dense_dimension)
         return nullptr;
-      newton_ = std::make_unique<SimplifiedNewton>(newton_matrix_, n, pattern, whole);
+      newton_ = std::make_unique<SimplifiedNewton>(newton_matrix_, n, pattern, form);
       jacobian_.resize(pattern.size());
     }
     for (std::size_t i = 0; i <= n; ++i)

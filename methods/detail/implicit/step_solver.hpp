@@ -37,7 +37,7 @@ class StepSolver {
     if (equations->is_direct()) return {};
     // A prediction is only ever iterated from; Newton's method might take it to another root.
     bool solved = stiff_steps_left_ == 0 && equations->admits_prediction() && predictor_.predict(z);
-    if (solved && !solver.iterate(*equations, z, [](std::span<Real>) {})) {
+    if (solved && !solver.iterate(*equations, z, nullptr)) {
       predictor_.suspend();
       equations->guess(z);
       solved = false;
@@ -103,7 +103,7 @@ class StepSolver {
       --stiff_steps_left_;
       return false;
     }
-    const bool solved = solver.iterate(*equations, z, [](std::span<Real>) {});
+    const bool solved = solver.iterate(*equations, z, nullptr);
     stiff_steps_left_ = solved ? 0 : pause_;
     pause_ = solved ? 1 : std::min(4 * pause_, longest_pause);
     return solved;

@@ -92,7 +92,8 @@ ProblemClass read_problem_class(MethodReader& reader) {
 
 StageSolver read_solver(MethodReader& reader) {
   const auto solver = reader.setting("solver");
-  return solver ? static_cast<StageSolver>(solver->choice({"auto", "eigenbasis", "full"}))
+  return solver ? static_cast<StageSolver>(solver->choice(
+                      {"auto", "eigenbasis", "full", "dense-eigenbasis", "dense-full"}))
                 : StageSolver::automatic;
 }
 

@@ -43,7 +43,7 @@ class NonlinearSolver {
   /// Fixed-point iteration while it contracts, then Newton's method from the same guess.
   StepResult solve(Map& map, std::span<Real> z) {
     std::ranges::copy(z, guess_.begin());
-    if (iterate(map, z, [](std::span<Real>) {})) return {};
+    if (iterate(map, z, nullptr)) return {};
     if (z.size() > limits::dense_dimension)
       return {StepStatus::too_large, static_cast<double>(smallest_residual_)};
     std::ranges::copy(guess_, z.begin());
@@ -55,20 +55,27 @@ class NonlinearSolver {
             static_cast<double>(smallest_residual_)};
   }
 
-  /// Iterates z += P (G(z) - z), where `precondition` applies P in place. Gives up, with false,
-  /// when that does not contract briskly.
+  /// Iterates z += P (G(z) - z), where `precondition` applies P in place, or is null for I. Gives
+  /// up, with false, when that does not contract briskly.
   template <class Preconditioner>
   bool iterate(Map& map, std::span<Real> z, Preconditioner precondition) {
     History history;
     Size checkpoint = infinity;
     for (int iteration = 1;; ++iteration) {
       map.apply(z, residual_);
-      for (std::size_t i = 0; i < z.size(); ++i) {
+      const auto take_residual = [&](std::size_t i) -> const Real& {
         set_difference(residual_[i], residual_[i], z[i]);
-        correction_[i] = residual_[i];
+        return correction_[i] = residual_[i];
+      };
+      Verdict verdict{};
+      if constexpr (std::is_null_pointer_v<Preconditioner>) {
+        // One loop for all, since in double each pass through memory costs as much as the field.
+        verdict = advance(z, history, take_residual);
+      } else {
+        for (std::size_t i = 0; i < z.size(); ++i) take_residual(i);
+        precondition(std::span<Real>(correction_));
+        verdict = advance(z, history);
       }
-      precondition(std::span<Real>(correction_));
-      const Verdict verdict = advance(z, history);
       if (verdict == Verdict::converged) return true;
       if (verdict == Verdict::diverged) return false;
       if (verdict == Verdict::stalled) return explained_by_rounding(map, z);
@@ -153,12 +160,18 @@ class NonlinearSolver {
 
   /// Applies correction_ and judges it.
   Verdict advance(std::span<Real> z, History& history) {
+    return advance(z, history, [this](std::size_t i) -> const Real& { return correction_[i]; });
+  }
+
+  template <class Correction>
+  Verdict advance(std::span<Real> z, History& history, Correction correction) {
     Size absolute = 0;
     Size increment = 0;
     Size total = 0;
     for (std::size_t i = 0; i < z.size(); ++i) {
-      set_sum(z[i], z[i], correction_[i]);
-      const Size change = magnitude(correction_[i]);
+      const Real& step = correction(i);
+      const Size change = magnitude(step);
+      set_sum(z[i], z[i], step);
       total += change;
       absolute = std::max(absolute, change);
       increment = std::max(increment, magnitude(z[i]));

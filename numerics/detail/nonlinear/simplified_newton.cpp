@@ -21,9 +21,9 @@ using Complex = std::complex<double>;
 template <class T>
 class ShiftedSystem {
  public:
-  ShiftedSystem(std::size_t size, const Pattern& pattern)
+  ShiftedSystem(std::size_t size, const Pattern& pattern, bool sparse)
       : size_(static_cast<Eigen::Index>(size)), entries_(pattern.size()) {
-    if (is_sparse(size, pattern.size())) {
+    if (sparse) {
       sparse_.emplace(size, pattern);
     } else {
       require_memory(static_cast<double>(2 * size * size * sizeof(T)), "a dense Newton matrix");
@@ -68,11 +68,11 @@ template <class T>
 class EigenMode {
  public:
   EigenMode(T lambda, std::vector<T> left, std::vector<T> right, std::size_t n,
-            const Pattern& pattern)
+            const Pattern& pattern, bool sparse)
       : lambda_(lambda),
         left_(std::move(left)),
         right_(std::move(right)),
-        system_(n, pattern),
+        system_(n, pattern, sparse),
         w_(n) {}
 
   void factor(std::span<const double> jacobian, double h) {
@@ -120,7 +120,8 @@ std::vector<double> real_parts(const std::vector<Complex>& values) {
 }
 
 /// Empty if the eigenvectors are too nearly dependent.
-std::deque<AnyMode> modes_of(const Matrix<double>& e, std::size_t n, const Pattern& pattern) {
+std::deque<AnyMode> modes_of(const Matrix<double>& e, std::size_t n, const Pattern& pattern,
+                             bool sparse) {
   const std::size_t s = e.rows();
   const EigenDecomposition eigen = eigen_decomposition(e);
   const auto size = static_cast<Eigen::Index>(s);
@@ -140,9 +141,9 @@ std::deque<AnyMode> modes_of(const Matrix<double>& e, std::size_t n, const Patte
       right[k] = eigen.vectors(k, j) * (lambda.imag() == 0 ? 1.0 : 2.0);
     if (lambda.imag() == 0)
       modes.emplace_back(std::in_place_index<0>, lambda.real(), real_parts(left), real_parts(right),
-                         n, pattern);
+                         n, pattern, sparse);
     if (lambda.imag() > 0)
-      modes.emplace_back(std::in_place_index<1>, lambda, left, right, n, pattern);
+      modes.emplace_back(std::in_place_index<1>, lambda, left, right, n, pattern, sparse);
   }
   return modes;
 }
@@ -170,15 +171,15 @@ struct SimplifiedNewton::Factors {
 };
 
 SimplifiedNewton::SimplifiedNewton(const Matrix<double>& e, std::size_t dimension,
-                                   const Pattern& pattern, bool whole)
+                                   const Pattern& pattern, Form form)
     : factors_(std::make_unique<Factors>()) {
   Factors& f = *factors_;
   const std::size_t n = dimension;
   f.e = e;
   // An entry of a sparse matrix costs several times what one of a dense matrix does.
-  f.solving = is_sparse(n, pattern.size()) ? 8 * pattern.size() : n * n;
-  f.factoring = f.solving * (is_sparse(n, pattern.size()) ? 4 : n / 4);
-  if (!whole) f.modes = modes_of(e, n, pattern);
+  f.solving = form.is_sparse ? 8 * pattern.size() : n * n;
+  f.factoring = f.solving * (form.is_sparse ? 4 : n / 4);
+  if (!form.is_whole) f.modes = modes_of(e, n, pattern, form.is_sparse);
   if (!f.modes.empty()) return;
   Pattern blocks;
   for (std::size_t k = 0; k < e.rows(); ++k) {
@@ -187,7 +188,7 @@ SimplifiedNewton::SimplifiedNewton(const Matrix<double>& e, std::size_t dimensio
       for (const auto& [row, column] : pattern) blocks.emplace_back(k * n + row, l * n + column);
     }
   }
-  f.whole.emplace(e.rows() * n, blocks);
+  f.whole.emplace(e.rows() * n, blocks, form.is_sparse);
 }
 
 SimplifiedNewton::~SimplifiedNewton() = default;
