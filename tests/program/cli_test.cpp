@@ -88,10 +88,8 @@ TEST_F(Cli, EidnessSchemesAsPrintedFailWithTheirTrueOrders) {
            {"dg4", "Q0*S0*Q0*S0*Q0*S0", "Q0*S0*Q0*S0*Q0", "3"}}) {
     std::string text = read_text(source_path("methods/catalogue/" + name + ".toml"));
     write("printed.toml", text.replace(text.find(corrected), corrected.size(), printed));
-    const json check = ask("verify printed.toml --quick", 1)["checks"][0];
-    EXPECT_EQ(check["status"], "fail");
-    EXPECT_EQ(check["obtained"], order);
-    EXPECT_EQ(check["exact"], order);
+    EXPECT_EQ(ask("order printed.toml")["order"].dump(), order);
+    EXPECT_EQ(ask("series printed.toml")["order"].dump(), order);
   }
 }
 

@@ -1,0 +1,149 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/tuning/detail/number_lines.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Exchanges within a row or a column come first, since a large tableau has too many pairs to try.
+void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
+  constexpr std::size_t most_pairs = 800;
+  std::multimap<std::size_t, Edit> by_distance;
+  for (auto first = lines.begin(); first != lines.end(); ++first) {
+    for (auto second = first; second != lines.end() && second->path.front() == first->path.front();
+         ++second) {
+      for (std::size_t pair = 0; pair < first->cells.size() * second->cells.size(); ++pair) {
+        const std::size_t j = pair / second->cells.size();
+        const std::size_t k = pair % second->cells.size();
+        const Cell& a = first->cells[j];
+        const Cell& b = second->cells[k];
+        if ((first == second && k <= j) || a.spot.text == b.spot.text) continue;
+        const std::size_t down = second->row - first->row;
+        const std::size_t across = std::max(j, k) - std::min(j, k);
+        const bool is_mirrored = j == second->row && k == first->row;
+        const bool is_left_off = j >= first->typed || k >= second->typed;
+        const std::size_t distance =
+            is_mirrored
+                ? 1
+                : down + across + (down > 0 && across > 0 ? 10 : 0) + (is_left_off ? 10 : 0);
+        by_distance.emplace(
+            distance, Edit{fmt::format("{} and {} are exchanged; the other way round", a.spot.name,
+                                       b.spot.name),
+                           [=, u = first->path, v = second->path, x = a.content, y = b.content](
+                               Entry& document, const std::string&) {
+                             write_cell(document, u, j, y);
+                             write_cell(document, v, k, x);
+                           },
+                           std::nullopt,
+                           {{a.spot, b.spot.text}, {b.spot, a.spot.text}},
+                           false,
+                           2});
+      }
+    }
+  }
+  std::size_t count = 0;
+  for (auto& [distance, edit] : by_distance) {
+    if (++count <= most_pairs) edits.push_back(std::move(edit));
+  }
+}
+
+/// Puts the cells `from` into a line. An empty one is the number that is sought.
+Edit rearranged(const Line& line, const std::vector<std::optional<std::size_t>>& from,
+                std::string fault) {
+  Edit edit{std::move(fault), {}, std::nullopt, {}, false, 3};
+  std::vector<std::string> contents;
+  for (std::size_t j = 0; j < std::max(from.size(), line.typed); ++j) {
+    Spot spot = line.cells[std::min(j, line.cells.size() - 1)].spot;
+    if (j >= line.cells.size())
+      spot = {fmt::format("{}[{}]", spot.name.substr(0, spot.name.rfind('[')), j + 1), "",
+              spot.place, "0", 0};
+    const std::optional<std::size_t> source = j < from.size() ? from[j] : std::nullopt;
+    const std::string text = source ? line.cells[*source].spot.text : (j < from.size() ? "" : "0");
+    if (j < from.size()) contents.push_back(source ? line.cells[*source].content : "");
+    if (text.empty()) edit.sought = spot;
+    if (text != spot.text) edit.changes.emplace_back(spot, text);
+  }
+  edit.apply = [path = line.path, contents](Entry& document, const std::string& number) {
+    std::vector<std::string> filled = contents;
+    std::ranges::replace(filled, std::string(), number);
+    write_line(document, path, filled);
+  };
+  return edit;
+}
+
+/// An entry that is missing or spurious shifts the rest of its line. Where the length is fixed, the
+/// line then has another last entry too.
+void add_shifts(const Line& line, std::vector<Edit>& edits) {
+  std::vector<std::optional<std::size_t>> same(line.typed);
+  for (std::size_t j = 0; j < line.typed; ++j) same[j] = j;
+  for (std::size_t j = 0; j < line.typed; ++j) {
+    const std::string& name = line.cells[j].spot.name;
+    const auto at = static_cast<long>(j);
+    auto longer = same;
+    longer.emplace(longer.begin() + at);
+    const std::string missing = fmt::format("an entry is missing before {}; with {{}} there", name);
+    edits.push_back(rearranged(line, longer, missing));
+    longer.pop_back();
+    if (j + 1 < line.typed && (j == 0 || line.cells[line.typed - 1].spot.value.is_zero()))
+      edits.push_back(rearranged(line, longer, missing + ", and without the last one,"));
+    if (j > 0 && line.cells[j].content == line.cells[j - 1].content) continue;
+    auto shorter = same;
+    shorter.erase(shorter.begin() + at);
+    const std::string spurious = fmt::format("{} is an entry too many; without it", name);
+    edits.push_back(rearranged(line, shorter, spurious));
+    shorter.emplace_back();
+    if (j + 1 < line.typed)
+      edits.push_back(rearranged(line, shorter, spurious + ", and with {} at the end,"));
+  }
+}
+
+/// Exchanges each list of weights with its embedded one.
+void add_exchanged_weights(const std::vector<Line>& lines, const Entry& document,
+                           std::vector<Edit>& edits) {
+  const auto key_of = [&](const Line& line) { return document.children[line.path.front()].key; };
+  const auto whole = [&](const Line& line) {
+    std::vector<std::string> texts(line.typed);
+    for (std::size_t j = 0; j < line.typed; ++j) texts[j] = line.cells[j].spot.text;
+    return Spot{key_of(line), "", entry_at(document, line.path).place(), "[" + joined(texts) + "]",
+                0};
+  };
+  Edit edit{"", {}, std::nullopt, {}, false, 1};
+  std::vector<std::string> names;
+  std::vector<std::pair<Line, Line>> pairs;
+  for (const Line& main : lines) {
+    for (const Line& other : lines) {
+      const std::string key = key_of(main);
+      if (key_of(other) != key + "_embedded" && key_of(other) != key + "_hat" &&
+          key_of(other) != key + "hat")
+        continue;
+      edit.changes.insert(edit.changes.end(),
+                          {{whole(main), whole(other).text}, {whole(other), whole(main).text}});
+      names.push_back(key + " and " + key_of(other));
+      pairs.emplace_back(main, other);
+    }
+  }
+  if (pairs.empty()) return;
+  edit.fault = joined(names, ", and ") + " are exchanged; the other way round";
+  edit.apply = [pairs](Entry& edited, const std::string&) {
+    for (const auto& [main, other] : pairs)
+      std::swap(entry_at(edited, main.path).children, entry_at(edited, other.path).children);
+  };
+  edits.push_back(std::move(edit));
+}
+
+}  // namespace
+
+std::vector<Edit> misplaced_number_edits(const MethodFile& file) {
+  ConstantValues values(file);
+  const std::vector<Line> lines = lines_in(file, values);
+  std::vector<Edit> edits;
+  add_exchanged_weights(lines, file.document, edits);
+  add_exchanges(lines, edits);
+  for (const Line& line : lines) add_shifts(line, edits);
+  return edits;
+}
+
+}  // namespace driftless::detail
