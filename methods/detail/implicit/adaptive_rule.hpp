@@ -40,6 +40,11 @@ class AdaptiveRule {
 
   const Rule& current() { return rule(level_); }
 
+  /// What the current rule gave in the last adapt(). Empty if that did not use it.
+  [[nodiscard]] std::span<const Real> last_values() const {
+    return fine_level_ == level_ ? fine_ : std::span<const Real>();
+  }
+
   /// `integrate(rule, values)` fills `size` values, which are blocks of increments of `x`.
   template <class Integrate>
   Adaptation adapt(std::span<const Real> x, std::size_t size, Integrate integrate) {
@@ -49,6 +54,7 @@ class AdaptiveRule {
     integrate(rule(level_ - 1), std::span<Real>(coarse_));
     Gap gap = compare(x, fine_, coarse_);
     const std::size_t before = level_;
+    fine_level_.reset();
     while (!gap.closed) {
       if (level_ + 1 == counts_.size() || !std::isfinite(gap.size)) {
         level_ = before;
@@ -68,6 +74,7 @@ class AdaptiveRule {
       gap = next;
       ++level_;
     }
+    fine_level_ = level_;
     const Size last_size = std::exchange(size_, max_norm(fine_));
     if (level_ > before) return Adaptation::refined;
     // A coarser rule is tried now and then, and whenever the step has become much shorter.
@@ -125,6 +132,7 @@ class AdaptiveRule {
   std::vector<std::size_t> counts_;
   std::vector<std::optional<Rule>> rules_;
   std::size_t level_;
+  std::optional<std::size_t> fine_level_;
   unsigned calls_ = 0;
   Size size_ = 0;
   std::vector<Real> fine_, coarse_, other_;

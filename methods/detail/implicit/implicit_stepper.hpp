@@ -63,6 +63,8 @@ class ImplicitStepper final : public AnyStepper<Real> {
                               narrow_.simplified_newton == nullptr &&
                               wide_.z.size() <= most_factored;
     matrix_ = needs_matrix ? narrow_.solver.linearise(*narrow_.equations, narrow_.z) : nullptr;
+    // The test of the quadrature has paid for the first correction.
+    if (matrix_ != nullptr) wide_.correct(wide_.equations->adapted_image(), *matrix_);
     return refine();
   }
 

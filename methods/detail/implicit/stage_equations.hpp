@@ -62,6 +62,8 @@ class StageEquations final : public StepEquations<Real> {
     });
   }
 
+  [[nodiscard]] std::span<const Real> adapted_image() const override { return rule_.last_values(); }
+
   [[nodiscard]] bool prefers_simplified_newton() const override {
     return solver_ != StageSolver::automatic;
   }

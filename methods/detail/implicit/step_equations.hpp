@@ -38,6 +38,9 @@ class StepEquations : public FixedPointMap<Real> {
   /// Tests the quadrature at z, and refines it if it falls short of the working precision.
   virtual Adaptation adapt(std::span<const Real> /*z*/) { return Adaptation::kept; }
 
+  /// G at the z of the last adapt(), if that has left it; else empty.
+  [[nodiscard]] virtual std::span<const Real> adapted_image() const { return {}; }
+
   /// Whether the solutions of consecutive steps are smooth enough to extrapolate.
   [[nodiscard]] virtual bool admits_prediction() const { return false; }
 

@@ -71,6 +71,15 @@ class StepSolver {
     });
   }
 
+  /// One step of that iteration, from G(z) as given. It does nothing if that is empty.
+  template <class Factors>
+  void correct(std::span<const Real> image, Factors& matrix) {
+    if (image.empty()) return;
+    for (std::size_t i = 0; i < z.size(); ++i) set_difference(guess_[i], image[i], z[i]);
+    solve_in_double<Real>(matrix, guess_, in_double_);
+    for (std::size_t i = 0; i < z.size(); ++i) set_sum(z[i], z[i], guess_[i]);
+  }
+
   std::unique_ptr<StepEquations<Real>> equations;
   std::vector<Real> z;
   NonlinearSolver<Real> solver;
