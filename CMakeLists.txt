@@ -47,6 +47,13 @@ set(DRIFTLESS_HAS_ASMJIT 0)
 if(DRIFTLESS_MACHINE_CODE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|amd64")
   find_package(asmjit QUIET GLOBAL)
   if(asmjit_FOUND)
+    # AsmJit has no releases, and its interface changes.
+    set(CMAKE_REQUIRED_LIBRARIES asmjit::asmjit)
+    check_cxx_source_compiles("#include <asmjit/x86.h>
+      int main() { asmjit::x86::Compiler c; c.addFunc(asmjit::FuncSignatureT<void>()); asmjit::x86::Xmm x = c.newXmmSd(); }"
+      DRIFTLESS_ASMJIT_FITS)
+  endif()
+  if(asmjit_FOUND AND DRIFTLESS_ASMJIT_FITS)
     set(DRIFTLESS_HAS_ASMJIT 1)
   endif()
 endif()

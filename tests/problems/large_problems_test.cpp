@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
+#include <driftless/numerics/detail/linear/column_lu.hpp>
 #include <driftless/numerics/detail/nonlinear/newton_matrix.hpp>
 #include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
+#include <driftless/numerics/scalars.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/reference/detail/convolution.hpp>
 
@@ -49,6 +51,34 @@ TEST_P(KroneckerSystem, IsSolvedInEveryForm) {
       EXPECT_NEAR(value, r[row], 1e-13);
     }
   }
+}
+
+TEST(ColumnLu, SolvesRandomSystemsWhoseColumnsDifferBeyondTheRangeOfDouble) {
+  using Real = Mpfr<50>;
+  constexpr std::size_t n = 90;
+  std::mt19937 random(6);
+  const auto size_of = [](std::size_t i) { return ldexp(Real(1), i % 3 == 0 ? -2000 : 0); };
+  detail::Pattern pattern;
+  // The diagonal is nearly empty, so the rows must be exchanged.
+  for (std::size_t e = 0; e < 3 * n; ++e)
+    pattern.emplace_back(e % n, (7 * (e % n) + e / n * (e / n + 10) + 1) % n);
+  detail::ColumnLu<Real> lu(n, pattern);
+  std::vector<Real> entries(pattern.size());
+  std::vector<Real> x(n);
+  for (int trial = 0; trial < 5; ++trial) {
+    std::vector<Real> b(n);
+    for (std::size_t e = 0; e < pattern.size(); ++e) {
+      const auto [row, column] = pattern[e];
+      entries[e] = (Real(random() % 2001) - 1000.5) / size_of(column);
+      b[row] += entries[e] * size_of(column) * (column + 1);
+    }
+    ASSERT_TRUE(lu.factor(entries));
+    lu.solve(b, x);
+    for (std::size_t i = 0; i < n; ++i)
+      EXPECT_LT(detail::magnitude(Real(x[i] / size_of(i) - (i + 1))), 1e-40L) << i;
+  }
+  for (std::size_t e = 5; e < entries.size(); e += n) entries[e] = 0;
+  EXPECT_FALSE(lu.factor(entries));
 }
 
 TEST(LargeProblems, EverySolverGivesTheSameStep) {

@@ -102,7 +102,8 @@ class AdaptiveRule {
     if (gap.may_be_noise || !(error > 0 && error < Size(1e-3))) return level_;
     const Size growth = std::min<Size>(std::log(32 * epsilon<Real>()) / std::log(error), 3);
     std::size_t level = level_;
-    while (level + 1 < counts_.size() &&
+    // The last rules are reached one by one, so that a gap that is only noise can show itself.
+    while (level + 3 < counts_.size() &&
            static_cast<Size>(counts_[level]) < growth * static_cast<Size>(counts_[level_ - 1]))
       ++level;
     return level;

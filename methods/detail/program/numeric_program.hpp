@@ -7,9 +7,9 @@
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
 #include <driftless/methods/detail/program/interpreter.hpp>
 #include <driftless/methods/detail/program/sparse_plan.hpp>
+#include <driftless/numerics/detail/linear/column_lu.hpp>
 #include <driftless/numerics/detail/linear/multiply.hpp>
 #include <driftless/numerics/detail/linear/phi_functions.hpp>
-#include <driftless/numerics/detail/linear/refined_lu.hpp>
 
 namespace driftless::detail {
 
@@ -22,7 +22,7 @@ class NumericProgram {
     using Matrix<Real>::Matrix;
     /// That of an operation of the kind `factors`.
     Lu<Real> lu;
-    std::unique_ptr<RefinedLu<Real>> sparse_lu;
+    std::unique_ptr<ColumnLu<Real>> sparse_lu;
     /// Set if the program has a sparse plan. A matrix is then the column of its entries.
     const SparseOperation* sparse = nullptr;
   };
@@ -204,7 +204,7 @@ class NumericProgram {
         operation.type == Type::matrix ? Value(plan.pattern.size(), 1) : dense_value(operation);
     value.sparse = &plan;
     if (operation.kind == Kind::factors)
-      value.sparse_lu = std::make_unique<RefinedLu<Real>>(size_, plan.pattern);
+      value.sparse_lu = std::make_unique<ColumnLu<Real>>(size_, plan.pattern);
     if (operation.kind == Kind::identity) std::ranges::fill(value.entries(), Real(1));
     return value;
   }

@@ -134,13 +134,13 @@ void MachineCode::compile(const std::function<void(Recording&)>& record) {
   record(recording);
   asmjit::CodeHolder holder;
   holder.init(runtime->environment());
-  void* code = nullptr;
+  Entry code = nullptr;
   // A system may forbid code that is made at run time.
   if (!Emitter(holder, recording.operations()).emit() ||
       runtime->add(&code, &holder) != asmjit::kErrorOk)
     return;
-  memory_ = {code, [owner = runtime](void* unused) { owner->release(unused); }};
-  entry_ = std::bit_cast<Entry>(code);
+  memory_ = {nullptr, [owner = runtime, code](void*) { owner->release(code); }};
+ entry_ = code;
 }
 
 }  // namespace driftless::detail

@@ -5,19 +5,61 @@
 
 #include <klu.h>
 
+#include <driftless/numerics/detail/linear/column_lu.hpp>
 #include <driftless/numerics/detail/linear/sparse_lu.hpp>
 
 namespace driftless::detail {
 
-template <class T>
-struct SparseLu<T>::Factors {
-  static constexpr bool is_real = std::same_as<T, double>;
+namespace {
 
-  /// The matrix by columns, and where each entry of the pattern and of the diagonal is in it.
+/// A pattern with its diagonal, in the compressed form of KLU.
+struct ByColumns {
   std::vector<int> starts, rows;
-  std::vector<T> values;
+  /// Where each entry of the pattern is, and then each of the diagonal.
   std::vector<std::size_t> places;
 
+  ByColumns(std::size_t size, const Pattern& pattern)
+      : starts(size + 1), places(pattern.size() + size) {
+    std::vector<std::pair<std::size_t, std::size_t>> keys;
+    keys.reserve(places.size());
+    for (const auto& [row, column] : pattern) keys.emplace_back(column * size + row, keys.size());
+    for (std::size_t i = 0; i < size; ++i) keys.emplace_back(i * size + i, keys.size());
+    std::ranges::sort(keys);
+    for (std::size_t e = 0; e < keys.size(); ++e) {
+      const auto [key, entry] = keys[e];
+      if (e == 0 || key != keys[e - 1].first) {
+        rows.push_back(static_cast<int>(key % size));
+        ++starts[key / size + 1];
+      }
+      places[entry] = rows.size() - 1;
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  }
+};
+
+}  // namespace
+
+std::vector<std::size_t> column_order(std::size_t size, const Pattern& pattern) {
+  constexpr int colamd = 1;
+  ByColumns matrix(size, pattern);
+  klu_common common{};
+  klu_defaults(&common);
+  common.btf = 0;
+  common.ordering = colamd;
+  klu_symbolic* symbolic =
+      klu_analyze(static_cast<int>(size), matrix.starts.data(), matrix.rows.data(), &common);
+  if (symbolic == nullptr) throw std::bad_alloc();
+  std::vector<std::size_t> order(symbolic->Q, symbolic->Q + size);
+  klu_free_symbolic(&symbolic, &common);
+  return order;
+}
+
+template <class T>
+struct SparseLu<T>::Factors : ByColumns {
+  using ByColumns::ByColumns;
+  static constexpr bool is_real = std::same_as<T, double>;
+
+  std::vector<T> values;
   klu_common common{};
   klu_symbolic* symbolic = nullptr;
   klu_numeric* numeric = nullptr;
@@ -54,24 +96,9 @@ struct SparseLu<T>::Factors {
 
 template <class T>
 SparseLu<T>::SparseLu(std::size_t size, const Pattern& pattern)
-    : factors_(std::make_unique<Factors>()) {
+    : factors_(std::make_unique<Factors>(size, pattern)) {
   Factors& f = *factors_;
-  std::vector<std::pair<std::size_t, std::size_t>> keys;
-  keys.reserve(pattern.size() + size);
-  for (const auto& [row, column] : pattern) keys.emplace_back(column * size + row, keys.size());
-  for (std::size_t i = 0; i < size; ++i) keys.emplace_back(i * size + i, keys.size());
-  std::ranges::sort(keys);
-  f.starts.resize(size + 1);
-  f.places.resize(keys.size());
-  for (std::size_t e = 0; e < keys.size(); ++e) {
-    const auto [key, entry] = keys[e];
-    if (e == 0 || key != keys[e - 1].first) {
-      f.rows.push_back(static_cast<int>(key % size));
-      ++f.starts[key / size + 1];
-    }
-    f.places[entry] = f.rows.size() - 1;
-  }
-  std::partial_sum(f.starts.begin(), f.starts.end(), f.starts.begin());
+
   f.values.resize(f.rows.size());
   klu_defaults(&f.common);
   f.symbolic = klu_analyze(static_cast<int>(size), f.starts.data(), f.rows.data(), &f.common);
