@@ -54,7 +54,11 @@ class Checks:
             cells.append((row.property, row.expected, _plain(row.exact), _plain(measured), status))
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-        notes = [f"\n{row.property}: {row.note}" for row in self._rows if _is_bad(row)]
+        notes = [
+            f"\n{row.property}: " + (row.note or f"claimed {row.expected}, found {row.obtained}")
+            for row in self._rows
+            if _is_bad(row)
+        ]
         return "\n".join(lines + notes)
 
 

@@ -113,6 +113,11 @@ TEST(StabilityRegion, OfEulersMethodIsTheDiscAroundMinusOne) {
   for (const auto& [x, y] : border.points) EXPECT_NEAR(std::hypot(x + 1, y), 1, 1e-3);
 }
 
+TEST(PastedMatrix, MayHaveCommasInSomeRowsOnly) {
+  const Method heun = parse_method("family = 'runge-kutta'\nA = [0, 0; 1 0];\nb = [1/2 1/2];");
+  EXPECT_EQ(heun.coefficients("A")(1, 0).text(), "1");
+}
+
 }  // namespace
 
 }  // namespace driftless::test

@@ -49,6 +49,21 @@ TEST(Suspects, TheTyposOfOtherSolversAreNamedWithTheirValues) {
   }
 }
 
+TEST(Suspects, IncludeAWeightThatKeepsAStepFromStartingAtX) {
+  const Check row = failed_row(R"toml(family = "stages"
+stages = ["u1 = x + h*f(x)", "u2 = 3/4*x + 1/4*(u1 + h*f(u1))", "y = 1/3*x + 1/3*(u2 + h*f(u2))"]
+claims = { order = 3 })toml");
+  EXPECT_THAT(first_repair(row), ElementsAre(testing::EndsWith("= 2/3")));
+}
+
+TEST(Suspects, AreNotOfferedForTheSymmetryOfAMistypedPalindrome) {
+  const auto rows =
+      rows_of(parse_method("family = 'composition'\nof = 'midpoint'\nweights = ['3/10', '3/10', "
+                           "'3/10']\nclaims = { symmetric = true }"));
+  EXPECT_EQ(rows.at("symmetric").status, Status::pass);
+  EXPECT_THAT(rows.at("symmetric").note, HasSubstr("for autonomous problems"));
+}
+
 TEST(Suspects, AreOnTheConsoleInTheReportAndInJUnit) {
   const Workspace work;
   work.write("m.toml", read_text(source_path("tests/cases/fehlberg5-typo.toml")));

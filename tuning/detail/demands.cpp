@@ -141,7 +141,11 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
   const std::vector<Precision> precisions = scheme.precisions();
   std::vector<std::vector<BigFloat>> terms;
   if (demand_.property == Property::order) {
-    terms = defect_terms(sampler, demand_.order, precisions.back());
+    // A slip in a weight of x leaves an error at h = 0, which would swamp the other terms.
+    const auto at_rest = sampler(BigFloat(0, 64), precisions.back());
+    const std::vector<BigFloat> offset = at_rest ? at_rest->components : std::vector<BigFloat>();
+    terms = defect_terms(sampler, demand_.order, precisions.back(), offset);
+    if (!terms.empty()) terms.front().insert(terms.front().end(), offset.begin(), offset.end());
   } else {
     // A defect that vanishes does so for any step, and needs only a third of the digits that terms
     // do.

@@ -167,6 +167,8 @@ class Polisher {
       largest_share =
           std::max(largest_share, std::abs(to_long_double(restorer.moves[k] / literal.value)));
       if (restorer.moves[k] != 0) {
+        if (literal.significant_digits > 0 && reaches[k] != 0)
+          right = std::min(right, static_cast<int>(literal.significant_digits));
         const long double first_place = std::floor(std::log10(to_long_double(literal.value))) + 1;
         right = std::min(right,
                          static_cast<int>(first_place -

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
@@ -239,7 +240,7 @@ void Screen::choose_conditions(const Demand& demand, long double doubt) {
   conditions_.emplace(method_, demand, Route::trees, doubt);
   miss_ = largest_of(residuals_of(method_, depth_));
   // The trees of a scheme that uses H are for constant S, and may not show the fault.
-  if (!facts_of(method_).trees_tell_all && miss_ <= doubt) {
+  if ((!facts_of(method_).trees_tell_all || !has_series(method_)) && miss_ <= doubt) {
     conditions_.emplace(method_, demand, Route::steps, doubt);
     miss_ = largest_of(residuals_of(method_, depth_));
     resolution_ = std::max(resolution_, measured_resolution());

@@ -25,7 +25,8 @@ std::vector<BigFloat> interpolate(const std::vector<long>& nodes, std::vector<Bi
 }  // namespace
 
 std::vector<std::vector<BigFloat>> defect_terms(DefectSampler& sampler, int count,
-                                                Precision precision) {
+                                                Precision precision,
+                                                std::span<const BigFloat> offset) {
   const int node_count = 2 * count;
   // This spacing balances the error of interpolation against that of rounding.
   const long spacing = sampler.top() - std::lround(static_cast<double>(precision.bits) *
@@ -39,7 +40,8 @@ std::vector<std::vector<BigFloat>> defect_terms(DefectSampler& sampler, int coun
     if (!reading) throw NumericalError("a step fails even at h = " + h.text(3));
     readings.resize(reading->components.size());
     for (std::size_t i = 0; i < readings.size(); ++i)
-      readings[i].push_back(reading->components[i] / h);
+      readings[i].push_back(
+          (offset.empty() ? reading->components[i] : reading->components[i] - offset[i]) / h);
   }
 
   std::vector<std::vector<BigFloat>> terms(count);

@@ -187,6 +187,12 @@ Convergence order_at(const Scheme& scheme, const Problem& problem,
   Convergence result = has_few_digits(scheme, options.precision)
                            ? fit_defect(sampler, precisions.back())
                            : descend_ladder(sampler, precisions, 0);
+  // The error over h grows like 1/h if the step does not even start from x.
+  constexpr double slope_doubt = 1e-6;
+  if (!result.order && result.slope && std::abs(*result.slope + 1) < slope_doubt) {
+    result.order = 0;
+    result.note = "the step does not tend to x as h tends to 0";
+  }
   // Every method has an error, so seeing one on this problem does not outweigh doubt on another.
   result.is_nonzero = false;
   if (!has_few_digits(scheme, options.precision) &&

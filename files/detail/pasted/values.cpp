@@ -230,21 +230,25 @@ class ValueReader {
   }
 
   [[nodiscard]] PastedValue in_rows(PastedValue list, bool has_comma) const {
-    const auto has_gap = [&](Gap gap) {
-      return std::ranges::count(list.children, gap, &PastedValue::gap) > 0;
-    };
+    const bool has_semicolon =
+        std::ranges::count(list.children, Gap::semicolon, &PastedValue::gap) > 0;
     // A row of a list that has commas is far more often one formula than one without them.
-    const bool is_matlab = has_gap(Gap::semicolon) ||
-                           (!has_comma && !seen_comma_ && (depth_ == 1 || !is_before_comma()));
+    const bool is_matlab =
+        has_semicolon || (!has_comma && !seen_comma_ && (depth_ == 1 || !is_before_comma()));
     std::vector<PastedValue> rows;
-    for (PastedValue& entry : list.children) {
+    for (std::size_t k = 0; k < list.children.size(); ++k) {
+      PastedValue& entry = list.children[k];
+      // In MATLAB, one row may have commas and the next none.
+      const bool is_whole_row =
+          has_semicolon && (k == 0 || entry.gap == Gap::semicolon) &&
+          (k + 1 == list.children.size() || list.children[k + 1].gap == Gap::semicolon);
       if (has_comma && (entry.gap == Gap::blank || entry.gap == Gap::line_break))
         s_.fail("a comma is missing", entry.line);
       // NumPy wraps a long row of a matrix.
       if (rows.empty() || entry.gap == Gap::semicolon ||
           (entry.gap == Gap::line_break && depth_ == 1))
         rows.push_back({ValueKind::array, entry.line});
-      if (entry.kind != ValueKind::bare || has_comma) {
+      if (entry.kind != ValueKind::bare || (has_comma && !is_whole_row)) {
         rows.back().children.push_back(std::move(entry));
         continue;
       }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -288,10 +289,21 @@ std::vector<Check> Examination::coefficient_claims() const {
 Check Examination::symmetry() const {
   Row row = row_for("symmetric", Wording::yes_or_no, claimed_level(scheme_.claims().symmetric),
                     &SeriesVerdicts::symmetry);
-  const Measurement measurement = measure_symmetry(scheme_, options_);
+  // Weights that do not add up to 1 put the stages out of step with the clock, whatever their
+  // symmetry. The trees do not see that, and the order already shows the fault.
+  std::vector<Problem> probes = scheme_.probes();
+  const bool is_inconsistent = series_ && series_->order.order == 0 && series_->symmetry &&
+                               !series_->symmetry->order &&
+                               std::ranges::any_of(probes, &Problem::is_autonomous);
+  std::erase_if(probes, std::not_fn(&Problem::is_autonomous));
+  const Measurement measurement =
+      measure_symmetry(is_inconsistent ? scheme_.with_probes(probes) : scheme_, options_);
   row.set_measured(measurement);
   if (series_ && !series_->order_scope.empty()) restrict_to_constant_structure(row, measurement);
-  return conclude(row, Property::symmetry);
+  Check check = conclude(row, Property::symmetry);
+  if (is_inconsistent && probes.size() < scheme_.probes().size())
+    add_note(check.note, "for autonomous problems, since the method is not consistent");
+  return check;
 }
 
 Check Examination::conservation(Conservation what) const {
