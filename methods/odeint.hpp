@@ -73,7 +73,8 @@ System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<con
 template <class Stepper>
 Scheme scheme_from_odeint(const std::string& name, const Stepper& stepper,
                           const Claims& claims = {}, const CodeOptions& given = {}) {
- CodeOptions options = given;  // NOLINT(performance-unnecessary-copy-initialization): some steppers add to it
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): some steppers add to it
+  CodeOptions options = given;
 
   if constexpr (detail::OdeintVerlet<Stepper>) options.needs.emplace_back("unit-mass");
   if constexpr (detail::OdeintSymplectic<Stepper>)

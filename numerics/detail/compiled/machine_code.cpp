@@ -140,7 +140,7 @@ void MachineCode::compile(const std::function<void(Recording&)>& record) {
       runtime->add(&code, &holder) != asmjit::kErrorOk)
     return;
   memory_ = {nullptr, [owner = runtime, code](void*) { owner->release(code); }};
- entry_ = code;
+  entry_ = code;
 }
 
 }  // namespace driftless::detail
