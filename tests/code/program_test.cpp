@@ -74,7 +74,10 @@ TEST_F(Programs, EveryFaultIsAFailedRowWithItsLastLines) {
         {"read -r line; echo last words; echo done 1 2 x 4", "'x'"}}) {
     write_program(std::string("sleep 600 </dev/null >/dev/null 2>&1 & echo $$ $! >> started\n") +
                   script);
-    const auto outcome = work.run("verify m.toml --run-programs --quick --time-limit 1");
+    // A flood must reach its own limit first, however busy the machine is.
+    const int seconds = std::string_view(script).starts_with("yes") ? 60 : 1;
+    const auto outcome =
+        work.run(fmt::format("verify m.toml --run-programs --quick --time-limit {}", seconds));
     EXPECT_EQ(outcome.code, 1) << script;
     const Check row = load_results(work.path("report")).checks().front();
     EXPECT_EQ(row.status, Status::fail) << script;

@@ -151,8 +151,10 @@ TEST_F(Gate, EveryLimitEndsInARefusal) {
   EXPECT_EQ(late.checks().at(0).obtained, "out of time");
   expect_refusal("driftless study " + source_path("tests/cases/million-curves.toml").string(),
                  "the limit is 10000 curves");
+#ifndef __SANITIZE_ADDRESS__  // AddressSanitizer cannot start under such a limit.
   expect_refusal("ulimit -v 2000000; driftless reference fput:n=1000 --t-end 1/100 --digits 5000",
                  "memory");
+#endif
 }
 
 TEST_F(Gate, JUnitServesGitLabAndJenkins) {
