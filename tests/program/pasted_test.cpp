@@ -36,6 +36,18 @@ TEST(Pasted, KuttasTableauIsTheSameInEveryNotation) {
         "// rows\nconst double b[] =\n{1.0/6, (double)2/3, SUN_RCONST(1.0)/6};",
         "A = [[], [0.5_dp], [-1.0d0, 2._8]] ! Kutta\nreal(dp), parameter :: b(3) = (/ 1.0_8/6, &\n "
         "& real(2, dp)/3, 1/6 /)",
+        "double A[3][3] = {{0}, {0.5}, {-1, 2}};\ndouble b[3] = {\n1.0/6, // 1\n2.0/3, // 2\n1.0/6 "
+        "// 3\n};",
+        "real(kind=8), parameter :: A(3,3) = reshape([0., .5, -1., 0., 0., 2., &\n 0., 0., 0.], "
+        "[3, 3])\n"
+        "real(dp),parameter::b(3) = [real(dp) :: 1, 4, 1]/6",
+        "A = RESHAPE((/0,0,0, 1,0,0, -2,4,0/), (/3,3/), order=(/2,1/))/2\nb = [T(1//6), T(2)/3, "
+        "1//6]",
+        "A = transpose(reshape([0,0,0, .5,0,0, -1,2,0], shape=[3,3]))\nb = 1/6*np.array([1, 4, 1])",
+        "A = np.array([0,0,0, .5,0,0, -1,2,0]).reshape(3, 3)\nb = "
+        "Matrix([\n[S(1)/6],\n[2/3],\n[1/6]])",
+        "A = [[0]*3, [np.float64(0.5), 0, 0], [-1, 2, 0]]\nb = [1/12 1/3 1/12]*2",
+        "A = [0, 0, 0\n 1/2, 0, 0\n -1, 2, 0];\nb = [1/6 ... first\n 2/3 1/6];",
         "A = [[], [\u00BD], [\u22121, \u221A4]]\nb = [\"1/6\", \"2\u221A(1/9)\", 1/6]",
         "A = [[], [\u03B1], [-1, \u03B2]]\nb = [1/6, 2/3, 1/6]\nparameters.'\u03B1' = "
         "0.5\nparameters.\u03B2 = 2",
@@ -56,7 +68,9 @@ TEST(Pasted, WhatCouldMeanTwoThingsIsRefused) {
       {"b = [0.5L, 1/2]\nparameters.L = 2", "an operator is missing"},
       {"b = [1, 1] + 1", "the line goes on after its value"},
       {"b = [1/2\u221A3, 1]", "unexpected"},
-      {"b = reshape([1, 0], 2)", "expected an array"},
+      {"b = reshape([1, 0], 2)", "the rows and columns as two numbers"},
+      {"b = reshape([1, 0], [2, 2])", "needs 4 entries, and there are 2"},
+      {"b = [1/4, 1/4]*2", "Python repeats a list"},
       {"b = [1/2, 1/2", "m:3: not valid TOML: this bracket is never closed"},
       {"b [1/2, 1/2]", "m:3: not valid TOML: expected key = value"}};
   for (const auto& [line, message] : all) {

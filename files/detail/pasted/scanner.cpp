@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cctype>
 
 #include <fmt/format.h>
 
@@ -17,7 +18,7 @@ constexpr std::string_view closing_quote = "\u201D";
 bool Scanner::at_string() const { return at("\"") || at("'") || at(opening_quote); }
 
 bool Scanner::at_comment() const {
-  if (at("#") || at("/*")) return true;
+  if (at("#") || at("/*") || (is_within_c_ && at("//"))) return true;
   const bool follows_word =
       rest_.size() < source_.size() &&
       std::string_view(" \t\n,;[]{}").find(source_[source_.size() - rest_.size() - 1]) ==
@@ -51,7 +52,10 @@ bool Scanner::take_continuation() {
   Scanner ahead = *this;
   if (!ahead.take("&") && !ahead.take("...") && !ahead.take("\\")) return false;
   ahead.advance(ahead.rest_.find_first_not_of(" \t"));
-  if (ahead.at_comment()) ahead.advance(ahead.rest_.find('\n'));
+  // In MATLAB, words after the dots are a comment.
+  const bool has_words = at("... ") && !ahead.rest_.empty() &&
+                         std::isalpha(static_cast<unsigned char>(ahead.rest_.front())) != 0;
+  if (has_words || ahead.at_comment()) ahead.advance(ahead.rest_.find('\n'));
   if (!ahead.take("\n")) return false;
   // Fortran may repeat the mark on the next line.
   ahead.advance(ahead.rest_.find_first_not_of(" \t"));

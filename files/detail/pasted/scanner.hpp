@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace driftless::detail {
 
@@ -30,6 +31,9 @@ class Scanner {
   /// A string with its quotes, which are made straight if they were typographic.
   std::string take_string();
 
+  /// Within an array of C, // never divides. Returns what was set before.
+  bool set_within_c(bool is_within) { return std::exchange(is_within_c_, is_within); }
+
   /// Throws with the file, the line and its text. Line 0 is the present one.
   [[noreturn]] void fail(std::string_view cause, std::size_t line = 0) const;
 
@@ -37,6 +41,7 @@ class Scanner {
   std::string_view source_, rest_;
   const std::string& file_;
   std::size_t line_ = 1;
+  bool is_within_c_ = false;
 };
 
 }  // namespace driftless::detail

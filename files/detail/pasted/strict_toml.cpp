@@ -49,15 +49,20 @@ class TomlRewriter {
   /// The name in "const double b[4] =" or in "real(dp), parameter :: b(4) ="; empty for any other
   /// line.
   std::string declared_name() {
-    const std::string_view head = s_.rest().substr(0, s_.rest().find_first_of("=\n"));
-    const std::size_t colons = head.rfind(" :: ");
+    const std::string_view line = s_.rest().substr(0, s_.rest().find('\n'));
+    // The type may have an equals sign of its own, as real(kind=8) does.
+    const std::string type = lower_case(trimmed(line.substr(0, line.find_first_of("(,*:"))));
+    const bool is_fortran = type == "real" || type == "double precision" || type == "integer";
+    const std::size_t colons = is_fortran ? line.find("::") : std::string_view::npos;
+    const std::string_view head =
+        line.substr(0, line.find('=', colons == std::string_view::npos ? 0 : colons));
     const std::string first(head.substr(0, head.find(' ')));
     const bool is_c = first == "const" || first == "static" || first == "constexpr" ||
                       first == "double" || first == "float" || first == "long";
     if ((colons == std::string_view::npos && !is_c) ||
         !s_.rest().substr(head.size()).starts_with('='))
       return "";
-    std::string_view name = colons == std::string_view::npos ? head : head.substr(colons + 4);
+    std::string_view name = colons == std::string_view::npos ? head : head.substr(colons + 2);
     name = trimmed(name.substr(0, name.find_first_of("[(")));
     if (name == first) return "";
     s_.advance(head.size());

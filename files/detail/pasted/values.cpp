@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/pasted/shapes.hpp>
 #include <driftless/files/detail/pasted/values.hpp>
 #include <driftless/files/detail/text.hpp>
 
@@ -72,6 +73,21 @@ void apply_factors(PastedValue& value, const std::string& before, const std::str
   value.kind = ValueKind::bare;
 }
 
+/// SymPy's S(1) and Julia's T(1//6) only give a number its type. Within quotes, S and T are names
+/// like any other.
+std::string without_conversions(std::string text) {
+  if (text.find('=') != std::string::npos) return text;
+  for (std::size_t k = 0; (k = text.find_first_of("ST", k)) != std::string::npos; ++k) {
+    const std::size_t end = text.find_first_not_of("0123456789.e+-/ ", k + 2);
+    if ((k == 0 || word_letters.find(text[k - 1]) == std::string_view::npos) &&
+        text.compare(k + 1, 1, "(") == 0 && end != std::string::npos && text[end] == ')') {
+      const std::size_t module = text.substr(0, k).ends_with("sp.") ? 3 : 0;
+      text.erase(k -= module, module + 1);
+    }
+  }
+  return text;
+}
+
 class ValueReader {
  public:
   explicit ValueReader(Scanner& scanner) : s_(scanner) {}
@@ -88,7 +104,7 @@ class ValueReader {
     } else if (std::optional<PastedValue> list = scaled_array(closer, "")) {
       result = std::move(*list);
     } else {
-      result.text = bare(closer);
+      result.text = without_conversions(bare(closer));
       if (result.text.empty()) s_.fail("a value is missing");
       // As in 1/6*[1, 2, 2, 1].
       if (result.text.ends_with('*') && is_product(result.text))
@@ -140,14 +156,14 @@ class ValueReader {
   }
 
   /// Skips what only gives an array its type. Returns whether that has opened a bracket.
-  bool skip_array_type() {
+  static bool skip_array_type(Scanner& scanner) {
     static const std::vector<std::string> calls{"array",  "asarray", "matrix", "vector",
                                                 "tensor", "sym",     "big"};
     static const std::vector<std::string> types{
         "Float64",          "BigFloat", "Rational", "Rational{Int}", "Rational{Int64}",
         "Rational{BigInt}", "SA",       "T",        "@SMatrix",      "@SVector"};
     static const std::string letters = std::string(word_letters) + ".@{}";
-    Scanner ahead = s_;
+    Scanner ahead = scanner;
     const std::string name(ahead.advance(ahead.rest().find_first_not_of(letters)));
     const bool is_call = ahead.take("(");
     if (is_call || name.starts_with('@')) ahead.skip_space();
@@ -155,39 +171,92 @@ class ValueReader {
         std::ranges::count(is_call ? calls : types,
                            is_call ? lower_case(name.substr(name.rfind('.') + 1)) : name) == 0)
       return false;
-    s_.advance(s_.rest().size() - ahead.rest().size());
+    scanner.advance(scanner.rest().size() - ahead.rest().size());
     return is_call;
+  }
+
+  /// Skips the start of a call of `function`, if that stands here with an array as its argument.
+  bool take_call_on_array(std::string_view function) {
+    Scanner ahead = s_;
+    if (lower_case(ahead.advance(function.size())) != function) return false;
+    ahead.skip_blanks();
+    if (!ahead.take("(")) return false;
+    ahead.skip_space();
+    if (!ahead.at("[") && !ahead.at("(/") && lower_case(ahead.rest().substr(0, 7)) != "reshape")
+      return false;
+    s_.advance(s_.rest().size() - ahead.rest().size());
+    return true;
+  }
+
+  /// An array with the calls that give it its shape; empty if none stands here.
+  std::optional<PastedValue> shaped_array() {
+    const bool is_transposed = take_call_on_array("transpose");
+    const bool is_by_rows = take_call_on_array("np.reshape");
+    if (!is_transposed && !is_by_rows && !take_call_on_array("reshape")) return std::nullopt;
+    PastedValue result = value(")");
+    s_.skip_space();
+    if (!s_.take(is_transposed ? ")" : ",")) s_.fail("expected an array, and then its shape");
+    is_transposed ? transpose(result, s_) : reshape(result, s_, is_by_rows);
+    return result;
   }
 
   /// An array with all that may surround it; empty if none stands here.
   std::optional<PastedValue> scaled_array(std::string_view outer, const std::string& factor) {
-    const bool is_call = skip_array_type();
-    const bool is_tuple = !s_.at("(/") && at_tuple();
-    const std::string_view closer = s_.take("[")               ? "]"
-                                    : s_.take("(/")            ? "/)"
-                                    : s_.take("{")             ? "}"
-                                    : is_tuple && s_.take("(") ? ")"
-                                                               : "";
-    if (closer.empty()) return std::nullopt;
-    PastedValue result = array(closer);
-    if (is_call) {
-      s_.skip_space();
-      // As in dtype=float.
-      if (s_.take(",")) s_.advance(s_.rest().find_first_of(")\n"));
-      if (!s_.take(")")) s_.fail("a ')' is missing after the array");
+    std::optional<PastedValue> result = shaped_array();
+    bool may_be_python_list = false;
+    if (!result) {
+      const std::size_t before = s_.rest().size();
+      const bool is_call = skip_array_type(s_);
+      const bool has_type = s_.rest().size() < before;
+      const std::string_view closer = take_opening();
+      if (closer.empty()) return std::nullopt;
+      const std::string_view start = s_.rest();
+      result = array(closer);
+      const std::string_view text = start.substr(0, start.size() - s_.rest().size());
+      may_be_python_list =
+          !has_type && text.find(';') == std::string_view::npos &&
+          (result->children.size() == 1 || text.find(',') != std::string_view::npos);
+      if (is_call) close_call(*result);
     }
-    if (s_.take("'") || s_.take(".'") || s_.take(".T")) transpose(result);
+    if (s_.take("'") || s_.take(".'") || s_.take(".T")) transpose(*result, s_);
     s_.skip_blanks();
     std::string divisor;
     if (!s_.at("/)") && (s_.at("/") || s_.at("*") || s_.at("./") || s_.at(".*")))
       divisor = bare(outer);
     if (!is_product(divisor)) s_.fail("an array may have a factor, but no term can be added to it");
-    if (!factor.empty() || !divisor.empty()) apply_factors(result, factor, divisor);
+    if (may_be_python_list && repeat(*result, factor + divisor, s_)) return result;
+    if (!factor.empty() || !divisor.empty()) apply_factors(*result, factor, divisor);
     return result;
+  }
+
+  /// Returns the bracket that will close the array; empty if none opens here.
+  std::string_view take_opening() {
+    if (s_.take("[")) return "]";
+    if (s_.take("(/")) return "/)";
+    if (s_.take("{")) return "}";
+    return at_tuple() && s_.take("(") ? ")" : "";
+  }
+
+  void close_call(PastedValue& argument) {
+    s_.skip_space();
+    // As in dtype=float.
+    if (s_.take(",")) s_.advance(s_.rest().find_first_of(")\n"));
+    if (!s_.take(")")) s_.fail("a ')' is missing after the array");
+    flatten_column(argument);
+    if (s_.take(".reshape(")) reshape(argument, s_, true);
+  }
+
+  /// Skips the type in Fortran's [real(dp) :: 1, 2].
+  void skip_entry_type() {
+    const std::string_view head = s_.rest().substr(0, s_.rest().find_first_of(",]\n"));
+    if (lower_case(trimmed(head)).starts_with("real") && head.find("::") != std::string_view::npos)
+      s_.advance(head.find("::") + 2);
   }
 
   PastedValue array(std::string_view closer) {
     PastedValue result{ValueKind::array, s_.line()};
+    const bool was_within_c = s_.set_within_c(closer == "}");
+    skip_entry_type();
     // It is a blank until a sign parts the next entry from the last.
     Gap gap = Gap::blank;
     bool has_comma = false;
@@ -214,6 +283,7 @@ class ValueReader {
       is_in_table_ = false;
       result.children.emplace_back(value(closer)).gap = before;
     }
+    s_.set_within_c(was_within_c);
     return in_rows(std::move(result), has_comma);
   }
 
@@ -229,12 +299,27 @@ class ValueReader {
     return ahead.at(",");
   }
 
+  /// Whether line breaks alone part the entries into as many rows as each has entries, as MATLAB
+  /// allows. A comma that was forgotten does not leave that.
+  static bool has_square_of_lines(const PastedValue& list) {
+    const std::vector<PastedValue>& entries = list.children;
+    const auto rows = static_cast<std::size_t>(
+        1 + std::ranges::count(entries, Gap::line_break, &PastedValue::gap));
+    for (std::size_t k = 1; k < entries.size(); ++k) {
+      if (entries[k].kind == ValueKind::array ||
+          (entries[k].gap == Gap::line_break) != (k % rows == 0))
+        return false;
+    }
+    return entries.size() == rows * rows;
+  }
+
   [[nodiscard]] PastedValue in_rows(PastedValue list, bool has_comma) const {
     const bool has_semicolon =
         std::ranges::count(list.children, Gap::semicolon, &PastedValue::gap) > 0;
     // A row of a list that has commas is far more often one formula than one without them.
     const bool is_matlab =
         has_semicolon || (!has_comma && !seen_comma_ && (depth_ == 1 || !is_before_comma()));
+    const bool is_by_lines = depth_ == 1 && has_square_of_lines(list);
     std::vector<PastedValue> rows;
     for (std::size_t k = 0; k < list.children.size(); ++k) {
       PastedValue& entry = list.children[k];
@@ -242,7 +327,7 @@ class ValueReader {
       const bool is_whole_row =
           has_semicolon && (k == 0 || entry.gap == Gap::semicolon) &&
           (k + 1 == list.children.size() || list.children[k + 1].gap == Gap::semicolon);
-      if (has_comma && (entry.gap == Gap::blank || entry.gap == Gap::line_break))
+      if (has_comma && (entry.gap == Gap::blank || (entry.gap == Gap::line_break && !is_by_lines)))
         s_.fail("a comma is missing", entry.line);
       // NumPy wraps a long row of a matrix.
       if (rows.empty() || entry.gap == Gap::semicolon ||
@@ -256,28 +341,11 @@ class ValueReader {
            split_at_blanks(entry.text, is_matlab || split_at_blanks(entry.text, false).size() > 1))
         rows.back().children.push_back({ValueKind::bare, entry.line, std::move(piece)});
     }
-    const bool is_column =
-        std::ranges::all_of(rows, [](const PastedValue& row) { return row.children.size() == 1; });
     if (rows.size() == 1)
       return {ValueKind::array, list.line, "", "", std::move(rows.front().children)};
-    for (PastedValue& row : rows) {
-      if (is_column) row = PastedValue(row.children.front());
-    }
     list.children = std::move(rows);
+    flatten_column(list);
     return list;
-  }
-
-  void transpose(PastedValue& matrix) const {
-    if (matrix.children.empty() || matrix.children.front().kind != ValueKind::array) return;
-    std::vector<PastedValue> columns(matrix.children.front().children.size(),
-                                     {ValueKind::array, matrix.line});
-    for (const PastedValue& row : matrix.children) {
-      if (row.children.size() != columns.size())
-        s_.fail("a matrix that is transposed must have rows of one length");
-      for (std::size_t j = 0; j < columns.size(); ++j)
-        columns[j].children.push_back(row.children[j]);
-    }
-    matrix.children = std::move(columns);
   }
 
   /// A value without quotes, up to the next entry.
@@ -304,6 +372,7 @@ class ValueReader {
   [[nodiscard]] bool ends_bare(std::string_view closer, const std::string& text,
                                bool has_blank) const {
     if (s_.at("[") && (text.ends_with('*') || (has_blank && !closer.empty()))) return true;
+    if (Scanner ahead = s_; text.ends_with('*') && skip_array_type(ahead)) return true;
     if (!closer.empty())
       return s_.at(closer) || s_.at(",") || s_.at(";") || s_.at("]") ||
              (has_blank && s_.at_string());

@@ -53,9 +53,9 @@ const Spellings modules{"np.", "numpy.", "math.", "mp.",  "mpmath.",
                         "sp.", "sympy.", "std::", "Base."};
 const Spellings casts{"(double)", "(long double)", "(float)"};
 /// These only give a number its type in some language. A second argument is a Fortran kind.
-const Spellings conversions{"mpf",        "big",      "BigFloat", "Float64", "float",
-                            "double",     "dble",     "real",     "Decimal", "RCONST",
-                            "SUN_RCONST", "Fraction", "Rational", "sympify"};
+const Spellings conversions{"mpf",      "big",     "BigFloat", "Float64",  "float",      "double",
+                            "dble",     "real",    "Decimal",  "RCONST",   "SUN_RCONST", "Fraction",
+                            "Rational", "sympify", "float64",  "float128", "longdouble"};
 
 bool is_among(std::string_view name, Spellings names) {
   return std::ranges::find(names, name) != names.end();

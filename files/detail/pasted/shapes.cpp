@@ -1,0 +1,94 @@
+#include <algorithm>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/limits.hpp>
+#include <driftless/files/detail/pasted/shapes.hpp>
+#include <driftless/files/detail/text.hpp>
+
+namespace driftless::detail {
+namespace {
+
+bool is_array(const PastedValue& value) { return value.kind == PastedValue::Kind::array; }
+
+std::optional<std::size_t> small_count(std::string_view text) {
+  constexpr std::size_t most_digits = 5;
+  if (text.empty() || text.size() > most_digits ||
+      text.find_first_not_of("0123456789") != std::string_view::npos)
+    return std::nullopt;
+  return std::stoul(std::string(text));
+}
+
+/// The arguments up to the closing bracket, without blanks and without any brackets of their own.
+std::string plain_arguments(Scanner& scanner) {
+  std::string text;
+  for (int depth = 1; depth > 0;) {
+    scanner.skip_space();
+    if (scanner.rest().empty()) scanner.fail("a ')' is missing after the array");
+    const char c = scanner.advance(1).front();
+    depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
+    if (std::string_view("()[]/").find(c) == std::string_view::npos) text += c;
+  }
+  return replaced(lower_case(text), "shape=", "");
+}
+
+}  // namespace
+
+void transpose(PastedValue& matrix, const Scanner& scanner) {
+  if (matrix.children.empty() || !is_array(matrix.children.front())) return;
+  std::vector<PastedValue> columns(matrix.children.front().children.size(),
+                                   {PastedValue::Kind::array, matrix.line});
+  for (const PastedValue& row : matrix.children) {
+    if (row.children.size() != columns.size())
+      scanner.fail("a matrix that is transposed must have rows of one length");
+    for (std::size_t j = 0; j < columns.size(); ++j) columns[j].children.push_back(row.children[j]);
+  }
+  matrix.children = std::move(columns);
+}
+
+void reshape(PastedValue& list, Scanner& scanner, bool is_by_rows) {
+  const std::string arguments = plain_arguments(scanner);
+  const std::size_t order = arguments.find(",order=");
+  const std::string filling = order == std::string::npos ? "" : arguments.substr(order + 1);
+  if (!filling.empty() && filling != "order=2,1" && filling != "order=1,2")
+    scanner.fail("the order of reshape can be [1, 2] or [2, 1]");
+  if (!filling.empty()) is_by_rows = filling == "order=2,1";
+  const std::vector<std::string> sizes = split(arguments.substr(0, order), ',');
+  const std::size_t rows = sizes.size() == 2 ? small_count(sizes[0]).value_or(0) : 0;
+  const std::size_t columns = sizes.size() == 2 ? small_count(sizes[1]).value_or(0) : 0;
+  if (rows == 0 || columns == 0 || std::ranges::any_of(list.children, is_array))
+    scanner.fail("reshape takes one list of entries, and the rows and columns as two numbers");
+  if (rows * columns != list.children.size())
+    scanner.fail(fmt::format("reshape to {} by {} needs {} entries, and there are {}", rows,
+                             columns, rows * columns, list.children.size()));
+  std::vector<PastedValue> matrix(rows, {PastedValue::Kind::array, list.line});
+  for (std::size_t k = 0; k < list.children.size(); ++k)
+    matrix[is_by_rows ? k / columns : k % rows].children.push_back(std::move(list.children[k]));
+  for (PastedValue& row : matrix) row.line = row.children.front().line;
+  list.children = std::move(matrix);
+}
+
+void flatten_column(PastedValue& matrix) {
+  const auto is_single = [](const PastedValue& row) { return row.children.size() == 1; };
+  if (matrix.children.size() < 2 || !std::ranges::all_of(matrix.children, is_single)) return;
+  for (PastedValue& row : matrix.children) row = PastedValue(row.children.front());
+}
+
+bool repeat(PastedValue& list, std::string_view factor, const Scanner& scanner) {
+  if (std::ranges::count(factor, '*') != 1) return false;
+  const std::optional<std::size_t> count =
+      small_count(trimmed(replaced(std::string(factor), "*", "")));
+  if (!count || list.children.empty()) return false;
+  // Nobody would scale a list of one entry.
+  if (list.children.size() > 1 || is_array(list.children.front()))
+    scanner.fail(
+        "Python repeats a list that is multiplied by a whole number, and MATLAB and Julia scale "
+        "it; write the entries out");
+  if (*count > limits::stages)
+    scanner.fail(fmt::format("an entry can be repeated up to {} times", limits::stages));
+  list.children.assign(*count, PastedValue(list.children.front()));
+  return true;
+}
+
+}  // namespace driftless::detail
