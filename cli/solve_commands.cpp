@@ -19,22 +19,27 @@
 namespace driftless::cli {
 namespace {
 
-/// Whether a file starts as our trajectories do: with a head, and then numbers that all have the
-/// same count of digits.
+/// Whether a file is as our trajectories are: a head, and then full rows of numbers that all have
+/// the same count of digits.
 bool is_a_trajectory(const std::string& path) {
   std::ifstream file(path);
-  std::string head;
-  std::string first;
-  if (!std::getline(file, head) || !head.starts_with("t,") || !std::getline(file, first))
-    return false;
+  std::string line;
+  if (!std::getline(file, line) || !line.starts_with("t,")) return false;
+  std::set<std::size_t> widths;
   std::set<std::size_t> counts;
-  for (const std::string& number : detail::split(first, ',')) {
-    const std::string digits = detail::replaced(number.substr(0, number.find('e')), ".", "");
-    if (digits.find_first_not_of("-0123456789") != std::string::npos) return false;
-    if (number != "0")
-      counts.insert(digits.size() - std::min(digits.find_first_not_of("-0"), digits.size()));
+  // A run that was killed can leave a last row without its end.
+  while (std::getline(file, line) && !file.eof()) {
+    const std::vector<std::string> numbers = detail::split(line, ',');
+    widths.insert(numbers.size());
+    for (const std::string& number : numbers) {
+      const std::string digits = detail::replaced(number.substr(0, number.find('e')), ".", "");
+      if (digits.find_first_not_of("-0123456789") != std::string::npos) return false;
+      if (number != "0")
+        counts.insert(digits.size() - std::min(digits.find_first_not_of("-0"), digits.size()));
+    }
+    if (counts.size() > 1) return false;
   }
-  return counts.empty() || (counts.size() == 1 && *counts.begin() >= 3);
+  return widths.size() == 1 && (counts.empty() || *counts.begin() >= 3);
 }
 
 /// Refuses to write over an input, or over anything else of the user's.

@@ -38,7 +38,8 @@ Study study_of(const Arguments& arguments) {
 Results run_study(const Arguments& arguments, RunOptions options,
                   const std::filesystem::path& out) {
   // These marks come first, since even a run that is refused or killed outdates what is there.
-  if (!arguments.shard.empty()) detail::mark_stale(out, "a later run of that shard did not finish");
+  detail::mark_stale(out, arguments.shard.empty() ? "a later run did not finish"
+                                                  : "a later run of that shard did not finish");
   if (arguments.shard != "auto") {
     for (const std::filesystem::path& folder : shard_folders(out))
       detail::mark_stale(folder, "a later run has gone to " + out.string());

@@ -41,6 +41,12 @@ TEST_F(Gate, StaleShardsNeverPass) {
   write_method("1/");
   EXPECT_EQ(shell(both).code, 2);
   expect_refusal("driftless merge r --out all", "did not finish");
+
+  write_method("1/2");
+  ASSERT_EQ(shell("rm -r r && " + verify + " && driftless merge r --out all").code, 0);
+  write_method("1/");
+  EXPECT_EQ(shell(verify).code, 2);
+  expect_refusal("driftless merge r --out all", "did not finish");
 }
 
 TEST_F(Gate, ASlurmTaskGetsItsShardOrIsRefused) {
@@ -129,6 +135,8 @@ TEST_F(Gate, TheUsersFilesAreNeverReplaced) {
   expect_refusal("driftless train dg2 m.toml", "did not write this");
   expect_refusal("driftless train dg2 /proc/learned.toml", "cannot be written");
   EXPECT_EQ(shell(steps + "x.csv && " + steps + "x.csv").code, 0);
+  write("x.csv", read("x.csv") + "0.3,0.95,-0.29\n");
+  expect_refusal(steps + "x.csv", "did not write this");
 }
 
 TEST_F(Gate, TheReportIsWrittenThoughNobodyReadsTheOutput) {
