@@ -245,6 +245,24 @@ TEST(ObservedSeries, WhatIsNoBSeriesIsRecognised) {
   EXPECT_EQ(sweep.level, 1);
 }
 
+TEST(Code, ADefectOfHighOrderInAMethodOfLowOrderIsFound) {
+  // With n sweeps the midpoint rule is an explicit method, whose |R(iy)|^2 - 1 starts at y^(n + 2).
+  const auto swept = [](int sweeps) {
+    return scheme_from("swept",
+                       [=](const System& f, double t, const Vector& x, double h) {
+                         Vector middle = x;
+                         for (int k = 1; k < sweeps; ++k)
+                           middle = plus(x, h / 2, f(t + h / 2, middle));
+                         return plus(x, h, f(t + h / 2, middle));
+                       },
+                       {.symplectic = true});
+  };
+  EXPECT_EQ(rows_of(swept(10)).at("symplectic").status, Status::fail);
+  EXPECT_EQ(rows_of(swept(12)).at("symplectic").status, Status::fail);
+  for (const int sweeps : {30, 50, 100})
+    EXPECT_EQ(rows_of(swept(sweeps)).at("symplectic").status, Status::pass) << sweeps;
+}
+
 }  // namespace
 
 }  // namespace driftless::test

@@ -8,6 +8,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/linear/term_fit.hpp>
+#include <driftless/problems/detail/probes.hpp>
 
 namespace driftless::detail {
 
@@ -23,8 +24,8 @@ constexpr long double lead = 30;
 constexpr long double most_scatter = 10;
 /// The errors of the values are taken to be this many times the largest that the fit shows.
 constexpr long double unseen_scatter = 3;
-/// A defect is called zero only if the method's own error is this many times its floor. Longer
-/// steps are tried until it is the second multiple, where a term of higher order would show too.
+/// A defect is called zero only if the method's own error is this many times its floor. From
+/// the second multiple on, a defect at the longest steps alone counts only if it has a clear term.
 constexpr long double visible = 100;
 constexpr long double amply_visible = 1e6L;
 /// Steps go up to four times the time scale, which is about the flow's radius of convergence.
@@ -32,6 +33,13 @@ constexpr int widest_rung = -2;
 
 BigFloat step_at(const DefectSampler& sampler, int rung, long double share = 1) {
   return ldexp(BigFloat::exactly(share), sampler.top() - rung);
+}
+
+/// Code whose iteration fails may hang or crash, so it gets such a step only if there is need.
+bool may_not_converge(const DefectSampler& sampler, const BigFloat& h) {
+  const std::shared_ptr<const Code>& code = sampler.scheme().facts().code;
+  return code && code->habits().iterates &&
+         (!is_generic_probe(sampler.problem()) || h.to_double() > Code::usual_longest_step);
 }
 
 /// The order that the terms show beyond doubt.
@@ -172,11 +180,19 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
   DefectSampler errors = sampler.with_defect(local_error());
   long double visibility = 0;
   for (const int rung : {4, 2, 0, -1, widest_rung}) {
-    if (rung < 0 && visibility >= amply_visible) break;
     const BigFloat h = step_at(sampler, rung);
+    if (rung < 0 && visibility >= amply_visible && may_not_converge(sampler, h)) break;
     const auto reading = sampler(h, precision);
     if (!reading) continue;
-    if (reading->size > reading->floor) return fit_defect(sampler, precision);
+    if (reading->size > reading->floor) {
+      Convergence found = fit_defect(sampler, precision);
+      if (found.is_nonzero || rung >= 0 || visibility < amply_visible) return found;
+      result.note = fmt::format(
+          "only at h = {:.3g} a defect of {} shows, with no clear term up to h^{}, as where an "
+          "iteration or a quadrature falls short",
+          h.to_double(), scientific(reading->size, 1), term_count - 1);
+      break;
+    }
     result.samples.push_back(
         {h.to_double(), reading->size / h.to_double(), precision, {}, at_rounding_level});
     const auto own = errors(h, precision);

@@ -25,6 +25,9 @@ class Code {
     double largest_jump = 0;
   };
 
+  /// On the probes, fixed-point iteration still converges briskly at this step.
+  static constexpr double usual_longest_step = 0.5;
+
   Code(double solver_tolerance, double doubt)
       : tolerance(solver_tolerance), coefficient_doubt(doubt) {}
   Code(const Code&) = delete;

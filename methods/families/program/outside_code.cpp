@@ -65,7 +65,7 @@ class JumpSearch {
   /// Measurements take steps up to 1/2. Only code that shows no change there is given longer ones,
   /// since an iteration may lose its root at those.
   void run() {
-    constexpr double measured = 0.5;
+    constexpr double measured = Code::usual_longest_step;
     constexpr double longest = 4;
     constexpr std::size_t most_changes = 3;
     std::vector<std::pair<Trial, Trial>> changes;
