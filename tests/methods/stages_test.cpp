@@ -34,6 +34,15 @@ TEST(Stages, MethodsOfOtherFamiliesGiveTheSameStates) {
       {"ep-collocation:s=2", "henon-heiles",
        "Y(s) = x + s*u + s*(s - 1)*v\nu = h*integral(f(Y(tau)))\n"
        "v = 3*h*integral((2*tau - 1)*f(Y(tau)))\ny = Y(1)"},
+      {"ep-collocation:s=2", "probe-forced",
+       "A(s, r) = s*(4 - 3*s) - 6*s*(1 - s)*r\nY(s) = x + h*integral(A(s, tau)*f(Y(tau)))\n"
+       "y = Y(1)"},
+      {"ep-collocation:s=2", "henon-heiles",
+       "g(s) = f(x + s*u + s*(s - 1)*v)\nu = h*integral(g(tau))\n"
+       "v = 3*h*integral((2*tau - 1)*g(tau))\ny = x + u"},
+      {"dg2:gradient=gonzalez", "kepler",
+       "m = (x + y)/2\nd = y - x\n"
+       "y = x + h*S*(gradH(m) + (H(y) - H(x) - dot(gradH(m), d))/dot(d, d)*d)"},
       {"dg2:gradient=gonzalez", "lotka-volterra-poisson", "y = x + h*S((x + y)/2)*DG(x, y)",
        "gradient = 'gonzalez'"},
       {"dg2:gradient=itoh-abe", "kepler", "y = x + h*S*DG(x, y)", "gradient = 'itoh-abe'"},
@@ -124,6 +133,32 @@ TEST(Stages, AFaultIsNamedWithItsPlace) {
        "s.toml:5: unknowns: there must be one constraint"}};
   for (const auto& [equations, more, message] : all)
     EXPECT_THAT(refusal([&, e = equations, m = more] { typed(e, m); }), HasSubstr(message));
+}
+
+TEST(Stages, AnUnknownThatItsConstraintLeavesFreeKeepsItsGuess) {
+  // EQUIP of Brugnano, Iavernaro and Trigiante is Gauss's method wherever that keeps H.
+  const Method equip = typed(
+      "r = sqrt(3)/6\nk1 = f(x + h*(k1/4 + (1/4 - r - a)*k2))\n"
+      "k2 = f(x + h*((1/4 + r + a)*k1 + k2/4))\ny = x + h/2*(k1 + k2)",
+      "unknowns = { a = 0 }\nconstraints = ['H(y) = H(x)']\n"
+      "claims = { order = 4, symmetric = true, conserves = 'energy' }");
+  const Problem oscillator = load_problem("oscillator");
+  EXPECT_LT(distance(state_after(equip, oscillator, "1/10", 20, {}),
+                     state_after(load_method("gauss:s=2"), oscillator, "1/10", 20, {})),
+            1e-14L);
+  const std::map<std::string, Check> rows = rows_of(equip);
+  for (const char* property : {"order", "symmetric", "conserves energy"})
+    EXPECT_EQ(rows.at(property).status, Status::pass) << property;
+}
+
+TEST(Stages, ANormTakesInTheTimeAndTheRowSaysSo) {
+  const auto symmetry = [](const std::string& needs) {
+    return rows_of(typed("g = f(x) + f(y)\ny = x + h*norm(f((x + y)/2))*g/norm(g)",
+                         "claims = { symmetric = true }\n" + needs))
+        .at("symmetric");
+  };
+  EXPECT_THAT(symmetry("").note, HasSubstr("holds on the probes that do not depend on time"));
+  EXPECT_EQ(symmetry("needs = 'autonomous'").status, Status::pass);
 }
 
 }  // namespace

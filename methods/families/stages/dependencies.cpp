@@ -19,7 +19,13 @@ class Dependencies {
       follow_parts(sides.second, {});
     }
     used = done_;
-    for (const StageDefinition& stage : system.stages) follow(stage.name);
+    // Cycles that share a function hide each other, so the search goes on until it finds no more.
+    for (std::size_t known = solved.size() + 1; known != solved.size();) {
+      known = solved.size();
+      done_.clear();
+      for (const StageDefinition& stage : system.stages)
+        follow_parts(stage.value, stage.parameters);
+    }
     // The rule of an integral is judged by its effect on the unknowns, so y must be one.
     if (has_integral_ || (has_gradient_ && system.gradient == Gradient::avf)) solved.insert("y");
   }

@@ -25,4 +25,8 @@ std::pair<Formula, Formula> parse_equation(const Entry& entry);
 std::vector<StageDefinition> read_stages(const std::vector<Entry>& entries,
                                          const std::function<bool(const std::string&)>& is_taken);
 
+/// A function that is defined through itself, and is a polynomial in its one parameter, is replaced
+/// by its values at a few points. Those are added as stages.
+void interpolate_continuous_stages(std::vector<StageDefinition>& stages);
+
 }  // namespace driftless::detail

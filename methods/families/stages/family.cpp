@@ -26,6 +26,7 @@ Stages compile_family(MethodReader& reader, const Entry& stages, const std::vect
   if (entries.size() > limits::equations)
     stages.fail(fmt::format("the limit is {} stages", limits::equations));
   system.stages = read_stages(entries, is_taken);
+  interpolate_continuous_stages(system.stages);
   const auto y = std::ranges::find(system.stages, "y", &StageDefinition::name);
   if (y == system.stages.end() || !y->parameters.empty())
     stages.fail("no stage defines y, the new state, as in \"y = x + h*f(x)\"");
@@ -76,11 +77,16 @@ void read_stages_file(MethodReader& reader) {
   Stages family = compile_family(reader, stages, equations_in(stages), std::move(system));
   std::vector<std::string> names{"constant-structure"};
   names.insert(names.end(), class_needs().begin(), class_needs().end());
+  names.emplace_back("autonomous");
   const std::optional<Entry> needs = reader.setting("needs");
   for (const Entry& entry : needs ? listed_values(*needs) : std::vector<Entry>{}) {
     const std::size_t need = entry.choice(names);
     family.needs_constant_structure = family.needs_constant_structure || need == 0;
-    reader.method.needs = std::max(reader.method.needs, static_cast<ProblemClass>(need));
+    if (names[need] == "autonomous") {
+      family.needs_autonomous = true;
+    } else {
+      reader.method.needs = std::max(reader.method.needs, static_cast<ProblemClass>(need));
+    }
   }
   reader.set(std::move(family));
 }
@@ -145,6 +151,7 @@ void Stages::require_fit(const Problem& problem) const {
     require_room_for_matrices(equations->program, problem, equations->gradient);
   require(!needs_constant_structure || problem.has_constant_structure(),
           "a Hamiltonian with a constant S");
+  require(!needs_autonomous || problem.is_autonomous(), "an autonomous field");
   if (of) detail::require_fit(*of, problem);
 }
 

@@ -142,7 +142,8 @@ Operand StageCompiler::body_of(const StageDefinition& stage,
   if (++depth_ > limits::nesting || ++calls_ > most_calls)
     stage.entry->fail(stage.parameters.empty()
                           ? fmt::format("stages are nested more than {} deep", limits::nesting)
-                          : "a function cannot call itself, or be called this often");
+                          : "a function cannot call itself, unless it is a polynomial of degree 12 "
+                            "at most in its one argument; nor can it be called this often");
   std::swap(arguments_, values);
   Operand value = in_formula(*stage.entry, [&] { return compile(stage.value); });
   std::swap(arguments_, values);

@@ -40,6 +40,13 @@ class StagesEquations final : public StepEquations<Real> {
   [[nodiscard]] bool is_direct() const override { return blocks() == 0; }
   [[nodiscard]] bool admits_prediction() const override { return guesses_.empty(); }
 
+  void guess(std::span<Real> z) override {
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      set_zero(z[i]);
+      if (starts_aside_ == true && i < slots_.size()) z[i] = aside(i);
+    }
+  }
+
   void apply(std::span<const Real> z, std::span<Real> image) override {
     apply_with(rule_.current(), z, image);
   }
@@ -125,30 +132,113 @@ class StagesEquations final : public StepEquations<Real> {
     for (std::size_t k = 0; k < guesses_.size(); ++k) image[place_of_scalar(k)] = residuals_[k];
   }
 
-  /// Takes a few rounds from the first guess, with the numbers as they are set.
-  void estimate() {
-    for (const Slot& slot : slots_) set_zero(*slot.unknown);
-    for (std::size_t round = 0; round < (slots_.empty() ? 0 : stages_->implicit.size() + 3);
-         ++round) {
-      sweep(rule_.current());
-      for (const Slot& slot : slots_) *slot.unknown = *slot.update;
+  /// Numbers from -1 to 1 in no pattern that a scheme could cancel.
+  static double scattered(std::size_t i) {
+    return (static_cast<double>(i * i * 7 % 23) - 10.5) / 12;
+  }
+  [[nodiscard]] Real aside(std::size_t i) const { return this->h_ * Real(scattered(i + 1)); }
+
+  void restart() {
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      set_zero(*slots_[i].unknown);
+      if (starts_aside_ == true) *slots_[i].unknown = aside(i);
     }
+  }
+
+  /// One round of fixed-point iteration. Returns the change as a share of the stages.
+  Magnitude<Real> take_round() {
     sweep(rule_.current());
+    Magnitude<Real> change = 0;
+    Magnitude<Real> size = std::numeric_limits<Magnitude<Real>>::min();
+    for (const Slot& slot : slots_) {
+      change += magnitude(Real(*slot.update - *slot.unknown));
+      size += magnitude(*slot.unknown = *slot.update);
+    }
+    return change / size;
+  }
+
+  /// Takes some rounds from the first guess, with the numbers as they are set.
+  void estimate() {
+    restart();
+    for (std::size_t round = 0; round < rounds_; ++round) take_round();
+    sweep(rule_.current());
+  }
+
+  /// Finds the rounds after which the constraints no longer show the error of the iteration. True
+  /// if the stages have converged by then.
+  bool choose_rounds() {
+    constexpr int calm_rounds = 2;
+    constexpr Magnitude<Real> calm_share = 0.125;
+    constexpr Magnitude<Real> few_roundings = 16;
+    // An iteration that gains less than a bit in this many rounds is left to the solver.
+    constexpr std::size_t patience = 4;
+    const std::size_t fewest = stages_->implicit.size() + 3;
+    restart();
+    Magnitude<Real> checkpoint = std::numeric_limits<Magnitude<Real>>::infinity();
+    int calm = 0;
+    for (rounds_ = 1; rounds_ <= fewest || calm < calm_rounds; ++rounds_) {
+      const Magnitude<Real> change = take_round();
+      if (change <= few_roundings * epsilon<Real>()) {
+        rounds_ += 2;
+        return true;
+      }
+      ++calm;
+      for (std::size_t k = 0; k < guesses_.size(); ++k) {
+        if (rounds_ == 1 ||
+            magnitude(Real(residual(k) - residuals_[k])) > calm_share * magnitude(residual(k)))
+          calm = 0;
+        residuals_[k] = residual(k);
+      }
+      if (rounds_ % patience != 0) continue;
+      if (!(2 * change < checkpoint)) {
+        rounds_ = fewest;
+        break;
+      }
+      checkpoint = change;
+    }
+    return false;
+  }
+
+  /// Whether the rounding of the converged stages explains what the constraints miss.
+  bool is_met_to_rounding() {
+    constexpr Magnitude<Real> margin = 64;
+    const Magnitude<Real> share = std::sqrt(epsilon<Real>());
+    for (std::size_t k = 0; k < guesses_.size(); ++k) residuals_[k] = residual(k);
+    for (std::size_t i = 0; i < slots_.size(); ++i)
+      *slots_[i].unknown += *slots_[i].unknown * Real(scattered(i)) * static_cast<Real>(share);
+    sweep(rule_.current());
+    for (std::size_t k = 0; k < guesses_.size(); ++k) {
+      if (magnitude(residuals_[k]) > margin * share * magnitude(Real(residual(k) - residuals_[k])))
+        return false;
+    }
+    return true;
   }
 
   /// The constraints enter the iteration through their slopes at the first guess, which are taken
   /// by central differences. Those of relaxation are of size h^2.
   StepResult prepare() override {
     if (!values_.begin(this->t_, this->x_, this->h_)) return {StepStatus::singular};
+    for (std::size_t k = 0; k < guesses_.size(); ++k) scalar(k) = guesses_[k];
+    if (!starts_aside_) {
+      // Gonzalez's gradient, for one, is 0/0 at y = x.
+      restart();
+      starts_aside_ = !slots_.empty() && !std::isfinite(take_round());
+    }
     if (guesses_.empty()) return {};
     largest_ = 0;
     for (std::size_t i = 0; i < n_; ++i)
       largest_ = magnitude(this->x_[i]) > magnitude(this->x_[largest_]) ? i : largest_;
-    for (std::size_t k = 0; k < guesses_.size(); ++k) scalar(k) = guesses_[k];
+    const bool has_converged = !slots_.empty() && choose_rounds();
     estimate();
     first_move_ = max_norm(increment());
     is_met_ = true;
     for (std::size_t k = 0; k < guesses_.size(); ++k) is_met_ = is_met_ && is_zero(residual(k));
+    // Where every value meets a constraint, as that of EQUIP on a quadratic H, the guess stays.
+    if (has_converged && is_met_to_rounding()) {
+      is_met_ = true;
+      std::ranges::fill(weights_, Real(1));
+      return {};
+    }
     for (std::size_t k = 0; k < guesses_.size(); ++k) take_slopes(k);
     // At an equilibrium, any value meets the constraints.
     if (slopes_.factor())
@@ -186,7 +276,10 @@ class StagesEquations final : public StepEquations<Real> {
   std::vector<Real> guesses_, residuals_, weights_, change_;
   std::size_t largest_ = 0;
   Magnitude<Real> first_move_ = 0;
+  std::size_t rounds_ = 0;
   bool is_met_ = true;
+  /// The iteration starts beside x, and not at it. The first step decides.
+  std::optional<bool> starts_aside_;
 };
 
 template <class Real>

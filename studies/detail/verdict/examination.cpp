@@ -13,6 +13,7 @@
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/probes.hpp>
 #include <driftless/studies/detail/verdict/causes.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -46,6 +47,17 @@ std::optional<Level> claimed_level(std::optional<int> order) {
 std::optional<Level> claimed_level(std::optional<bool> holds) {
   if (!holds) return std::nullopt;
   return *holds ? Level::every() : Level::not_every();
+}
+
+/// The part of a measurement that was taken on the scheme's probes of one kind.
+Measurement on_probes(const Scheme& scheme, const Measurement& measurement,
+                      const std::function<bool(const Problem&)>& is_of_kind) {
+  Measurement part;
+  for (const Problem& probe : scheme.probes()) {
+    const auto found = std::ranges::find(measurement.problems, probe.name(), &Convergence::problem);
+    if (found != measurement.problems.end() && is_of_kind(probe)) part.problems.push_back(*found);
+  }
+  return part;
 }
 
 }  // namespace
@@ -130,12 +142,7 @@ Row Examination::row_for(const std::string& property, Wording wording, std::opti
 }
 
 void Examination::restrict_to_constant_structure(Row& row, const Measurement& measurement) const {
-  Measurement comparable;
-  for (const Problem& probe : scheme_.probes()) {
-    const auto found = std::ranges::find(measurement.problems, probe.name(), &Convergence::problem);
-    if (found != measurement.problems.end() && probe.has_constant_structure())
-      comparable.problems.push_back(*found);
-  }
+  const Measurement comparable = on_probes(scheme_, measurement, &Problem::has_constant_structure);
   if (row.exact.text.empty() || comparable.problems.size() == measurement.problems.size()) return;
   row.exact.text += " for constant S";
   if (!comparable.problems.empty() && row.exact.level.excludes(level_of(comparable.decisive()))) {
@@ -143,6 +150,15 @@ void Examination::restrict_to_constant_structure(Row& row, const Measurement& me
   } else {
     row.exact.level = row.exact.level.or_less();
   }
+}
+
+void Examination::note_time_dependence(Row& row, const Measurement& measurement) const {
+  if (!row.claimed || !row.measured || !row.exact.text.empty() ||
+      !row.measured->level.is_below(*row.claimed))
+    return;
+  const Measurement autonomous = on_probes(scheme_, measurement, &Problem::is_autonomous);
+  if (!autonomous.problems.empty() && level_of(autonomous.decisive()).implies(*row.claimed))
+    add_note(row.measured->note, "the claim holds on the probes that do not depend on time");
 }
 
 Check Examination::conclude(Row row, Property property) const {
@@ -196,6 +212,7 @@ Check Examination::order_row(const std::string& property) const {
     }
     if (!series_->order_scope.empty()) restrict_to_constant_structure(row, order_);
   }
+  note_time_dependence(row, order_);
   Check check = conclude(row, Property::order);
   // Every method has an order, so not finding one is a result that someone must look at.
   if (check.status == Status::not_applicable && !row.found().is_known())
@@ -300,6 +317,7 @@ Check Examination::symmetry() const {
       measure_symmetry(is_inconsistent ? scheme_.with_probes(probes) : scheme_, options_);
   row.set_measured(measurement);
   if (series_ && !series_->order_scope.empty()) restrict_to_constant_structure(row, measurement);
+  note_time_dependence(row, measurement);
   Check check = conclude(row, Property::symmetry);
   if (is_inconsistent && probes.size() < scheme_.probes().size())
     add_note(check.note, "for autonomous problems, since the method is not consistent");
@@ -317,6 +335,9 @@ Check Examination::conservation(Conservation what) const {
   const Measurement measurement = measure_conservation(scheme_, what, options_);
   row.set_measured(measurement);
   if (is_energy) restrict_to_constant_structure(row, measurement);
+  if (is_energy && row.measured && measurement.vanishes() && !sees_invariants(scheme_) &&
+      std::ranges::all_of(scheme_.probes(), is_generic_probe))
+    add_note(row.measured->note, "for constant S, since the scheme sees only the field");
   if (series_ && series_->energy && what == Conservation::invariants) {
     // H is one of the invariants.
     row.set_exact(*series_->energy);

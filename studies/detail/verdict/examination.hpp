@@ -62,6 +62,8 @@ class Examination {
   [[nodiscard]] Row row_for(const std::string& property, Wording wording,
                             std::optional<Level> claimed, Verdict verdict = nullptr) const;
   void restrict_to_constant_structure(Row& row, const Measurement& measurement) const;
+  /// Says so if a claim that only steps decide fails only where the field depends on time.
+  void note_time_dependence(Row& row, const Measurement& measurement) const;
   [[nodiscard]] Check conclude(Row row, Property property) const;
 
   Scheme scheme_;
