@@ -161,6 +161,15 @@ TEST(Suspects, SeededTyposAreNamedFirst) {
   }
 }
 
+TEST(Suspects, AFactorHTooFewOrTooManyIsFound) {
+  const auto repair = [](const std::string& term) {
+    return first_repair(failed_row(
+        "family = 'stages'\nclaims = { order = 2 }\nstages = ['y = x + h*f(x + " + term + ")']"));
+  };
+  EXPECT_THAT(repair("f(x)/2"), ElementsAre("stages[1]: f(x) = f(x)/2*h"));
+  EXPECT_THAT(repair("h^2*f(x)/2"), ElementsAre("stages[1]: h^2*f(x) = h^2*f(x)/2/h"));
+}
+
 }  // namespace
 
 }  // namespace driftless::test

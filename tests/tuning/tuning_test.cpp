@@ -100,6 +100,27 @@ TEST_F(Tuning, AClaimOfStabilityIsAConstraintAndTheFileIsWritten) {
               HasSubstr("m.toml:4: parameters: unknown parameter 'gg'; did you mean 'g'?"));
 }
 
+TEST_F(Tuning, ARosenbrockMethodIsMadeLStableAtTheNearestRoot) {
+  const std::string ros2 =
+      "family = 'stages'\nclaims = { order = 2, l_stable = true }\nstages = ['W = I - g*h*Df(x)', "
+      "'W*k1 = f(x)', 'W*k2 = f(x + h*k1) - 2*k1', 'y = x + h*(3*k1 + k2)/2']\nparameters.g = ";
+  EXPECT_LT(miss(tuned(ros2 + "0.3", "--free g"), "g", "1 - 1/sqrt(2)"), 1e-25L);
+  write("r.toml", ros2 + "0.29289321881345");
+  EXPECT_THAT(run("polish r.toml --digits 30").out, HasSubstr("0.2928932188134524755991556378"));
+}
+
+TEST_F(Tuning, PolishKeepsTheRowSumsOfShuAndOsherAndRefusesAnInnerFile) {
+  write("s.toml",
+        "family = 'runge-kutta'\nclaims = { order = 3 }\n"
+        "alpha = [[1], [0.75, 0.25], [0.333333333333333, 0, 0.666666666666667]]\n"
+        "beta = [[1], [0, 0.25], [0, 0, 0.666666666666667]]");
+  EXPECT_THAT(run("polish s.toml --digits 40").out, HasSubstr("0." + std::string(40, '3')));
+  write("c.toml", "family = 'composition'\nof = 's.toml'\nweights = [0.5, 0.5]\nclaims.order = 3");
+  const Outcome outcome = run("polish c.toml --digits 40");
+  EXPECT_EQ(outcome.code, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("polish the method that it is built on"));
+}
+
 }  // namespace
 
 }  // namespace driftless::test

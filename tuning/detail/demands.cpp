@@ -152,9 +152,13 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
     const Precision enough = *std::ranges::find_if(precisions, [&](Precision each) {
       return 3 * each.digits() >= precisions.back().digits() - 3;
     });
-    const auto reading = sampler(ldexp(BigFloat(1, 2), sampler.top() - 4), enough);
-    if (!reading) throw NumericalError("a step fails");
-    terms = {reading->components};
+    // Nearly any number can be chosen to cancel one change of H, but not two.
+    terms.emplace_back();
+    for (int rung = 4; rung < 6 && terms.front().size() < 2; ++rung) {
+      const auto reading = sampler(ldexp(BigFloat(1, 2), sampler.top() - rung), enough);
+      if (!reading) throw NumericalError("a step fails");
+      std::ranges::copy(reading->components, std::back_inserter(terms.front()));
+    }
   }
   Judge recorder(residuals);
   for (std::size_t k = 0; k < terms.size(); ++k) {

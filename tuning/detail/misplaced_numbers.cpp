@@ -29,6 +29,9 @@ void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
             is_mirrored
                 ? 1
                 : down + across + (down > 0 && across > 0 ? 10 : 0) + (is_left_off ? 10 : 0);
+        const bool makes_implicit =
+            first->path.size() > 1 && ((j >= first->row && a.spot.value.is_zero()) ||
+                                       (k >= second->row && b.spot.value.is_zero()));
         by_distance.emplace(
             distance, Edit{fmt::format("{} and {} are exchanged; the other way round", a.spot.name,
                                        b.spot.name),
@@ -40,7 +43,7 @@ void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
                            std::nullopt,
                            {{a.spot, b.spot.text}, {b.spot, a.spot.text}},
                            false,
-                           2});
+                           makes_implicit ? implicit_rarity : 2});
       }
     }
   }

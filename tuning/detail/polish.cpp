@@ -199,6 +199,12 @@ class Polisher {
   std::vector<Demand> demands_;
 };
 
+[[noreturn]] void refuse_inner_numbers(const Method& method) {
+  throw InputError(fmt::format(
+      "{} has rounded numbers that are not in its own file; polish the method that it is built on",
+      method.name()));
+}
+
 }  // namespace
 
 Polished polish(const Method& method, int digits, const Objection& objection,
@@ -212,7 +218,12 @@ Polished polish(const Method& method, int digits, const Objection& objection,
     const Polisher polisher(method, digits, progress);
     for (const Reading& reading : readings) {
       const std::optional<Polished> polished = polisher.attempt(reading);
-      if (polished && !objection(parse_method(polished->file, "polished.toml"))) return *polished;
+      if (!polished) continue;
+      const Method result = parse_method(polished->file, "polished.toml");
+      // Only the method's own file is rewritten.
+      if (method.underlying() && result.digits_given().value_or(digits) < digits)
+        refuse_inner_numbers(method);
+      if (!objection(result)) return *polished;
     }
   }
   const std::optional<std::string> reason = objection(method);
@@ -220,10 +231,7 @@ Polished polish(const Method& method, int digits, const Objection& objection,
   if (!readings.empty())
     return {"", fmt::format("there is no such method nearby: the fit does not reach {} digits",
                             digits)};
-  if (method.digits_given())
-    throw InputError(fmt::format(
-        "the rounded numbers of {} are not in its own file; polish the method that it is built on",
-        method.name()));
+  if (method.digits_given()) refuse_inner_numbers(method);
   return {method_file_text(method), "the numbers are exact, and meet the claims as they stand"};
 }
 

@@ -20,6 +20,9 @@ struct Spot {
   Constant value;
 };
 
+/// A stage that is typed as explicit is nearly always meant to be.
+inline constexpr int implicit_rarity = 20;
+
 struct Edit {
   /// What stands in the way of the claim, as the start of a sentence. "{}" stands for the number.
   std::string fault;

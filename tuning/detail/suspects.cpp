@@ -32,9 +32,10 @@ std::vector<std::shared_ptr<const MethodFile>> typed_files(const Method& method)
   return method.data().edit ? files : decltype(files){};
 }
 
-bool is_same_number(const std::string& a, const std::string& b) {
-  // A whole list of weights is no formula.
-  return !a.starts_with('[') && (exact(a) - exact(b)).is_zero();
+bool is_same_number(const std::string& a, const std::string& b) try {
+  return (exact(a) - exact(b)).is_zero();
+} catch (const InputError&) {
+  return false;  // One is a whole list of weights, or a term of an equation.
 }
 
 struct Candidate {
@@ -170,10 +171,12 @@ class RepairSearch {
     const Method repaired = method_.data().edit(document, false);
     const auto holds = [&](const Demand& demand) { return meets(repaired, demand, progress_); };
     Repair repair = described(candidate, number);
-    if (repair.changes.empty() || !holds(sought) ||
-        !std::ranges::all_of(
-            holding_, [&](const Demand& other) { return sought.row == other.row || holds(other); }))
-      return std::nullopt;
+    // The order comes first. It is quick to refute, and a scheme that has none is slow to measure.
+    std::vector<Demand> demands{sought};
+    std::ranges::copy_if(holding_, std::back_inserter(demands),
+                         [&](const Demand& other) { return sought.row != other.row; });
+    std::ranges::stable_partition(demands, [](const Demand& each) { return each.row == "order"; });
+    if (repair.changes.empty() || !std::ranges::all_of(demands, holds)) return std::nullopt;
     for (const Demand& demand : failed_) {
       if (sought.row == demand.row || holds(demand)) repair.mends.push_back(demand.row);
     }

@@ -116,6 +116,30 @@ class TermEdits {
                            fmt::format("({}({}){})", is_subtracted ? "-" : "", number, rest));
     }));
     edits_.back().rarity = 1;
+    if (formulas_.formulas.size() > 1) add_powers_of_h(term, spot, rest);
+  }
+
+  /// A term of an equation may have lost a factor h, or have one too many.
+  void add_powers_of_h(const Formula& term, Spot spot, const std::string& factors) {
+    if (factors.empty()) return;
+    spot.text = text_of(term);
+    for (const char sign : {'*', '/'}) {
+      if (sign == '/' && !(factors + "*").starts_with("*h*") && !factors.starts_with("*h^"))
+        continue;
+      const std::string mended = spot.text + sign + 'h';
+      edits_.push_back(
+          {fmt::format("in {}, the term {} {} that,", formulas_.name, spot.text,
+                       sign == '*' ? "lacks a factor h; with" : "has a factor h too many; without"),
+           [path = formulas_.path, extent = term.extent, mended](Entry& document,
+                                                                 const std::string&) {
+             entry_at(document, path)
+                 .content.replace(extent.begin, extent.end - extent.begin, mended);
+           },
+           std::nullopt,
+           {{spot, mended}},
+           false,
+           2});
+    }
   }
 
   /// Whether no sign stands before or after the term.
@@ -143,9 +167,8 @@ std::vector<Edit> wrong_number_edits(const MethodFile& file) {
                                [path = line.path, j](Entry& document, const std::string& number) {
                                  write_cell(document, path, j, number);
                                }));
-      // A stage that is typed as explicit is nearly always meant to be.
       if (line.path.size() > 1 && j >= line.row && line.cells[j].spot.value.is_zero())
-        edits.back().rarity = 20;
+        edits.back().rarity = implicit_rarity;
     }
   }
   add_copied_numbers(lines, edits);

@@ -165,6 +165,14 @@ ConditionSystem::Instance ConditionSystem::instance(const Method& method,
                               .front());
     result.companions.emplace_back(kind);
   }
+  if (with_further_weights_ && !method.data().form_defects.empty()) {
+    result.sets.push_back({Property::structure, 1,
+                           [defects = arithmetic(method.data().form_defects)](int, Judge& judge) {
+                             for (const Number& defect : defects)
+                               judge.require("the form of the file", 0, defect);
+                             judge.passes(1);
+                           }});
+  }
   if (probes_.empty()) return result;
 
   std::ranges::move(measured_conditions(method, probes_, heartbeat_),

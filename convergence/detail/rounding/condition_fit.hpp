@@ -24,7 +24,8 @@ class ConditionSystem {
     int order;
   };
 
-  /// `with_further_weights` adds the order conditions of embedded weights and of dense output.
+  /// `with_further_weights` adds all else that a file must meet: the order conditions of embedded
+  /// weights and of dense output, and those of its form.
   ConditionSystem(Method method, Progress heartbeat, bool with_further_weights = false);
 
   /// Their functions must not be called.

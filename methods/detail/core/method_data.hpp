@@ -45,6 +45,8 @@ struct MethodData {
   std::vector<TypedNumber> numbers;
   /// Whether some of them are not those of the method that it is built on.
   bool has_own_numbers = false;
+  /// What the form of its file needs to be 0, and its coefficients do not show.
+  std::vector<Constant> form_defects;
   /// Loads the method again, with something added to each of those numbers.
   std::function<Method(std::vector<Rational>)> reload;
   /// Null for a method that the catalogue generates, and during a fit.

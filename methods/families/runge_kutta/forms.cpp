@@ -86,10 +86,11 @@ Tableau read_shu_osher(MethodReader& reader) {
     const std::vector<Constant> alpha = read_row(reader, alpha_rows[i - 1], i);
     if (!reader.rounding().is_moved() && !adds_up(alpha, 1, reader.rounding().doubt_since(mark))) {
       alpha_rows[i - 1].fail(fmt::format(
-          "this row adds up to {}, not to 1, so the scheme would change even a constant solution; "
-          "if its numbers are rounded, say how far with `digits`",
-          text_beside(sum_of(alpha), 1)));
+          "row {} adds up to {}, not to 1, so the scheme would change even a constant solution. "
+          "Look for a slip in it; if its numbers are rounded, say how far with `digits`",
+          i + alpha_entry.array().size() - s, text_beside(sum_of(alpha), 1)));
     }
+    reader.method.form_defects.push_back(sum_of(alpha) - 1);
     std::ranges::copy(read_row(reader, beta_rows[i - 1], i), states[i].begin());
     for (std::size_t j = 0; j < i; ++j) add_multiple(states[i], alpha[j], states[j]);
   }

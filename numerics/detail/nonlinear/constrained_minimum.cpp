@@ -30,6 +30,34 @@ class Search {
     run(tolerance);
   }
 
+  /// Gauss and Newton's method, for as long as it gains fast. From a good guess that finds the
+  /// nearest root, which the first step of SLSQP may jump over.
+  void follow_newton() {
+    constexpr double least_gain = 3;
+    // This share of the diagonal picks the shortest step where the constraints leave freedom.
+    constexpr double damping = 1e-10;
+    const std::size_t n = x.size();
+    for (std::vector<double> next = x; move_to(next);) {
+      const double size = max_norm(residuals_.values);
+      Lu<double> normal(n);
+      std::vector<double> step(n);
+      for (std::size_t i = 0; i < residuals_.values.size(); ++i) {
+        for (std::size_t j = 0; j < n; ++j) {
+          step[j] -= residuals_.slopes(i, j) * residuals_.values[i];
+          for (std::size_t k = 0; k < n; ++k)
+            normal.matrix()(j, k) += residuals_.slopes(i, j) * residuals_.slopes(i, k);
+        }
+      }
+      const double shift = damping * max_norm(normal.matrix().entries());
+      for (std::size_t j = 0; j < n; ++j) normal.matrix()(j, j) += shift;
+      if (size < nearly_feasible / 100 || !normal.factor()) return;
+      normal.solve(step);
+      for (std::size_t j = 0; j < n; ++j) next[j] += step[j];
+      if (!move_to(next) || least_gain * max_norm(residuals_.values) > size) return;
+      x = next;
+    }
+  }
+
   /// Minimises |e| from a feasible point. SLSQP needs constraints that are independent.
   void minimise_error() {
     // Below this, an error vanishes as far as double can tell.
@@ -193,7 +221,11 @@ class Search {
 std::optional<std::vector<double>> approach_minimum(const ConstrainedProblem& problem,
                                                     std::vector<double> start, Approach approach) {
   Search search(problem, std::move(start));
-  if (approach == Approach::errors_first) search.minimise_penalty(1, 1e-24, 1e-4);
+  if (approach == Approach::errors_first) {
+    search.minimise_penalty(1, 1e-24, 1e-4);
+  } else {
+    search.follow_newton();
+  }
   search.minimise_penalty(0, 1e-3, 1e-12);
   if (!search.is_feasible()) return std::nullopt;
   search.minimise_error();

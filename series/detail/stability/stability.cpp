@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <span>
 
 #include <driftless/series/detail/stability/stability.hpp>
 
@@ -44,11 +45,14 @@ std::optional<Amplification> rational_function(const NumberPolynomial& taylor) {
   // term.
   NumberPolynomial earlier{1};
   std::size_t length = 0;
-  for (std::size_t n = 0; n < taylor.size(); ++n) {
+  // Without its first term, the recurrence does not depend on the value at infinity. A fit to
+  // L-stability makes that tiny, and dividing by it would lose the digits.
+  const std::span<const Number> tail = std::span(taylor).subspan(1);
+  for (std::size_t n = 0; n < tail.size(); ++n) {
     earlier.insert(earlier.begin(), 0);
     Number miss;
     for (std::size_t k = 0; k < std::min(denominator.size(), n + 1); ++k)
-      miss.add_product(denominator[k], taylor[n - k]);
+      miss.add_product(denominator[k], tail[n - k]);
     if (miss.is_zero()) continue;
     NumberPolynomial before = denominator;
     add_multiple(denominator, -miss, earlier);
@@ -57,9 +61,9 @@ std::optional<Amplification> rational_function(const NumberPolynomial& taylor) {
     for (Number& coefficient : before) coefficient /= miss;
     earlier = std::move(before);
   }
-  if (2 * length + confirming_terms > taylor.size()) return std::nullopt;
+  if (2 * length + confirming_terms > tail.size()) return std::nullopt;
   NumberPolynomial numerator = product(denominator, taylor);
-  numerator.resize(length);
+  numerator.resize(length + 1);
   return Amplification{numerator, trimmed(denominator)};
 }
 
