@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numbers>
@@ -9,6 +10,50 @@
 #include <driftless/numerics/big_float.hpp>
 
 namespace driftless {
+namespace {
+
+/// Numbers that this thread has done with. A fit makes millions, so their memory is used again.
+/// This has no destructor, since static numbers may outlive any.
+struct Spares {
+  static constexpr std::size_t most = 512;
+  static constexpr long most_bits = 4096;
+
+  std::array<__mpfr_struct, most> numbers;
+  std::size_t count;
+  /// 0 before the thread's first number, and after its end.
+  std::size_t room;
+};
+constinit thread_local Spares spares{};
+
+struct SparesOwner {
+  SparesOwner() { spares.room = Spares::most; }
+  SparesOwner(const SparesOwner&) = delete;
+  SparesOwner& operator=(const SparesOwner&) = delete;
+  ~SparesOwner() {
+    spares.room = 0;
+    while (spares.count > 0) mpfr_clear(&spares.numbers[--spares.count]);
+  }
+};
+
+void start(mpfr_ptr number, long bits) {
+  if (spares.count == 0) {
+    thread_local const SparesOwner owner;
+    mpfr_init2(number, bits);
+    return;
+  }
+  *number = spares.numbers[--spares.count];
+  mpfr_set_prec(number, bits);
+}
+
+void release(mpfr_ptr number) {
+  if (spares.count < spares.room && mpfr_get_prec(number) <= Spares::most_bits) {
+    spares.numbers[spares.count++] = *number;
+  } else {
+    mpfr_clear(number);
+  }
+}
+
+}  // namespace
 
 Rational fraction(long numerator, long denominator) {
   Rational result(numerator, denominator);
@@ -17,17 +62,17 @@ Rational fraction(long numerator, long denominator) {
 }
 
 BigFloat::BigFloat() {
-  mpfr_init2(value_, MPFR_PREC_MIN);
+  start(value_, MPFR_PREC_MIN);
   mpfr_set_zero(value_, 1);
 }
 
 BigFloat::BigFloat(const Rational& value, long bits) {
-  mpfr_init2(value_, bits);
+  start(value_, bits);
   mpfr_set_q(value_, value.get_mpq_t(), MPFR_RNDN);
 }
 
 BigFloat::BigFloat(const BigFloat& value, long bits) {
-  mpfr_init2(value_, bits);
+  start(value_, bits);
   mpfr_set(value_, value.value_, MPFR_RNDN);
 }
 
@@ -48,7 +93,7 @@ BigFloat& BigFloat::operator=(BigFloat&& other) noexcept {
   return *this;
 }
 
-BigFloat::~BigFloat() { mpfr_clear(value_); }
+BigFloat::~BigFloat() { release(value_); }
 
 BigFloat BigFloat::exactly(long double value, long bits) {
   BigFloat result(0, std::max<long>(bits, std::numeric_limits<long double>::digits));

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -67,7 +68,18 @@ class Lu {
         if (a(i, k) == zero) continue;
         a(i, k) /= a(k, k);
         const T factor = a(i, k);
-        for (std::size_t j = k + 1; j < n; ++j) a(i, j) -= factor * a(k, j);
+        std::size_t j = k + 1;
+        if constexpr (std::is_same_v<T, double>) {
+          // The compiler makes one instruction of each pair, since both are read before either is
+          // written.
+          for (double *row = &a(i, 0), *top = &a(k, 0); j + 1 < n; j += 2) {
+            const double first = row[j] - factor * top[j];
+            const double second = row[j + 1] - factor * top[j + 1];
+            row[j] = first;
+            row[j + 1] = second;
+          }
+        }
+        for (; j < n; ++j) a(i, j) -= factor * a(k, j);
       }
     }
     return true;

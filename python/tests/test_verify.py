@@ -49,8 +49,9 @@ def test_a_stepper_that_uses_the_energy(tmp_path):
     def projected(f, t, x, h):
         y = heun(f, t, x, h)
         normal = f.gradient(t, y)
-        for _ in range(8):
-            y = y - (f.energy(t, y) - f.energy(t, x)) / (f.gradient(t, y) @ normal) * normal
+        level = f.energy(t, x)
+        for _ in range(4):
+            y = y - (f.energy(t, y) - level) / (f.gradient(t, y) @ normal) * normal
         return y
 
     checks = driftless.verify(projected, order=2, conserves="energy", quick=False, out=tmp_path)

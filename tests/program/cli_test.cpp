@@ -94,8 +94,8 @@ TEST_F(Cli, EidnessSchemesAsPrintedFailWithTheirTrueOrders) {
 }
 
 TEST_F(Cli, AnExactVerdictSettlesWhatTheDriftCannot) {
-  const json checks = ask("verify miyatake-butcher6")["checks"];
-  const json& row = *std::ranges::find(checks, "miyatake-butcher6: conjugate-symplectic order",
+  const json checks = ask("verify ep-collocation:s=3 --precision double")["checks"];
+  const json& row = *std::ranges::find(checks, "ep-collocation:s=3: conjugate-symplectic order",
                                        [](const json& c) { return c["name"]; });
   EXPECT_EQ(row["status"], "pass");
   EXPECT_THAT(row["note"].get<std::string>(), HasSubstr("the measurement did not"));

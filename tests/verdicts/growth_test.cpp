@@ -27,11 +27,12 @@ std::map<Growth, int> words_for(double periods, Signal signal) {
              overtone * std::sin(turn * (2 * length * share + phases[1]));
     };
     std::vector<detail::Window> windows(256);
+    const double start = wave(0);
     double walk = 0;
     for (long n = 0; n < steps; ++n) {
       const double share = static_cast<double>(n + 1) / steps;
       walk += 2 * uniform() - 1;
-      windows[n / 32].add(signal(share, wave(share) - wave(0), walk));
+      windows[n / 32].add(signal(share, wave(share) - start, walk));
     }
     ++counts[detail::classify_growth(windows, {.one_rounding = 1e-16L,
                                                .many_roundings = 1e-13L,

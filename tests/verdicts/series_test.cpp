@@ -294,7 +294,8 @@ TEST(Mutation, SeriesAndMeasurementAgreeOnEveryMutantsOrder) {
     const Method method = load_method(name);
     for (int trial = 0; trial < 5; ++trial) {
       const Method mutant = mutant_of(method, random);
-      const std::optional<int> order = analyse_series(mutant, 9).order.order;
+      const std::optional<int> order =
+          analyse_series(mutant, *method.claims().order + 1).order.order;
       ASSERT_TRUE(order) << name;
       EXPECT_THAT(mutant, HasOrder(*order)) << "trial " << trial;
       lowered += order < method.claims().order ? 1 : 0;
