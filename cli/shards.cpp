@@ -135,7 +135,8 @@ Results merge_folders(const std::vector<std::string>& folders) {
     for (const fs::path& source : inner.empty() ? std::vector{folder} : inner) {
       sources.push_back(source);
       const Results& shard = shards.emplace_back(load_results(source));
-      std::optional<std::string> why = detail::why_stale(source);
+      std::optional<std::string> why =
+          detail::why_stale(source.filename() == "results.json" ? source.parent_path() : source);
       // An earlier release, or a copy without the hidden files, leaves no mark.
       if (!why && !inner.empty() && time_of(folder) > time_of(source) &&
           load_results(folder).study != shard.study)

@@ -27,11 +27,13 @@ bool is_a_trajectory(const std::string& path) {
   if (!std::getline(file, line) || !line.starts_with("t,")) return false;
   std::set<std::size_t> widths;
   std::set<std::size_t> counts;
-  // A run that was killed can leave a last row without its end.
-  while (std::getline(file, line) && !file.eof()) {
+  while (std::getline(file, line)) {
+    // A run that was killed can leave a last row without its end.
+    if (file.eof() && line.find_first_not_of("-+.,e0123456789") == std::string::npos) break;
     const std::vector<std::string> numbers = detail::split(line, ',');
     widths.insert(numbers.size());
     for (const std::string& number : numbers) {
+      if (number == "inf" || number == "-inf" || number == "nan") continue;
       const std::string digits = detail::replaced(number.substr(0, number.find('e')), ".", "");
       if (digits.find_first_not_of("-0123456789") != std::string::npos) return false;
       if (number != "0")

@@ -159,9 +159,12 @@ Results Study::run(const RunOptions& options) const {
   const int threads = options.threads > 0 ? std::min(options.threads, cores) : cores;
   tbb::task_arena(threads).execute([&] {
     // Isolated, so that a thread that waits within a job does not start another inside it.
-    tbb::parallel_for(0, threads,
-                      [&](int) { tbb::this_task_arena::isolate([&] { work(false); }); });
-    next = 0;
+    tbb::parallel_for(0, threads, [&](int) {
+      tbb::this_task_arena::isolate([&] { work(false); });
+      // This and the exchange show the join to ThreadSanitizer, which cannot see into oneTBB.
+      ++next;
+    });
+    next.exchange(0);
     work(true);
   });
   return results;

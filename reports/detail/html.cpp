@@ -39,7 +39,11 @@ std::string plain_table(const Table& table, bool is_definition = false) {
   std::string html =
       head_of(table.columns, is_definition ? R"(class="definition")" : R"(class="plain")");
   const bool is_tableau = is_definition && table.id == "tableau";
-  for (const auto& row : table.rows) {
+  std::string label;
+  for (std::vector<std::string> row : table.rows) {
+    // The key stands only before the first of its equations.
+    if (table.id == "equations" && std::exchange(label, row.front()) == row.front())
+      row.front().clear();
     html += is_tableau && row.front().starts_with('b') ? R"(<tr class="weights">)" : "<tr>";
     for (const std::string& cell : row) html += fmt::format("<td>{}</td>", xml_text(cell));
     html += "</tr>\n";

@@ -67,10 +67,10 @@ StepFunction leapfrog(double kick, double drift) {
 }
 
 /// The midpoint rule, iterated until a change is below `tolerance`.
-StepFunction iterated_midpoint(double tolerance) {
+StepFunction iterated_midpoint(double tolerance, int most_rounds = 100) {
   return [=](const System& f, double t, const Vector& x, double h) {
     Vector middle = x;
-    for (int round = 0; round < 100; ++round) {
+    for (int round = 0; round < most_rounds; ++round) {
       const Vector next = plus(x, h / 2, f(t + h / 2, middle));
       double change = 0;
       for (std::size_t i = 0; i < x.size(); ++i)
@@ -261,6 +261,13 @@ TEST(Code, ADefectOfHighOrderInAMethodOfLowOrderIsFound) {
   EXPECT_EQ(rows_of(swept(12)).at("symplectic").status, Status::fail);
   for (const int sweeps : {30, 50, 100})
     EXPECT_EQ(rows_of(swept(sweeps)).at("symplectic").status, Status::pass) << sweeps;
+}
+
+TEST(Code, AnIterationThatReachesItsCapIsInconclusive) {
+  const Check row = rows_of(scheme_from("capped", iterated_midpoint(1e-15, 9), {.symmetric = true}))
+                        .at("symmetric");
+  EXPECT_EQ(row.status, Status::inconclusive);
+  EXPECT_THAT(row.note, HasSubstr("cap on its rounds"));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/studies/gtest.hpp>
 
 #include "support.hpp"
 
@@ -159,6 +160,19 @@ TEST(Stages, ANormTakesInTheTimeAndTheRowSaysSo) {
   };
   EXPECT_THAT(symmetry("").note, HasSubstr("holds on the probes that do not depend on time"));
   EXPECT_EQ(symmetry("needs = 'autonomous'").status, Status::pass);
+}
+
+TEST(Stages, AConstraintThatHardlyDependsOnItsUnknownIsSolved) {
+  // In EQUIP with three stages the slope is of size h^5.
+  const Method equip = typed(
+      "r = sqrt(15)\nu = 5*(k3 - k1)/18\nv = 20*(k1 - 2*k2 + k3)/18\n"
+      "k1 = f(x + h*(5/36*k1 + (2/9 - r/15)*k2 + (5/36 - r/30)*k3 + a*(4*u + v)))\n"
+      "k2 = f(x + h*((5/36 + r/24)*k1 + 2/9*k2 + (5/36 - r/24)*k3 - 5*a*u))\n"
+      "k3 = f(x + h*((5/36 + r/30)*k1 + (2/9 + r/15)*k2 + 5/36*k3 + a*(4*u - v)))\n"
+      "y = x + h*(5*k1 + 8*k2 + 5*k3)/18",
+      "unknowns = { a = 0 }\nconstraints = ['H(y) = H(x)']");
+  const Problem kepler = load_problem("kepler");
+  EXPECT_THAT(equip, AllOf(Conserves("H", kepler), Conserves("L", kepler)));
 }
 
 }  // namespace

@@ -115,6 +115,13 @@ TEST_F(Cli, BadInputGivesExitTwoAndTheCause) {
   expect_refusal("reproduce harier", "did you mean 'hairer'");
 }
 
+TEST_F(Cli, AStateThatOverflowsIsAFailedStep) {
+  write("fast.toml", "variables = ['x']\nstart = [1]\nfield = ['1e300']");
+  const Outcome outcome = run("run euler fast.toml --h 1e7 --steps 200");
+  EXPECT_EQ(outcome.code, 3);
+  EXPECT_THAT(outcome.err, HasSubstr("step 18 "));
+}
+
 TEST_F(Cli, AFailedStepGivesExitThreeAndKeepsTheTrajectory) {
   const Outcome outcome = run(
       "run multiplier-damped-oscillator damped-oscillator --h 0.05 --t-end 10 --trajectory x.csv");

@@ -70,6 +70,7 @@ TEST(Pasted, WhatCouldMeanTwoThingsIsRefused) {
       {"b = [1/2\u221A3, 1]", "unexpected"},
       {"b = reshape([1, 0], 2)", "the rows and columns as two numbers"},
       {"b = reshape([1, 0], [2, 2])", "needs 4 entries, and there are 2"},
+      {"b = reshape([0, 0, 1, 0], (2, 2))", "NumPy would fill"},
       {"b = [1/4, 1/4]*2", "Python repeats a list"},
       {"b = [1/2, 1/2", "m:3: not valid TOML: this bracket is never closed"},
       {"b [1/2, 1/2]", "m:3: not valid TOML: expected key = value"}};
@@ -82,6 +83,17 @@ TEST(Pasted, WhatCouldMeanTwoThingsIsRefused) {
                 .coefficients("A")(1, 0)
                 .text(),
             "1");
+}
+
+TEST(Pasted, OtherLanguagesLeaveTextAndColumnsAlone) {
+  const Method method = parse_method(
+      "family = runge-kutta\nname = SSP T(2)\ndescription = Heun ... the classic\nclaims.order = "
+      "3\nA = reshape([0 1 0 0], [2 2])\nb = (/ 0.25, 0.25 /)*2\ndense = np.array([[1/2], [1/2]])");
+  EXPECT_EQ(method.name(), "SSP T(2)");
+  EXPECT_EQ(method.claims().order, 3);
+  EXPECT_EQ(method.coefficients("A")(1, 0).text(), "1");
+  EXPECT_EQ(method.coefficients("b")(0, 1).text(), "1/2");
+  EXPECT_EQ(method.coefficients("dense").rows(), 2);
 }
 
 TEST(Pasted, StudiesTakeCountsAndRangesAsPeopleWriteThem) {

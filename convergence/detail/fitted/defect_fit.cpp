@@ -174,6 +174,20 @@ Convergence fit_defect(DefectSampler& sampler, Precision precision) {
   return result;
 }
 
+Convergence unless_from_a_cap(Convergence found, const Scheme& scheme) {
+  // An iteration that may end after fewer rounds than this is a method of its own.
+  constexpr int fewest_rounds = 8;
+  const std::shared_ptr<const Code>& code = scheme.facts().code;
+  if (!code || !code->habits().levels_off || found.order.value_or(fewest_rounds) < fewest_rounds)
+    return found;
+  found.order.reset();
+  found.is_nonzero = false;
+  found.note =
+      "a defect shows at long steps only, where the work of a step no longer grows. If an "
+      "iteration has a cap on its rounds, raise that";
+  return found;
+}
+
 Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
   Convergence result;
   result.problem = sampler.problem().name();
@@ -186,7 +200,9 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
     if (!reading) continue;
     if (reading->size > reading->floor) {
       Convergence found = fit_defect(sampler, precision);
-      if (found.is_nonzero || rung >= 0 || visibility < amply_visible) return found;
+      if (visibility < visible) return found;
+      if (found.is_nonzero || rung >= 0 || visibility < amply_visible)
+        return unless_from_a_cap(found, sampler.scheme());
       result.note = fmt::format(
           "only at h = {:.3g} a defect of {} shows, with no clear term up to h^{}, as where an "
           "iteration or a quadrature falls short",

@@ -38,6 +38,9 @@ std::string describe_roughness(long double roughness);
 
 /// The order of a defect that does not vanish.
 Convergence fit_defect(DefectSampler& sampler, Precision precision);
+/// Makes a defect that shows only at long steps inconclusive, if it may be what an iteration leaves
+/// undone at its cap.
+Convergence unless_from_a_cap(Convergence found, const Scheme& scheme);
 /// Whether a defect vanishes, and else its order.
 Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision);
 

@@ -7,6 +7,7 @@
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/convergence/detail/slope.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
@@ -39,6 +40,10 @@ std::vector<Place> further_places(const Problem& problem, const MeasureOptions& 
 void note_place(Convergence& result, const Place& place) {
   result.note = fmt::format("at the point of the orbit with t = {:.4g}{}{}", place.t.to_double(),
                             result.note.empty() ? "" : ", ", result.note);
+}
+
+bool has_rival_roots(const std::optional<Method>& method) {
+  return method && (facts_of(*method).has_constraints || has_rival_roots(method->underlying()));
 }
 
 /// Tests a defect for zero at the points of one sampler.
@@ -111,10 +116,13 @@ class ZeroTest {
         descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), rung);
     found.is_nonzero = std::ranges::any_of(
         found.samples, [](const Sample& sample) { return sample.left_out.empty(); });
-    if (found.is_nonzero && !found.order && found.samples.back().left_out == at_rounding_level)
-      found.note =
-          "it shows at long steps only: its order is too high to measure, or the scheme switches "
-          "between formulas";
+    if (!found.is_nonzero || found.order || found.samples.back().left_out != at_rounding_level)
+      return found;
+    found.is_nonzero = !has_rival_roots(sampler_.scheme().method());
+    found.note = found.is_nonzero
+                     ? "it shows at long steps only: its order is too high to measure, or the "
+                       "scheme switches between formulas"
+                     : "it shows at long steps only, where a constraint may have another root";
     return found;
   }
 
@@ -140,7 +148,7 @@ Convergence fit_defect_on(const Scheme& scheme, const DefectOnProblem& task,
     DefectSampler there(scheme, task.problem, task.defect, options.progress, place);
     const auto reading = there(ldexp(BigFloat(1, 64), there.top()), precision);
     if (!reading || reading->size <= reading->floor) continue;
-    Convergence found = fit_defect(there, precision);
+    Convergence found = unless_from_a_cap(fit_defect(there, precision), scheme);
     note_place(found, place);
     return found;
   }

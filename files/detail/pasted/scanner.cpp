@@ -18,13 +18,14 @@ constexpr std::string_view closing_quote = "\u201D";
 bool Scanner::at_string() const { return at("\"") || at("'") || at(opening_quote); }
 
 bool Scanner::at_comment() const {
-  if (at("#") || at("/*") || (is_within_c_ && at("//"))) return true;
+  if (at("#") || at("/*")) return true;
   const bool follows_word =
       rest_.size() < source_.size() &&
       std::string_view(" \t\n,;[]{}").find(source_[source_.size() - rest_.size() - 1]) ==
           std::string_view::npos;
   if (follows_word) return false;
   if (!at("//")) return at("%") || at("!");
+  if (closer_ == "}") return true;
   // In Julia, 1 // 2 is a fraction.
   const std::string_view before = trimmed(source_.substr(0, source_.size() - rest_.size()));
   const std::size_t next = rest_.find_first_not_of(" \t", 2);
@@ -53,7 +54,7 @@ bool Scanner::take_continuation() {
   if (!ahead.take("&") && !ahead.take("...") && !ahead.take("\\")) return false;
   ahead.advance(ahead.rest_.find_first_not_of(" \t"));
   // In MATLAB, words after the dots are a comment.
-  const bool has_words = at("... ") && !ahead.rest_.empty() &&
+  const bool has_words = is_in_array() && at("... ") && !ahead.rest_.empty() &&
                          std::isalpha(static_cast<unsigned char>(ahead.rest_.front())) != 0;
   if (has_words || ahead.at_comment()) ahead.advance(ahead.rest_.find('\n'));
   if (!ahead.take("\n")) return false;

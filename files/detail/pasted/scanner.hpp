@@ -31,8 +31,10 @@ class Scanner {
   /// A string with its quotes, which are made straight if they were typographic.
   std::string take_string();
 
-  /// Within an array of C, // never divides. Returns what was set before.
-  bool set_within_c(bool is_within) { return std::exchange(is_within_c_, is_within); }
+  /// What is a comment depends on the array that it is in. Takes the bracket that closes that, or
+  /// nothing outside one, and returns what was set before.
+  std::string_view enter(std::string_view closer) { return std::exchange(closer_, closer); }
+  [[nodiscard]] bool is_in_array() const { return !closer_.empty(); }
 
   /// Throws with the file, the line and its text. Line 0 is the present one.
   [[noreturn]] void fail(std::string_view cause, std::size_t line = 0) const;
@@ -41,7 +43,7 @@ class Scanner {
   std::string_view source_, rest_;
   const std::string& file_;
   std::size_t line_ = 1;
-  bool is_within_c_ = false;
+  std::string_view closer_;
 };
 
 }  // namespace driftless::detail

@@ -20,17 +20,25 @@ std::optional<std::size_t> small_count(std::string_view text) {
   return std::stoul(std::string(text));
 }
 
-/// The arguments up to the closing bracket, without blanks and without any brackets of their own.
-std::string plain_arguments(Scanner& scanner) {
-  std::string text;
+/// The words of the arguments up to the closing bracket, whatever brackets are around them.
+std::vector<std::string> words_of_arguments(Scanner& scanner) {
+  std::vector<std::string> words(1);
   for (int depth = 1; depth > 0;) {
+    const std::size_t before = scanner.rest().size();
     scanner.skip_space();
     if (scanner.rest().empty()) scanner.fail("a ')' is missing after the array");
-    const char c = scanner.advance(1).front();
+    if (scanner.rest().size() < before) words.emplace_back();
+    const char c = scanner.take("(/") ? '(' : scanner.take("/)") ? ')' : scanner.advance(1).front();
     depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
-    if (std::string_view("()[]/").find(c) == std::string_view::npos) text += c;
+    if (std::string_view("()[],=").find(c) == std::string_view::npos) {
+      words.back() += lower_case({&c, 1});
+    } else {
+      words.emplace_back();
+    }
   }
-  return replaced(lower_case(text), "shape=", "");
+  std::erase(words, "");
+  std::erase(words, "shape");
+  return words;
 }
 
 }  // namespace
@@ -48,13 +56,14 @@ void transpose(PastedValue& matrix, const Scanner& scanner) {
 }
 
 void reshape(PastedValue& list, Scanner& scanner, bool is_by_rows) {
-  const std::string arguments = plain_arguments(scanner);
-  const std::size_t order = arguments.find(",order=");
-  const std::string filling = order == std::string::npos ? "" : arguments.substr(order + 1);
-  if (!filling.empty() && filling != "order=2,1" && filling != "order=1,2")
-    scanner.fail("the order of reshape can be [1, 2] or [2, 1]");
-  if (!filling.empty()) is_by_rows = filling == "order=2,1";
-  const std::vector<std::string> sizes = split(arguments.substr(0, order), ',');
+  std::vector<std::string> sizes = words_of_arguments(scanner);
+  const auto order = std::ranges::find(sizes, "order");
+  if (const std::string filling = joined({order, sizes.end()}, " "); !filling.empty()) {
+    is_by_rows = filling == "order 2 1";
+    if (!is_by_rows && filling != "order 1 2")
+      scanner.fail("the order of reshape can be [1, 2] or [2, 1]");
+  }
+  sizes.erase(order, sizes.end());
   const std::size_t rows = sizes.size() == 2 ? small_count(sizes[0]).value_or(0) : 0;
   const std::size_t columns = sizes.size() == 2 ? small_count(sizes[1]).value_or(0) : 0;
   if (rows == 0 || columns == 0 || std::ranges::any_of(list.children, is_array))

@@ -52,7 +52,7 @@ class TomlRewriter {
     const std::string_view line = s_.rest().substr(0, s_.rest().find('\n'));
     // The type may have an equals sign of its own, as real(kind=8) does.
     const std::string type = lower_case(trimmed(line.substr(0, line.find_first_of("(,*:"))));
-    const bool is_fortran = type == "real" || type == "double precision" || type == "integer";
+    const bool is_fortran = type == "real" || line.find(" :: ") < line.find('=');
     const std::size_t colons = is_fortran ? line.find("::") : std::string_view::npos;
     const std::string_view head =
         line.substr(0, line.find('=', colons == std::string_view::npos ? 0 : colons));

@@ -104,7 +104,7 @@ class ValueReader {
     } else if (std::optional<PastedValue> list = scaled_array(closer, "")) {
       result = std::move(*list);
     } else {
-      result.text = without_conversions(bare(closer));
+      result.text = s_.is_in_array() ? without_conversions(bare(closer)) : bare(closer);
       if (result.text.empty()) s_.fail("a value is missing");
       // As in 1/6*[1, 2, 2, 1].
       if (result.text.ends_with('*') && is_product(result.text))
@@ -115,6 +115,8 @@ class ValueReader {
   }
 
  private:
+  [[nodiscard]] bool is_outermost() const { return depth_ == calls_ + 1; }
+
   /// C has its arrays in braces too.
   [[nodiscard]] bool at_table(std::string_view closer) const {
     Scanner ahead = s_;
@@ -193,9 +195,16 @@ class ValueReader {
     const bool is_transposed = take_call_on_array("transpose");
     const bool is_by_rows = take_call_on_array("np.reshape");
     if (!is_transposed && !is_by_rows && !take_call_on_array("reshape")) return std::nullopt;
+    ++calls_;
     PastedValue result = value(")");
+    --calls_;
     s_.skip_space();
     if (!s_.take(is_transposed ? ")" : ",")) s_.fail("expected an array, and then its shape");
+    s_.skip_blanks();
+    if (!is_transposed && !is_by_rows && s_.at("(") && !s_.at("(/"))
+      s_.fail(
+          "NumPy would fill this matrix by rows, and Julia by columns; write np.reshape, or leave "
+          "the brackets around the shape out");
     is_transposed ? transpose(result, s_) : reshape(result, s_, is_by_rows);
     return result;
   }
@@ -205,18 +214,22 @@ class ValueReader {
     std::optional<PastedValue> result = shaped_array();
     bool may_be_python_list = false;
     if (!result) {
-      const std::size_t before = s_.rest().size();
+      const std::string_view before = s_.rest();
       const bool is_call = skip_array_type(s_);
-      const bool has_type = s_.rest().size() < before;
+      const bool has_type = s_.rest().size() < before.size();
       const std::string_view closer = take_opening();
       if (closer.empty()) return std::nullopt;
       const std::string_view start = s_.rest();
       result = array(closer);
       const std::string_view text = start.substr(0, start.size() - s_.rest().size());
       may_be_python_list =
-          !has_type && text.find(';') == std::string_view::npos &&
+          !has_type && (closer == "]" || closer == ")") &&
+          text.find(';') == std::string_view::npos &&
           (result->children.size() == 1 || text.find(',') != std::string_view::npos);
       if (is_call) close_call(*result);
+      // SymPy prints a vector as a column.
+      if (before.substr(0, before.find('(')).ends_with("Matrix") && is_call)
+        flatten_column(*result);
     }
     if (s_.take("'") || s_.take(".'") || s_.take(".T")) transpose(*result, s_);
     s_.skip_blanks();
@@ -242,7 +255,6 @@ class ValueReader {
     // As in dtype=float.
     if (s_.take(",")) s_.advance(s_.rest().find_first_of(")\n"));
     if (!s_.take(")")) s_.fail("a ')' is missing after the array");
-    flatten_column(argument);
     if (s_.take(".reshape(")) reshape(argument, s_, true);
   }
 
@@ -255,7 +267,7 @@ class ValueReader {
 
   PastedValue array(std::string_view closer) {
     PastedValue result{ValueKind::array, s_.line()};
-    const bool was_within_c = s_.set_within_c(closer == "}");
+    const std::string_view outer = s_.enter(closer);
     skip_entry_type();
     // It is a blank until a sign parts the next entry from the last.
     Gap gap = Gap::blank;
@@ -283,7 +295,7 @@ class ValueReader {
       is_in_table_ = false;
       result.children.emplace_back(value(closer)).gap = before;
     }
-    s_.set_within_c(was_within_c);
+    s_.enter(outer);
     return in_rows(std::move(result), has_comma);
   }
 
@@ -318,8 +330,8 @@ class ValueReader {
         std::ranges::count(list.children, Gap::semicolon, &PastedValue::gap) > 0;
     // A row of a list that has commas is far more often one formula than one without them.
     const bool is_matlab =
-        has_semicolon || (!has_comma && !seen_comma_ && (depth_ == 1 || !is_before_comma()));
-    const bool is_by_lines = depth_ == 1 && has_square_of_lines(list);
+        has_semicolon || (!has_comma && !seen_comma_ && (is_outermost() || !is_before_comma()));
+    const bool is_by_lines = is_outermost() && has_square_of_lines(list);
     std::vector<PastedValue> rows;
     for (std::size_t k = 0; k < list.children.size(); ++k) {
       PastedValue& entry = list.children[k];
@@ -331,7 +343,7 @@ class ValueReader {
         s_.fail("a comma is missing", entry.line);
       // NumPy wraps a long row of a matrix.
       if (rows.empty() || entry.gap == Gap::semicolon ||
-          (entry.gap == Gap::line_break && depth_ == 1))
+          (entry.gap == Gap::line_break && is_outermost()))
         rows.push_back({ValueKind::array, entry.line});
       if (entry.kind != ValueKind::bare || (has_comma && !is_whole_row)) {
         rows.back().children.push_back(std::move(entry));
@@ -385,6 +397,8 @@ class ValueReader {
 
   Scanner& s_;
   std::size_t depth_ = 0;
+  /// Those of the levels that are calls such as reshape.
+  std::size_t calls_ = 0;
   bool seen_comma_ = false;
   bool is_in_table_ = false;
 };

@@ -20,6 +20,8 @@ class Code {
     bool asks_for_energy = false;
     /// The number of its questions depends on the step, as that of an iteration with a test does.
     bool iterates = false;
+    /// That number has stopped growing before the usual longest step, as at a cap on the rounds.
+    bool levels_off = false;
     /// The most that the new state jumps where that number changes, which is about what the
     /// iteration leaves undone.
     double largest_jump = 0;

@@ -62,6 +62,8 @@ struct FamilyFacts {
   std::function<std::shared_ptr<const AnyFamily>()> adjoint = nullptr;
   /// Set if it runs a user's code, and so in double only.
   std::shared_ptr<const Code> code = nullptr;
+  /// A step solves for numbers, whose equations can have several roots close together.
+  bool has_constraints = false;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

@@ -51,9 +51,7 @@ class TypedOrbit final : public Orbit {
     for (long n = 0; n < steps; ++n) {
       const StepResult result = stepper_->step(t_, std::span<const Real>(x_), h_, increment_);
       if (!result) return result;
-      if (!std::ranges::all_of(increment_, [](const Real& dx) { return is_finite(dx); })) {
-        return {StepStatus::not_finite, std::numeric_limits<double>::infinity()};
-      }
+      if (!stays_finite()) return {StepStatus::not_finite, std::numeric_limits<double>::infinity()};
       if (own_state_.empty()) {
         for (std::size_t i = 0; i < x_.size(); ++i)
           add_compensated(x_[i], carry_[i], increment_[i]);
@@ -97,6 +95,18 @@ class TypedOrbit final : public Orbit {
   }
 
  private:
+  /// In hardware, the new state can overflow though the increment does not.
+  [[nodiscard]] bool stays_finite() const {
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      if constexpr (std::is_floating_point_v<Real>) {
+        if (!is_finite(x_[i] + increment_[i])) return false;
+      } else {
+        if (!is_finite(increment_[i])) return false;
+      }
+    }
+    return true;
+  }
+
   /// Kahan's summation.
   static void add_compensated(Real& sum, Real& carry, const Real& term) {
     Real next;

@@ -44,6 +44,9 @@ class StepEquations : public FixedPointMap<Real> {
   /// Whether the solutions of consecutive steps are smooth enough to extrapolate.
   [[nodiscard]] virtual bool admits_prediction() const { return false; }
 
+  /// After a failure, turns to a slower form of the equations. False if there is none left.
+  virtual bool reformulate() { return false; }
+
   /// Factored for this step; null if the family has none.
   virtual SimplifiedNewton* simplified_newton() { return nullptr; }
   [[nodiscard]] virtual bool prefers_simplified_newton() const { return false; }

@@ -49,7 +49,8 @@ class StepSolver {
         // A rule that is far too coarse can spoil the equations; test it on Euler's step.
         equations->guess(guess_);
         equations->apply(guess_, z);
-        if (std::exchange(retried, true) || equations->adapt(z) != Adaptation::refined)
+        if ((std::exchange(retried, true) || equations->adapt(z) != Adaptation::refined) &&
+            !equations->reformulate())
           return result;
         equations->guess(z);
         continue;

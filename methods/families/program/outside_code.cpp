@@ -76,6 +76,7 @@ class JumpSearch {
       last = next;
     }
     data_.habits.iterates = !changes.empty();
+    data_.habits.levels_off = !changes.empty() && changes.back().second.h < measured;
     for (const auto& [low, high] : std::span(changes).last(std::min(changes.size(), most_changes)))
       data_.habits.largest_jump = std::max(data_.habits.largest_jump, jump_between(low, high));
   }

@@ -163,7 +163,8 @@ FamilyFacts Stages::facts() const {
               program.operations, SchemeProgram::Kind::field, &SchemeProgram::Operation::kind)),
           .underlying = of,
           .own_probes = {},
-          .variants = {}};
+          .variants = {},
+          .has_constraints = !equations->constrained.empty()};
 }
 
 }  // namespace driftless::detail

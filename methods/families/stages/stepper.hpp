@@ -57,9 +57,16 @@ class StagesEquations final : public StepEquations<Real> {
     });
   }
 
+  /// A constraint that hardly depends on its unknown turns any error of the stages into a wild
+  /// value. So the stages are then solved for first, for each value that is tried.
+  bool reformulate() override {
+    if (is_nested_ || guesses_.empty() || slots_.empty() || !prepare()) return false;
+    restart();
+    return is_nested_ = converge();
+  }
+
   StepResult finish(std::span<const Real> z, std::span<Real> increment) override {
-    load(z);
-    sweep(rule_.current());
+    evaluate(rule_.current(), z);
     std::ranges::copy(this->increment(), increment.begin());
     // An equation such as that of relaxation is also met by staying at x, which is no step.
     const bool has_stayed =
@@ -68,6 +75,10 @@ class StagesEquations final : public StepEquations<Real> {
   }
 
  private:
+  static constexpr Magnitude<Real> few_roundings = 16;
+  /// An iteration that gains less than a bit in this many rounds is left to the solver.
+  static constexpr std::size_t patience = 4;
+
   struct Rule {
     std::vector<Real> nodes, weights;
   };
@@ -93,10 +104,24 @@ class StagesEquations final : public StepEquations<Real> {
     return std::span(values_[stages_->increment].entries()).first(n_);
   }
 
-  void load(std::span<const Real> z) {
+  void evaluate(const Rule& rule, std::span<const Real> z) {
     for (std::size_t i = 0; i < slots_.size(); ++i) *slots_[i].unknown = z[i];
     for (std::size_t k = 0; k < guesses_.size(); ++k)
       scalar(k) = guesses_[k] + z[place_of_scalar(k)] / weights_[k];
+    if (is_nested_) converge();
+    sweep(rule);
+  }
+
+  /// Iterates on the stages alone. False if that stops gaining short of rounding level.
+  bool converge() {
+    Magnitude<Real> checkpoint = std::numeric_limits<Magnitude<Real>>::infinity();
+    for (std::size_t round = 1;; ++round) {
+      const Magnitude<Real> change = take_round();
+      if (change == 0) return true;
+      if (round % patience != 0) continue;
+      if (!(2 * change < checkpoint)) return change <= few_roundings * epsilon<Real>();
+      checkpoint = change;
+    }
   }
 
   void sweep(const Rule& rule) {
@@ -120,8 +145,7 @@ class StagesEquations final : public StepEquations<Real> {
   }
 
   void apply_with(const Rule& rule, std::span<const Real> z, std::span<Real> image) {
-    load(z);
-    sweep(rule);
+    evaluate(rule, z);
     for (std::size_t k = 0; k < guesses_.size(); ++k)
       residuals_[k] = is_met_ ? Real(scalar(k) - guesses_[k]) : residual(k);
     if (!is_met_) slopes_.solve(residuals_);
@@ -169,9 +193,6 @@ class StagesEquations final : public StepEquations<Real> {
   bool choose_rounds() {
     constexpr int calm_rounds = 2;
     constexpr Magnitude<Real> calm_share = 0.125;
-    constexpr Magnitude<Real> few_roundings = 16;
-    // An iteration that gains less than a bit in this many rounds is left to the solver.
-    constexpr std::size_t patience = 4;
     const std::size_t fewest = stages_->implicit.size() + 3;
     restart();
     Magnitude<Real> checkpoint = std::numeric_limits<Magnitude<Real>>::infinity();
@@ -217,6 +238,7 @@ class StagesEquations final : public StepEquations<Real> {
   /// The constraints enter the iteration through their slopes at the first guess, which are taken
   /// by central differences. Those of relaxation are of size h^2.
   StepResult prepare() override {
+    is_nested_ = false;
     if (!values_.begin(this->t_, this->x_, this->h_)) return {StepStatus::singular};
     for (std::size_t k = 0; k < guesses_.size(); ++k) scalar(k) = guesses_[k];
     if (!starts_aside_) {
@@ -278,6 +300,7 @@ class StagesEquations final : public StepEquations<Real> {
   Magnitude<Real> first_move_ = 0;
   std::size_t rounds_ = 0;
   bool is_met_ = true;
+  bool is_nested_ = false;
   /// The iteration starts beside x, and not at it. The first step decides.
   std::optional<bool> starts_aside_;
 };

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
@@ -72,7 +74,9 @@ std::string describe(const ExactVerdict::Condition& failure) {
 std::string describe_evidence(const Convergence& convergence, int decimals) {
   if (convergence.clearance)
     return fmt::format(" (fit, {} times noise)", scientific(*convergence.clearance, 1));
-  return convergence.slope ? fmt::format(" (slope {:.{}f})", *convergence.slope, decimals) : "";
+  if (!convergence.slope) return "";
+  const bool shows_as_zero = std::abs(*convergence.slope) < std::pow(10.0, -decimals) / 2;
+  return fmt::format(" (slope {:.{}f})", shows_as_zero ? 0 : *convergence.slope, decimals);
 }
 
 std::string describe(const StageFacts& facts) {
