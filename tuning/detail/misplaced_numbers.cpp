@@ -8,44 +8,66 @@
 namespace driftless::detail {
 namespace {
 
+/// The position of a cell in a line.
+struct Position {
+  const Line& line;
+  std::size_t column;
+
+  [[nodiscard]] const Cell& cell() const { return line.cells[column]; }
+  [[nodiscard]] bool is_left_off() const { return column >= line.typed; }
+  [[nodiscard]] bool is_zero_of_explicit_tableau() const {
+    return line.path.size() > 1 && column >= line.row && cell().spot.value.is_zero();
+  }
+};
+
+/// How far a hand must slip to exchange two cells. Exchanged indices count as neighbours.
+std::size_t slip_distance(const Position& first, const Position& second) {
+  constexpr std::size_t unlikely = 10;
+  if (first.column == second.line.row && second.column == first.line.row) return 1;
+  const std::size_t down = second.line.row - first.line.row;
+  const std::size_t across =
+      std::max(first.column, second.column) - std::min(first.column, second.column);
+  return down + across + (down > 0 && across > 0 ? unlikely : 0) +
+         (first.is_left_off() || second.is_left_off() ? unlikely : 0);
+}
+
+Edit exchanged(const Position& first, const Position& second) {
+  const Cell& a = first.cell();
+  const Cell& b = second.cell();
+  const bool makes_implicit =
+      first.is_zero_of_explicit_tableau() || second.is_zero_of_explicit_tableau();
+  return {fmt::format("{} and {} are exchanged; the other way round", a.spot.name, b.spot.name),
+          [u = first.line.path, v = second.line.path, j = first.column, k = second.column,
+           x = a.content, y = b.content](Entry& document, const std::string&) {
+            write_cell(document, u, j, y);
+            write_cell(document, v, k, x);
+          },
+          std::nullopt,
+          {{a.spot, b.spot.text}, {b.spot, a.spot.text}},
+          false,
+          makes_implicit ? implicit_rarity : 2};
+}
+
+void add_exchanges_between(const Line& upper, const Line& lower,
+                           std::multimap<std::size_t, Edit>& by_distance) {
+  for (std::size_t j = 0; j < upper.cells.size(); ++j) {
+    for (std::size_t k = &upper == &lower ? j + 1 : 0; k < lower.cells.size(); ++k) {
+      const Position first{upper, j};
+      const Position second{lower, k};
+      if (first.cell().spot.text != second.cell().spot.text)
+        by_distance.emplace(slip_distance(first, second), exchanged(first, second));
+    }
+  }
+}
+
 /// Exchanges within a row or a column come first, since a large tableau has too many pairs to try.
 void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
   constexpr std::size_t most_pairs = 800;
   std::multimap<std::size_t, Edit> by_distance;
-  for (auto first = lines.begin(); first != lines.end(); ++first) {
-    for (auto second = first; second != lines.end() && second->path.front() == first->path.front();
-         ++second) {
-      for (std::size_t pair = 0; pair < first->cells.size() * second->cells.size(); ++pair) {
-        const std::size_t j = pair / second->cells.size();
-        const std::size_t k = pair % second->cells.size();
-        const Cell& a = first->cells[j];
-        const Cell& b = second->cells[k];
-        if ((first == second && k <= j) || a.spot.text == b.spot.text) continue;
-        const std::size_t down = second->row - first->row;
-        const std::size_t across = std::max(j, k) - std::min(j, k);
-        const bool is_mirrored = j == second->row && k == first->row;
-        const bool is_left_off = j >= first->typed || k >= second->typed;
-        const std::size_t distance =
-            is_mirrored
-                ? 1
-                : down + across + (down > 0 && across > 0 ? 10 : 0) + (is_left_off ? 10 : 0);
-        const bool makes_implicit =
-            first->path.size() > 1 && ((j >= first->row && a.spot.value.is_zero()) ||
-                                       (k >= second->row && b.spot.value.is_zero()));
-        by_distance.emplace(
-            distance, Edit{fmt::format("{} and {} are exchanged; the other way round", a.spot.name,
-                                       b.spot.name),
-                           [=, u = first->path, v = second->path, x = a.content, y = b.content](
-                               Entry& document, const std::string&) {
-                             write_cell(document, u, j, y);
-                             write_cell(document, v, k, x);
-                           },
-                           std::nullopt,
-                           {{a.spot, b.spot.text}, {b.spot, a.spot.text}},
-                           false,
-                           makes_implicit ? implicit_rarity : 2});
-      }
-    }
+  for (auto upper = lines.begin(); upper != lines.end(); ++upper) {
+    for (auto lower = upper; lower != lines.end() && lower->path.front() == upper->path.front();
+         ++lower)
+      add_exchanges_between(*upper, *lower, by_distance);
   }
   std::size_t count = 0;
   for (auto& [distance, edit] : by_distance) {
