@@ -6,6 +6,7 @@
 
 #include <nlopt.h>
 
+#include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/numerics/detail/nonlinear/constrained_minimum.hpp>
 #include <driftless/numerics/matrix.hpp>
