@@ -193,11 +193,15 @@ class Parser {
     });
   }
 
-  /// Every recursion passes through here. A sign binds less tightly than a power.
-  Formula factor() {
-    if (++depth_ > limits::nesting) {
+  /// Every recursion passes through here.
+  void descend() {
+    if (++depth_ > limits::nesting)
       throw FormulaError(at_, fmt::format("nested more than {} deep", limits::nesting));
-    }
+  }
+
+  /// A sign binds less tightly than a power.
+  Formula factor() {
+    descend();
     Formula formula = start(Formula::Kind::sum);
     if (take(minus_signs)) {
       formula.operands.push_back(measured([&] { return factor(); }));
@@ -285,8 +289,7 @@ class Parser {
     }
     root.name = take_here({"\u221A"}) ? "sqrt" : (take_here({"\u221B"}) ? "cbrt" : "");
     if (root.name.empty()) return std::nullopt;
-    if (++depth_ > limits::nesting)
-      throw FormulaError(at_, fmt::format("nested more than {} deep", limits::nesting));
+    descend();
     root.operands.push_back(measured([&] { return primary(); }));
     --depth_;
     return root;
