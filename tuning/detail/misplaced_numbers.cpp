@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <map>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -48,14 +50,15 @@ Edit exchanged(const Position& first, const Position& second) {
           makes_implicit ? implicit_rarity : 2};
 }
 
-void add_exchanges_between(const Line& upper, const Line& lower,
-                           std::multimap<std::size_t, Edit>& by_distance) {
+using PairsByDistance = std::multimap<std::size_t, std::pair<Position, Position>>;
+
+void add_pairs_between(const Line& upper, const Line& lower, PairsByDistance& by_distance) {
   for (std::size_t j = 0; j < upper.cells.size(); ++j) {
     for (std::size_t k = &upper == &lower ? j + 1 : 0; k < lower.cells.size(); ++k) {
       const Position first{upper, j};
       const Position second{lower, k};
       if (first.cell().spot.text != second.cell().spot.text)
-        by_distance.emplace(slip_distance(first, second), exchanged(first, second));
+        by_distance.emplace(slip_distance(first, second), std::pair(first, second));
     }
   }
 }
@@ -63,15 +66,16 @@ void add_exchanges_between(const Line& upper, const Line& lower,
 /// Exchanges within a row or a column come first, since a large tableau has too many pairs to try.
 void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
   constexpr std::size_t most_pairs = 800;
-  std::multimap<std::size_t, Edit> by_distance;
+  PairsByDistance by_distance;
   for (auto upper = lines.begin(); upper != lines.end(); ++upper) {
     for (auto lower = upper; lower != lines.end() && lower->path.front() == upper->path.front();
          ++lower)
-      add_exchanges_between(*upper, *lower, by_distance);
+      add_pairs_between(*upper, *lower, by_distance);
   }
   std::size_t count = 0;
-  for (auto& [distance, edit] : by_distance) {
-    if (++count <= most_pairs) edits.push_back(std::move(edit));
+  for (const auto& [distance, pair] : by_distance) {
+    if (++count > most_pairs) break;
+    edits.push_back(exchanged(pair.first, pair.second));
   }
 }
 
