@@ -33,9 +33,11 @@ std::string Orbit::describe(const StepResult& failure) const {
                               "a value is not finite",
                               "the scheme's matrix or denominator is singular",
                               "an integral does not reach the working precision"};
-  return fmt::format("step {} from t = {:g} failed: {} (residual {})", steps_taken() + 1,
-                     time().to_double(), causes.at(static_cast<std::size_t>(failure.status)),
-                     detail::scientific(failure.residual));
+  const std::string residual =
+      failure.residual == 0 ? ""
+                            : fmt::format(" (residual {})", detail::scientific(failure.residual));
+  return fmt::format("step {} from t = {:g} failed: {}{}", steps_taken() + 1, time().to_double(),
+                     causes.at(static_cast<std::size_t>(failure.status)), residual);
 }
 
 long double distance(std::span<const BigFloat> a, std::span<const BigFloat> b) {

@@ -204,6 +204,14 @@ Magnitude<Real> epsilon() {
   return value;
 }
 
+/// A relative shift of up to six roundings, to find how much noise a function has. The shifts
+/// follow no pattern that the function could cancel.
+template <class Real>
+Magnitude<Real> shake(std::size_t sample, std::size_t i) {
+  const std::size_t draw = (7 * sample + 5 * i + sample * i * i) % 13;
+  return (static_cast<Magnitude<Real>>(draw) - 6) * epsilon<Real>();
+}
+
 /// r = value 2^exponent
 template <class Real>
 void set_scaled(Real& r, double value, int exponent) {

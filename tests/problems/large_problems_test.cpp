@@ -105,6 +105,26 @@ TEST(LargeProblems, AStiffOneKeepsItsEnergy) {
   EXPECT_TRUE(drift.invariants[0].conserved());
 }
 
+/// On so fine a grid the field amplifies rounding a million times, and more nodes do not lessen
+/// that. The state is nearly the same at all points, so its mean is that of a pendulum.
+TEST(LargeProblems, TheNoiseOfAStiffFieldIsNoFailureOfTheQuadrature) {
+  constexpr long points = 60;
+  const Problem fine = load_problem("sine-gordon:n=60,length=1/500");
+  const Problem pendulum = parse_problem(
+      "variables = ['q', 'p']\nstart = ['4*atan(3/4)', 0]\nhamiltonian = 'p^2/2 - cos(q)'");
+  for (const char* name : {"avf", "ep-collocation:s=2", "cohen-hairer:s=2", "dg2:gradient=avf"}) {
+    const Method method = load_method(name);
+    const double wanted = state_after(method, pendulum, "1/4", 3, {})[0].to_double();
+    for (const Precision precision : {Precision{}, digits(50)}) {
+      const std::vector<BigFloat> state = state_after(method, fine, "1/4", 3, precision);
+      double mean = 0;
+      for (long i = 0; i < points; ++i) mean += state[i].to_double() / points;
+      // The start itself differs from the pendulum's by 1e-7.
+      EXPECT_NEAR(mean, wanted, 1e-6) << name;
+    }
+  }
+}
+
 /// A state of the sine-Gordon equation on 6 points, repeated, is one on more points. The short one
 /// is stepped with dense matrices, and the long one with sparse ones.
 class Repeated : public testing::TestWithParam<const char*> {};

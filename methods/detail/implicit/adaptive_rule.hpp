@@ -45,13 +45,14 @@ class AdaptiveRule {
     return fine_level_ == level_ ? fine_ : std::span<const Real>();
   }
 
-  /// `integrate(rule, values)` fills `size` values, which are blocks of increments of `x`.
+  /// `integrate(rule, z, values)` fills as many values as z has, in blocks of increments of `x`.
   template <class Integrate>
-  Adaptation adapt(std::span<const Real> x, std::size_t size, Integrate integrate) {
+  Adaptation adapt(std::span<const Real> x, std::span<const Real> z, Integrate integrate) {
     if (counts_.size() == 1) return Adaptation::kept;
-    for (std::vector<Real>* values : {&fine_, &coarse_, &other_}) values->resize(size);
-    integrate(rule(level_), std::span<Real>(fine_));
-    integrate(rule(level_ - 1), std::span<Real>(coarse_));
+    for (std::vector<Real>* values : {&fine_, &coarse_, &other_, &shaken_, &moved_})
+      values->resize(z.size());
+    integrate(rule(level_), z, std::span<Real>(fine_));
+    integrate(rule(level_ - 1), z, std::span<Real>(coarse_));
     Gap gap = compare(x, fine_, coarse_);
     const std::size_t before = level_;
     fine_level_.reset();
@@ -62,14 +63,15 @@ class AdaptiveRule {
       }
       if (const std::size_t foreseen = level_to_close(gap); foreseen > level_ + 2) {
         level_ = foreseen;
-        integrate(rule(level_), std::span<Real>(fine_));
-        integrate(rule(level_ - 1), std::span<Real>(coarse_));
-        gap = compare(x, fine_, coarse_);
+        integrate(rule(level_), z, std::span<Real>(fine_));
+        integrate(rule(level_ - 1), z, std::span<Real>(coarse_));
+        const Size earlier = std::exchange(gap, compare(x, fine_, coarse_)).size;
+        if (gap.size > earlier / least_gain) gap.may_be_noise = is_noise(gap, x, z, integrate);
         continue;
       }
-      integrate(rule(level_ + 1), std::span<Real>(other_));
+      integrate(rule(level_ + 1), z, std::span<Real>(other_));
       const Gap next = compare(x, other_, fine_);
-      if (gap.may_be_noise && next.size > gap.size / 4) break;
+      if (next.size > gap.size / least_gain && is_noise(gap, x, z, integrate)) break;
       std::swap(fine_, other_);
       gap = next;
       ++level_;
@@ -80,7 +82,7 @@ class AdaptiveRule {
     // A coarser rule is tried now and then, and whenever the step has become much shorter.
     for (const bool due = ++calls_ % 4 == 0 || 3 * size_ < 2 * last_size; due && level_ > 1;
          --level_) {
-      integrate(rule(level_ - 2), std::span<Real>(other_));
+      integrate(rule(level_ - 2), z, std::span<Real>(other_));
       const Gap lower = compare(x, coarse_, other_);
       if (!lower.closed && !(lower.size <= 2 * gap.size)) break;
       std::swap(coarse_, other_);
@@ -89,6 +91,9 @@ class AdaptiveRule {
   }
 
  private:
+  /// More nodes shrink a gap by this factor, unless it is noise or the integrand is not smooth.
+  static constexpr Size least_gain = 4;
+
   struct Gap {
     Size size = 0;
     bool closed = true;
@@ -107,6 +112,21 @@ class AdaptiveRule {
            static_cast<Size>(counts_[level]) < growth * static_cast<Size>(counts_[level_ - 1]))
       ++level;
     return level;
+  }
+
+  /// A stiff field amplifies the rounding of its argument far beyond that of the state. So z is
+  /// shaken by a few roundings, to see how far that moves the values in fine_.
+  template <class Integrate>
+  bool is_noise(const Gap& gap, std::span<const Real> x, std::span<const Real> z,
+                Integrate& integrate) {
+    if (gap.may_be_noise) return true;
+    if (!(gap.size <= std::sqrt(epsilon<Real>()) * (max_norm(x) + max_norm(fine_)))) return false;
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      const Size scale = magnitude(x[i % x.size()]) + magnitude(z[i]);
+      shaken_[i] = z[i] + static_cast<Real>(shake<Real>(1, i) * scale);
+    }
+    integrate(rule(level_), std::span<const Real>(shaken_), std::span<Real>(moved_));
+    return gap.size <= compare(x, fine_, moved_).size;
   }
 
   const Rule& rule(std::size_t level) {
@@ -136,7 +156,7 @@ class AdaptiveRule {
   std::optional<std::size_t> fine_level_;
   unsigned calls_ = 0;
   Size size_ = 0;
-  std::vector<Real> fine_, coarse_, other_;
+  std::vector<Real> fine_, coarse_, other_, shaken_, moved_;
 };
 
 }  // namespace driftless::detail

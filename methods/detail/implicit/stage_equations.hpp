@@ -57,8 +57,8 @@ class StageEquations final : public StepEquations<Real> {
   }
 
   Adaptation adapt(std::span<const Real> z) override {
-    return rule_.adapt(this->x_, z.size(), [&](const StageRule<Real>& rule, std::span<Real> image) {
-      rule.integrate(field_, step(z), image);
+    return rule_.adapt(this->x_, z, [&](const StageRule<Real>& rule, auto at, auto image) {
+      rule.integrate(field_, step(at), image);
     });
   }
 

@@ -51,9 +51,9 @@ class GradientEvaluator {
   Adaptation adapt(Vector x, Vector y) {
     if (!rule_) return Adaptation::kept;
     Real factor(0);
-    return rule_->adapt(x, x.size(), [&](const StageRule<Real>& rule, std::span<Real> values) {
+    return rule_->adapt(x, y, [&](const StageRule<Real>& rule, Vector end, std::span<Real> values) {
       // The rule is judged on increments of the state, so the gradient is scaled to their size.
-      rule.integrate(gradient_, segment(x, y), values);
+      rule.integrate(gradient_, segment(x, end), values);
       if (const auto size = max_norm(values); is_zero(factor) && size > 0) {
         factor = static_cast<Real>(max_norm(difference_) / size);
       }

@@ -59,9 +59,9 @@ class CohenHairerEquations final : public StepEquations<Real> {
   }
 
   Adaptation adapt(std::span<const Real> z) override {
-    return rule_.adapt(
-        this->x_, z.size(),
-        [&](const StageRule<Real>& rule, std::span<Real> values) { project(rule, z, values); });
+    return rule_.adapt(this->x_, z, [&](const StageRule<Real>& rule, auto at, auto values) {
+      project(rule, at, values);
+    });
   }
 
  private:

@@ -52,9 +52,8 @@ class StagesEquations final : public StepEquations<Real> {
   }
 
   Adaptation adapt(std::span<const Real> z) override {
-    return rule_.adapt(this->x_, z.size(), [&](const Rule& rule, std::span<Real> image) {
-      apply_with(rule, z, image);
-    });
+    return rule_.adapt(this->x_, z,
+                       [&](const Rule& rule, auto at, auto image) { apply_with(rule, at, image); });
   }
 
   /// A constraint that hardly depends on its unknown turns any error of the stages into a wild

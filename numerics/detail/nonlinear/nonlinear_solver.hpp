@@ -226,9 +226,7 @@ class NonlinearSolver {
     if (explained()) return true;
     for (std::size_t sample = 0; sample < noise_samples; ++sample) {
       for (std::size_t i = 0; i < z.size(); ++i) {
-        // The shifts, of up to six roundings, follow no pattern that G could cancel.
-        const Size ulps = static_cast<Size>((7 * sample + 5 * i + sample * i * i) % 13) - 6;
-        trial_[i] = z[i] - correction_[i] + static_cast<Real>(ulps * eps * scale(z, i));
+        trial_[i] = z[i] - correction_[i] + static_cast<Real>(shake<Real>(sample, i) * scale(z, i));
       }
       map.apply(trial_, image_);
       for (std::size_t i = 0; i < z.size(); ++i) {
