@@ -7,6 +7,7 @@
 #include <driftless/numerics/detail/nonlinear/newton_matrix.hpp>
 #include <driftless/numerics/detail/nonlinear/simplified_newton.hpp>
 #include <driftless/numerics/scalars.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 #include <driftless/reference/detail/convolution.hpp>
 
@@ -123,6 +124,18 @@ TEST(LargeProblems, TheNoiseOfAStiffFieldIsNoFailureOfTheQuadrature) {
       EXPECT_NEAR(mean, wanted, 1e-6) << name;
     }
   }
+}
+
+/// The first stage of Gauss's method is close to x, so that its rounding shows only now and then.
+TEST(LargeProblems, ManyStagesOnAStiffOneNeedOnlyTheSimplifiedMatrix) {
+  const Problem problem = load_problem("sine-gordon:n=1000");
+  const auto evaluations = [&](const char* method) {
+    const std::uint64_t before = detail::evaluation_count;
+    state_after(load_method(method), problem, "1/4", 2, {});
+    return detail::evaluation_count - before;
+  };
+  // Any other matrix takes an evaluation of all stages for each of its groups of unknowns.
+  EXPECT_LT(evaluations("gauss:s=7") / 7, 4 * evaluations("midpoint"));
 }
 
 /// A state of the sine-Gordon equation on 6 points, repeated, is one on more points. The short one

@@ -30,6 +30,7 @@ class NonlinearSolver {
         guess_(unknowns),
         trial_(unknowns),
         image_(unknowns),
+        twice_(unknowns),
         noise_(unknowns) {}
 
   /// Sets the state whose increments are sought.
@@ -135,6 +136,8 @@ class NonlinearSolver {
   static constexpr Size at_the_end = 4;
   /// This many shaken evaluations find most of the noise that G has.
   static constexpr std::size_t noise_samples = 12;
+  /// So much harder a shake moves a stage whose coefficients are near 1/1000 by a rounding.
+  static constexpr Size hard_shake = 256;
   /// Damped iterations that have not converged after these many rarely do.
   static constexpr int most_newton_iterations = 80;
   static constexpr int most_halvings = 24;
@@ -225,16 +228,32 @@ class NonlinearSolver {
     };
     if (explained()) return true;
     for (std::size_t sample = 0; sample < noise_samples; ++sample) {
-      for (std::size_t i = 0; i < z.size(); ++i) {
-        trial_[i] = z[i] - correction_[i] + static_cast<Real>(shake<Real>(sample, i) * scale(z, i));
-      }
-      map.apply(trial_, image_);
-      for (std::size_t i = 0; i < z.size(); ++i) {
-        noise_[i] = std::max(noise_[i], magnitude(Real(image_[i] - trial_[i] - residual_[i])));
-      }
+      shake_residual(map, z, sample, 1, image_);
+      for (std::size_t i = 0; i < z.size(); ++i)
+        noise_[i] = std::max(noise_[i], magnitude(image_[i]));
+      if (explained()) return true;
+    }
+    // A stage with small coefficients rounds as before under so slight a shake. Of a harder one,
+    // only the part that is not linear is noise.
+    for (std::size_t sample = 0; sample < noise_samples; ++sample) {
+      shake_residual(map, z, sample, hard_shake, image_);
+      shake_residual(map, z, sample, 2 * hard_shake, twice_);
+      for (std::size_t i = 0; i < z.size(); ++i)
+        noise_[i] = std::max(noise_[i], magnitude(Real(twice_[i] - image_[i] - image_[i])) / 2);
       if (explained()) return true;
     }
     return false;
+  }
+
+  /// The change of the last residual, if the iterate that it came from is shaken.
+  void shake_residual(Map& map, std::span<const Real> z, std::size_t sample, Size strength,
+                      std::span<Real> change) {
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      trial_[i] = z[i] - correction_[i] +
+                  static_cast<Real>(strength * shake<Real>(sample, i) * scale(z, i));
+    }
+    map.apply(trial_, change);
+    for (std::size_t i = 0; i < z.size(); ++i) change[i] = change[i] - trial_[i] - residual_[i];
   }
 
   bool damped_step(Map& map, std::span<Real> z) {
@@ -254,7 +273,7 @@ class NonlinearSolver {
   }
 
   std::vector<Size> state_size_;
-  std::vector<Real> residual_, correction_, guess_, trial_, image_;
+  std::vector<Real> residual_, correction_, guess_, trial_, image_, twice_;
   std::vector<Size> noise_;
   NewtonMatrix<Real> matrix_;
   Size smallest_residual_ = infinity;
