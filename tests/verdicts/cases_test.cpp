@@ -72,6 +72,18 @@ TEST_F(Cases, ShortDecimalsFailAndPointToTheKeyThatAcceptsThem) {
   EXPECT_EQ(row("trusted.toml --claim order=6", "order", 1)["status"], "fail");
 }
 
+TEST_F(Cases, VeryLongOrLargeDecimalsAreJudgedOrRefused) {
+  const auto write_ralston = [&](const std::string& node) {
+    write("long.toml", "family = 'runge-kutta'\nA = [[], ['" + node + "']]\nb = ['1/4', '3/4']");
+  };
+  write_ralston("0." + std::string(100, '6'));
+  EXPECT_EQ(row("long.toml --digits-given 16", "order", 0)["level"], 2);
+  write_ralston("1.2345678e9000");
+  EXPECT_EQ(row("long.toml --claim order=2", "order", 1)["status"], "fail");
+  write_ralston("0." + std::string(5500, '6'));
+  EXPECT_THAT(run("series long.toml").err, HasSubstr("2000 decimal places"));
+}
+
 TEST_F(Cases, StabilitySaysWhenTheRoundingDecidesIt) {
   const json series = ask("series theta-below-half.toml");
   EXPECT_EQ(series["a_stable"], false);

@@ -21,8 +21,8 @@ Rational last_place_of(const Spot& typed) {
 }
 
 std::string decimal_to(const Rational& value, long double unit) {
-  const int digits = 1 + static_cast<int>(std::floor(std::log10(magnitude_of(value))) -
-                                          std::round(std::log10(unit)));
+  const int digits =
+      1 + static_cast<int>(std::floor(decimal_logarithm(value)) - std::round(std::log10(unit)));
   return BigFloat(value, bits_for_digits(std::max(digits, 1)) + 64).text(std::max(digits, 1));
 }
 
@@ -32,8 +32,7 @@ std::optional<std::string> corrected_decimal(const Spot& typed, const Rational& 
   const Rational place = last_place_of(typed);
   if (place == 0 || *typed.value.rational() == x) return std::nullopt;
   const Rational difference = x - *typed.value.rational();
-  const Rational unit =
-      power_of_ten(std::lround(std::floor(std::log10(magnitude_of(difference)))) - 1);
+  const Rational unit = power_of_ten(std::lround(std::floor(decimal_logarithm(difference))) - 1);
   const Rational value = *typed.value.rational() + unit * nearest_integer(difference / unit);
   if (value == 0 || magnitude_of(value - x) > uncertainty || uncertainty > magnitude_of(unit) ||
       Rational(value / place).get_den() != 1)

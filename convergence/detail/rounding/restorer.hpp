@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
+#include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {
 
@@ -27,15 +28,24 @@ class Restorer {
   static constexpr long double usual_aim = 1e-70L;
   /// What a residual of the fit can grow to in a condition that follows from the fitted ones.
   static constexpr long double spread = 1e6L;
+  /// Residuals are weighed in long double, whose range must hold their squares.
+  static constexpr long double finest_place = 0.5e-2000L;
 
   Restorer(const ConditionSystem& system, const Method& method, std::vector<Reading> readings,
            long double highest_aim = usual_aim)
       : system_(system), numbers_(method.data().numbers), readings_(std::move(readings)) {
     long double smallest = 1;
-    for (const Rational& reach : reaches(0)) {
-      if (reach != 0) smallest = std::min(smallest, to_long_double(reach));
+    // More digits may be typed than are trusted, and the fit must also remove the error of those.
+    long double finest = 1;
+    for (const TypedNumber& number : numbers_) {
+      const Rational reach = readings_[0].reach(number);
+      if (reach == 0) continue;
+      smallest = std::min(smallest, to_long_double(reach));
+      finest = std::min({finest, smallest, to_long_double(number.literal.last_place)});
     }
-    const long double aim = std::min(highest_aim, smallest * enough_share * enough_share);
+    if (finest < finest_place)
+      throw InputError(method.name() + ": the limit for a rounded number is 2000 decimal places");
+    const long double aim = std::min(highest_aim, finest * enough_share * enough_share);
     accuracy_ = {most_reaches, smallest, std::max(smallest * enough_share, system.resolution()),
                  std::max(aim, system.resolution())};
     residual_ = accuracy_.aim;

@@ -6,6 +6,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -62,6 +63,8 @@ bool are_doubles(const std::vector<TypedNumber>& numbers) {
 Rational Reading::reach(const TypedNumber& number) const {
   const Literal& literal = number.literal;
   if (!literal.is_fraction() && literal.significant_digits < shortest) return 0;
+  // No table rounds a number beyond the range of double, and a fit would take minutes over one.
+  if (!std::isnormal(BigFloat(literal.value, 53).to_double())) return 0;
   if (const auto trusted = digits ? digits : number.trusted_digits)
     return widening * unit_of_digit(literal.value, *trusted);
   if (!literal.is_fraction() && literal.significant_digits < shortest_rounded_decimal) return 0;
@@ -78,8 +81,7 @@ std::optional<int> Reading::fewest_digits(const std::vector<TypedNumber>& number
     const Rational unit = reach(number);
     if (unit == 0) continue;
     const Rational units = unit_of_digit(number.literal.value, 0) / unit;
-    const auto count =
-        static_cast<int>(std::lround(std::log10(BigFloat(units, 64).to_long_double())));
+    const auto count = static_cast<int>(std::lround(decimal_logarithm(units)));
     fewest = std::min(fewest.value_or(count), count);
   }
   return fewest;

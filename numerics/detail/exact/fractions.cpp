@@ -12,6 +12,13 @@ mpz_class nearest_integer(const Rational& x) {
   return result;
 }
 
+long double decimal_logarithm(const Rational& x) {
+  BigFloat size = abs(BigFloat(x, 64));
+  if (std::isnormal(size.to_long_double())) return std::log10(size.to_long_double());
+  mpfr_log10(size.get(), size.get(), MPFR_RNDN);
+  return size.to_long_double();
+}
+
 Rational simplest_fraction(const Rational& x, long double uncertainty) {
   std::array<mpz_class, 2> above{1, 0};
   std::array<mpz_class, 2> below{0, 1};

@@ -8,6 +8,9 @@ namespace driftless::detail {
 
 mpz_class nearest_integer(const Rational& x);
 
+/// log10 |x|, also for a typed number beyond the range of long double. x is not zero.
+long double decimal_logarithm(const Rational& x);
+
 /// The first convergent of the continued fraction of x that is within `uncertainty` of it.
 Rational simplest_fraction(const Rational& x, long double uncertainty);
 
