@@ -6,6 +6,7 @@
 #include <driftless/convergence/detail/rounding/restorer.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/tuning/detail/demands.hpp>
 #include <driftless/tuning/detail/polish.hpp>
 
@@ -169,10 +170,9 @@ class Polisher {
       if (restorer.moves[k] != 0) {
         if (literal.significant_digits > 0 && reaches[k] != 0)
           right = std::min(right, static_cast<int>(literal.significant_digits));
-        const long double first_place = std::floor(std::log10(to_long_double(literal.value))) + 1;
-        right = std::min(right,
-                         static_cast<int>(first_place -
-                                          std::log10(std::abs(to_long_double(restorer.moves[k])))));
+        const long double first_place = std::floor(decimal_logarithm(literal.value)) + 1;
+        right =
+            std::min(right, static_cast<int>(first_place - decimal_logarithm(restorer.moves[k])));
       }
       const BigFloat value(literal.value + restorer.moves[k], bits_for_digits(shown) + 32);
       // A number that the conditions leave at a short value stays exact.

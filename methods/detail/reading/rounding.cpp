@@ -22,7 +22,7 @@ constexpr int most_widening = 30;
 
 /// The unit of significant digit `digit` of a positive number.
 Rational unit_of_digit(const Rational& value, int digit) {
-  long exponent = std::lround(std::log10(BigFloat(value, 64).to_long_double()));
+  long exponent = std::lround(decimal_logarithm(value));
   while (power_of_ten(exponent) > value) --exponent;
   return power_of_ten(exponent + 1 - digit);
 }
