@@ -238,6 +238,24 @@ TEST(Rounding, AMethodThatIsPipedInIsReadOnce) {
   EXPECT_THAT(outcome.out, HasSubstr("order 4 to the digits given")) << outcome.err;
 }
 
+TEST(Rounding, NumbersOfVeryDifferentLengthsAreRestoredTogether) {
+  const Workspace work;
+  // McLachlan and Atela's method of order 4, which a triple jump raises to 5.
+  work.write("inner.toml",
+             "family = 'splitting'\nneeds = 'quadratic-kinetic-energy'\n"
+             "a = [0, 0.5153528374311229364, -0.085782019412973646, 0.4415830236164665242, "
+             "0.1288461583653841854]\nb = [0.1344961992774310892, -0.2248198030794208058, "
+             "0.7563200005156682911, 0.3340036032863214255]");
+  const std::vector<BigFloat> weights = values({"1/(2 - 2^(1/5))", "1 - 2/(2 - 2^(1/5))"});
+  for (const int length : {80, 100, 150}) {
+    work.write("jump.toml",
+               fmt::format("family = 'composition'\nof = 'inner.toml'\nweights = [{0}, {1}, {0}]",
+                           weights[0].text(length), weights[1].text(length)));
+    EXPECT_EQ(analyse_series(load_method(work.path("jump.toml").string()), 6).order.order, 5)
+        << length;
+  }
+}
+
 TEST(LeastChange, FindsTheNearestPointOfACircleAndADoubleRoot) {
   using detail::LeastChange;
   const detail::LeastChangeGoal goal{10, 0, 1e-20L, 1e-40L};

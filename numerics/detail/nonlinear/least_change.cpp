@@ -56,7 +56,7 @@ class LinearModel {
   /// The step that minimises |r + J step|^2 + damping^2 |step|^2, by an LDL^T factorisation.
   [[nodiscard]] Vector step(const Vector& r, long double damping) const {
     const std::size_t n = columns_.size();
-    const BigFloat shift = BigFloat::exactly(damping) * BigFloat::exactly(damping);
+    const long double size = euclidean_norm(r);
     Matrix<BigFloat> lower = gram_;
     Vector scaled(n);
     Vector step(n);
@@ -65,7 +65,8 @@ class LinearModel {
         scaled[k] = lower(j, k) - dot(lower.row(k).first(k), scaled);
         lower(j, k) = scaled[k] / lower(k, k);
       }
-      lower(j, j) += shift - dot(lower.row(j).first(j), scaled);
+      const BigFloat own = BigFloat::exactly(std::max(damping, least_damping(j, size)));
+      lower(j, j) += own * own - dot(lower.row(j).first(j), scaled);
       step[j] = -dot(columns_[j], r) - dot(lower.row(j).first(j), step);
     }
     for (std::size_t j = n; j-- > 0;) {
@@ -84,6 +85,16 @@ class LinearModel {
   }
 
  private:
+  /// A residual that only fine unknowns can remove would send far coarser ones along the manifold
+  /// of solutions, whose curvature then leaves more than they remove. Any power of the residual
+  /// between 1/2 and 3/4 prevents that, and still lets them reach a double root.
+  [[nodiscard]] long double least_damping(std::size_t j, long double residual) const {
+    // It happens below the fourth power of an unknown's unit, which is rarely above 1e-5.
+    constexpr long double largest_at_risk = 1e-20L;
+    if (residual > largest_at_risk) return 0;
+    return std::sqrt(gram_(j, j).to_long_double()) * std::pow(residual, 2.0L / 3);
+  }
+
   [[nodiscard]] BigFloat dot(std::span<const BigFloat> a, std::span<const BigFloat> b) const {
     BigFloat sum(0, solve_bits_);
     BigFloat product = sum;
