@@ -87,6 +87,23 @@ TEST_F(Tuning, TheKnownOptimaAreFound) {
   EXPECT_NEAR(quadratic["error_norm"], 0.0178319299945981, 1e-15);
 }
 
+TEST_F(Tuning, TheOtherNumbersMayBeRounded) {
+  const auto kutta = tuned(
+      "family = 'runge-kutta'\nA = [[], [0.5], [1 - p, p]]\nb = [0.1666666667, 0.6666666667, "
+      "0.1666666667]\nparameters.p = 1\nclaims.order = 2",
+      "--free p");
+  EXPECT_LT(miss(kutta, "p", "2"), 1e-28L);
+  EXPECT_EQ(kutta["order"], 3);
+  write("inner.toml",
+        "family = 'composition'\nof = 'verlet'\nweights = [1.35120719195966, -1.70241438391932, "
+        "1.35120719195966]");
+  const auto jump = tuned(
+      "family = 'composition'\nof = 'inner.toml'\nweights = [u, 1 - 2*u, u]\nparameters.u = 1.1",
+      "--free u");
+  EXPECT_LT(miss(jump, "u", "1/(2 - 2^(1/5))"), 1e-28L);
+  EXPECT_EQ(jump["order"], 6);
+}
+
 TEST_F(Tuning, AClaimOfStabilityIsAConstraintAndTheFileIsWritten) {
   const std::string sdirk =
       "family = 'runge-kutta'\nA = [[g], [1 - 2*g, g]]\nb = [1/2, 1/2]\nparameters.g = "
@@ -104,7 +121,7 @@ TEST_F(Tuning, ARosenbrockMethodIsMadeLStableAtTheNearestRoot) {
   const std::string ros2 =
       "family = 'stages'\nclaims = { order = 2, l_stable = true }\nstages = ['W = I - g*h*Df(x)', "
       "'W*k1 = f(x)', 'W*k2 = f(x + h*k1) - 2*k1', 'y = x + h*(3*k1 + k2)/2']\nparameters.g = ";
-  EXPECT_LT(miss(tuned(ros2 + "0.3", "--free g"), "g", "1 - 1/sqrt(2)"), 1e-25L);
+  EXPECT_LT(miss(tuned(ros2 + "0.35", "--free g"), "g", "1 - 1/sqrt(2)"), 1e-25L);
   write("r.toml", ros2 + "0.29289321881345");
   EXPECT_THAT(run("polish r.toml --digits 30").out, HasSubstr("0.2928932188134524755991556378"));
 }

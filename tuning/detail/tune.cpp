@@ -2,6 +2,7 @@
 #include <atomic>
 #include <cmath>
 #include <random>
+#include <set>
 #include <thread>
 
 #include <fmt/format.h>
@@ -14,6 +15,7 @@
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
+#include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/tuning/detail/tune.hpp>
@@ -179,7 +181,61 @@ Method TuningProblem::trial_at(std::span<const BigFloat> x) const {
   std::ranges::transform(x, values.begin(), [](const BigFloat& each) {
     return each.text(static_cast<int>(each.bits() / 3 + 3));
   });
-  return method_.data().edit(document_with(values), true);
+  Method trial = method_.data().edit(document_with(values), true);
+  if (moves_.empty()) return trial;
+  std::vector<Rational> moves;
+  for (const TypedNumber& number : trial.data().numbers)
+    moves.push_back(moves_.contains(number) ? moves_.at(number) : 0);
+  return trial.data().reload(std::move(moves));
+}
+
+TuningProblem TuningProblem::restored_near(const std::vector<double>& x) const {
+  // The parameters have other digits here, so that only the fixed numbers are common to both.
+  const std::vector<TypedNumber> elsewhere =
+      trial_at(widened(drawn_start(x, 0, 0), 127)).data().numbers;
+  std::vector<TypedNumber> fixed;
+  std::ranges::set_intersection(
+      std::set(elsewhere.begin(), elsewhere.end()),
+      std::set(method_.data().numbers.begin(), method_.data().numbers.end()),
+      std::back_inserter(fixed), std::less());
+  const std::vector<Reading> readings = readings_of(fixed);
+  if (readings.empty()) return *this;
+  std::erase_if(fixed, [&](const TypedNumber& each) { return readings.back().reach(each) == 0; });
+  std::vector<Rational> reaches(fixed.size());
+  std::ranges::transform(fixed, reaches.begin(),
+                         [&](const TypedNumber& each) { return readings.back().reach(each); });
+  const Rational leeway =
+      std::max<Rational>(same_optimum / most_reaches, std::ranges::max(reaches));
+  const long double finest = BigFloat(std::ranges::min(reaches), 64).to_long_double();
+  const long double aim = std::min(finest, 1.0L) * std::pow(10.0L, -2 * tuned_digits);
+
+  const auto moved = [&](std::span<const BigFloat> units) {
+    TuningProblem other = *this;
+    for (std::size_t k = 0; k < fixed.size(); ++k) {
+      Rational& move = other.moves_[fixed[k]];
+      mpfr_get_q(move.get_mpq_t(), units[x.size() + k].get());
+      move *= reaches[k];
+    }
+    return other;
+  };
+  for (const bool with_errors : {true, false}) {
+    const auto residuals = [&](std::span<const BigFloat> units, long bits) {
+      std::vector<BigFloat> point = widened(x, bits);
+      for (std::size_t j = 0; j < x.size(); ++j) point[j] += units[j] * leeway;
+      std::optional<ErrorsAndResiduals> values = moved(units)(point, bits);
+      if (!values) throw NumericalError("the method has no series there");
+      if (with_errors) std::ranges::move(values->errors, std::back_inserter(values->residuals));
+      return std::move(values->residuals);
+    };
+    try {
+      const LeastChange change = least_change(residuals, x.size() + fixed.size(),
+                                              {most_reaches, finest, 1e10L * aim, aim});
+      if (change.outcome == LeastChange::Outcome::solved) return moved(change.x);
+    } catch (const NumericalError&) {
+      break;
+    }
+  }
+  return *this;
 }
 
 void TuningProblem::add_stage_conditions(Theory& theory, std::vector<Residual>& residuals) const {
@@ -223,11 +279,12 @@ std::optional<ErrorsAndResiduals> TuningProblem::operator()(std::span<const BigF
 
 Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed,
             const Objection& objection, const Progress& progress) {
-  const std::vector<Basin> basins = search(problem, starts, seed, progress);
+  const std::vector<Basin> basins =
+      search(problem.restored_near(problem.typed()), starts, seed, progress);
   Tuning tuning;
   for (std::size_t k = 0;
        k < std::min(basins.size(), 4 * most_optima) && tuning.optima.size() < most_optima; ++k) {
-    std::optional<Optimum> optimum = refined(problem, basins[k]);
+    std::optional<Optimum> optimum = refined(problem.restored_near(basins[k].x), basins[k]);
     if (!optimum) continue;
     const auto known = std::ranges::find_if(tuning.optima, [&](const Optimum& other) {
       return std::ranges::equal(other.values, optimum->values,

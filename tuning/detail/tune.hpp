@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 #include <driftless/files/detail/document.hpp>
+#include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/numerics/detail/nonlinear/constrained_minimum.hpp>
 #include <driftless/tuning/detail/demands.hpp>
 #include <driftless/tuning/detail/polish.hpp>
@@ -20,6 +22,10 @@ class TuningProblem {
 
   /// The errors are (a(t) - 1/gamma(t))/sigma(t) on the trees of the next order.
   std::optional<ErrorsAndResiduals> operator()(std::span<const BigFloat> x, long bits) const;
+
+  /// The same, with the method's other rounded numbers moved within their reach so that the claims
+  /// can hold exactly near x. The leading error is then made to vanish too, if that is in reach.
+  [[nodiscard]] TuningProblem restored_near(const std::vector<double>& x) const;
 
   [[nodiscard]] const Method& method() const { return method_; }
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -37,6 +43,7 @@ class TuningProblem {
   std::vector<double> typed_;
   int order_ = 0;
   std::vector<DemandConditions> conditions_;
+  std::map<TypedNumber, Rational> moves_;
 };
 
 struct Optimum {

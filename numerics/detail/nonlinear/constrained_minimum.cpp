@@ -53,8 +53,12 @@ class Search {
       for (std::size_t j = 0; j < n; ++j) normal.matrix()(j, j) += shift;
       if (size < nearly_feasible / 100 || !normal.factor()) return;
       normal.solve(step);
-      for (std::size_t j = 0; j < n; ++j) next[j] += step[j];
-      if (!move_to(next) || least_gain * max_norm(residuals_.values) > size) return;
+      const auto gains = [&](double share, double gain) {
+        for (std::size_t j = 0; j < n; ++j) next[j] = x[j] + share * step[j];
+        return move_to(next) && gain * max_norm(residuals_.values) <= size;
+      };
+      // A linear residual would be halved by half the step.
+      if (!gains(1, least_gain) && !gains(0.5, 2)) return;
       x = next;
     }
   }
