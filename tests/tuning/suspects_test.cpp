@@ -102,6 +102,17 @@ TEST(Suspects, EntriesThatAreMisplacedAreFound) {
               ElementsAre(HasSubstr("b and b_embedded are exchanged")));
 }
 
+TEST(Suspects, IncludeANumberThatWasCopiedManyTimes) {
+  // Ascher, Ruuth and Spiteri's (2, 2, 2), whose gamma is 1 - sqrt(2)/2 = 0.2928932188.
+  const Check row = failed_row(
+      fmt::format("family = 'additive'\nA1 = [[0], [{0}, 0], [-0.7071067812, 1.707106781, 0]]\n"
+                  "b1 = [0, 0.7071067812, {0}]\nA2 = [[0], [0, {0}], [0, 0.7071067812, {0}]]\n"
+                  "b2 = [0, 0.7071067812, {0}]\nclaims.order = 2",
+                  "0.2928392188"));
+  EXPECT_THAT(first_repair(row),
+              AllOf(testing::SizeIs(5), testing::Each(testing::EndsWith("= 0.2928932188"))));
+}
+
 TEST(Suspects, EveryFamilyIsSearched) {
   const std::vector<std::array<std::string, 4>> all{
       {"ruth3", "7/24", "7/25", "= 7/24"},

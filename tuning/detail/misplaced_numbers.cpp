@@ -129,38 +129,45 @@ void add_shifts(const Line& line, std::vector<Edit>& edits) {
   }
 }
 
-/// Exchanges each list of weights with its embedded one.
-void add_exchanged_weights(const std::vector<Line>& lines, const Entry& document,
-                           std::vector<Edit>& edits) {
-  const auto key_of = [&](const Line& line) { return document.children[line.path.front()].key; };
+using LinePair = std::pair<Line, Line>;
+
+Edit exchanged_weights(const std::vector<LinePair>& pairs, const Entry& document) {
   const auto whole = [&](const Line& line) {
     std::vector<std::string> texts(line.typed);
     for (std::size_t j = 0; j < line.typed; ++j) texts[j] = line.cells[j].spot.text;
-    return Spot{key_of(line), "", entry_at(document, line.path).place(), "[" + joined(texts) + "]",
-                0};
+    return Spot{document.children[line.path.front()].key, "", entry_at(document, line.path).place(),
+                "[" + joined(texts) + "]", 0};
   };
   Edit edit{"", {}, std::nullopt, {}, false, 1};
   std::vector<std::string> names;
-  std::vector<std::pair<Line, Line>> pairs;
-  for (const Line& main : lines) {
-    for (const Line& other : lines) {
-      const std::string key = key_of(main);
-      if (key_of(other) != key + "_embedded" && key_of(other) != key + "_hat" &&
-          key_of(other) != key + "hat")
-        continue;
-      edit.changes.insert(edit.changes.end(),
-                          {{whole(main), whole(other).text}, {whole(other), whole(main).text}});
-      names.push_back(key + " and " + key_of(other));
-      pairs.emplace_back(main, other);
-    }
+  for (const auto& [main, other] : pairs) {
+    edit.changes.insert(edit.changes.end(),
+                        {{whole(main), whole(other).text}, {whole(other), whole(main).text}});
+    names.push_back(whole(main).name + " and " + whole(other).name);
   }
-  if (pairs.empty()) return;
   edit.fault = joined(names, ", and ") + " are exchanged; the other way round";
   edit.apply = [pairs](Entry& edited, const std::string&) {
     for (const auto& [main, other] : pairs)
       std::swap(entry_at(edited, main.path).children, entry_at(edited, other.path).children);
   };
-  edits.push_back(std::move(edit));
+  return edit;
+}
+
+/// Exchanges all lists of weights with their embedded ones, and each list alone.
+void add_exchanged_weights(const std::vector<Line>& lines, const Entry& document,
+                           std::vector<Edit>& edits) {
+  const auto key_of = [&](const Line& line) { return document.children[line.path.front()].key; };
+  std::vector<LinePair> pairs;
+  for (const Line& main : lines) {
+    const std::string key = key_of(main);
+    for (const Line& other : lines) {
+      if (key_of(other) == key + "_embedded" || key_of(other) == key + "_hat" ||
+          key_of(other) == key + "hat")
+        pairs.emplace_back(main, other);
+    }
+  }
+  if (pairs.size() > 1) edits.push_back(exchanged_weights(pairs, document));
+  for (const LinePair& pair : pairs) edits.push_back(exchanged_weights({pair}, document));
 }
 
 }  // namespace

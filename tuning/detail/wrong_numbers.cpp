@@ -19,8 +19,9 @@ Edit in_place(const Spot& spot, std::function<void(Entry&, const std::string&)> 
 
 /// A number that was mistyped once and then copied, as into both halves of a palindrome.
 void add_copied_numbers(const std::vector<Line>& lines, std::vector<Edit>& edits) {
-  // A number that stands more often than this is a plain one, such as 1/2, and no copy.
+  // A number as short as -1/2 that stands more often than this is a plain one, and no copy.
   constexpr std::size_t most_copies = 4;
+  constexpr std::size_t longest_plain_number = 4;
   std::map<std::string, std::vector<std::pair<const Line*, std::size_t>>> copies;
   for (const Line& line : lines) {
     for (std::size_t j = 0; j < line.typed; ++j) {
@@ -28,7 +29,8 @@ void add_copied_numbers(const std::vector<Line>& lines, std::vector<Edit>& edits
     }
   }
   for (const auto& [content, cells] : copies) {
-    if (cells.size() < 2 || cells.size() > most_copies) continue;
+    if (cells.size() < 2 || (cells.size() > most_copies && content.size() <= longest_plain_number))
+      continue;
     Edit edit{"", {}, cells.front().first->cells[cells.front().second].spot, {}, true, 3};
     std::vector<std::string> names;
     std::vector<std::pair<EntryPath, std::size_t>> places;
