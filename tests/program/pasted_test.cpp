@@ -48,6 +48,12 @@ TEST(Pasted, KuttasTableauIsTheSameInEveryNotation) {
         "Matrix([\n[S(1)/6],\n[2/3],\n[1/6]])",
         "A = [[0]*3, [np.float64(0.5), 0, 0], [-1, 2, 0]]\nb = [1/12 1/3 1/12]*2",
         "A = [0, 0, 0\n 1/2, 0, 0\n -1, 2, 0];\nb = [1/6 ... first\n 2/3 1/6];",
+        "A = [0 0 0; 1 0 0; -2 4 0]//2\n#=\nc = [0, 1, 1]\n=#\nb = [1, 4, 1] // 6 # Simpson",
+        "A = [0 0 0; 1/2 0 0; -1 2 0];\n%{\nc = [0 1 1];\n%}\nb = [1 4 1]/6",
+        "A = [[], [1/2], [-1, 2]]\n#if 0\ndouble b[] = {1, 0, 0};\n#else\ndouble b[] = {1./6, "
+        "5./6\n - 1./6, 1./6};\n#endif",
+        "A = np.array([0,.5,-1, 0,0,2, 0,0,0]).reshape((3, 3), order='F')\nb = [1/6, (5/6\n -1/6), "
+        "1/6]",
         "A = [[], [\u00BD], [\u22121, \u221A4]]\nb = [\"1/6\", \"2\u221A(1/9)\", 1/6]",
         "A = [[], [\u03B1], [-1, \u03B2]]\nb = [1/6, 2/3, 1/6]\nparameters.'\u03B1' = "
         "0.5\nparameters.\u03B2 = 2",
@@ -71,6 +77,8 @@ TEST(Pasted, WhatCouldMeanTwoThingsIsRefused) {
       {"b = reshape([1, 0], 2)", "the rows and columns as two numbers"},
       {"b = reshape([1, 0], [2, 2])", "needs 4 entries, and there are 2"},
       {"b = reshape([0, 0, 1, 0], (2, 2))", "NumPy would fill"},
+      {"b = [1 1]/2; c = [0 1];", "the line goes on after its value"},
+      {"dense = [[1], [0] // 2\n]", "may be a comment or a divisor"},
       {"b = [1/4, 1/4]*2", "Python repeats a list"},
       {"b = [1/2, 1/2", "m:3: not valid TOML: this bracket is never closed"},
       {"b [1/2, 1/2]", "m:3: not valid TOML: expected key = value"}};

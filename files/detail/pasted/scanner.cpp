@@ -17,8 +17,21 @@ constexpr std::string_view closing_quote = "\u201D";
 
 bool Scanner::at_string() const { return at("\"") || at("'") || at(opening_quote); }
 
+bool Scanner::at_divisor_of_array() const {
+  const std::string_view before = source_.substr(0, source_.size() - rest_.size());
+  if (!at("//") || !before.substr(0, before.find_last_not_of(" \t") + 1).ends_with(']'))
+    return false;
+  const std::string_view divisor = trimmed(rest_.substr(2, rest_.find_first_of("\n#;,]") - 2));
+  if (divisor.empty() || divisor.find_first_not_of("0123456789") != std::string_view::npos)
+    return false;
+  if (is_in_array() && !before.ends_with(']'))
+    fail("after a row, '//' and a number may be a comment or a divisor; write # or /");
+  return true;
+}
+
 bool Scanner::at_comment() const {
   if (at("#") || at("/*")) return true;
+  if (at_divisor_of_array()) return false;
   const bool follows_word =
       rest_.size() < source_.size() &&
       std::string_view(" \t\n,;[]{}").find(source_[source_.size() - rest_.size() - 1]) ==
@@ -65,10 +78,32 @@ bool Scanner::take_continuation() {
   return true;
 }
 
+bool Scanner::take_block_comment() {
+  // Each opens with a line of its own, so that no comment of one line is taken for a block.
+  const std::string_view line = trimmed(rest_.substr(0, rest_.find('\n')));
+  std::size_t end = std::string_view::npos;
+  const auto close_with = [&](std::string_view mark) {
+    if (const std::size_t found = rest_.find(mark, line.size()); found != std::string_view::npos)
+      end = std::min(end, found + mark.size());
+  };
+  if (line == "%{") {
+    close_with("%}");
+  } else if (line == "#=") {
+    close_with("=#");
+  } else if (line == "#if 0") {
+    close_with("#endif");
+    close_with("#else");
+  }
+  if (end == std::string_view::npos) return false;
+  advance(end);
+  return true;
+}
+
 void Scanner::skip_blanks() {
   while (true) {
     if (take(" ") || take("\t") || take("\u00A0") || take_continuation()) continue;
     if (!at_comment()) return;
+    if (take_block_comment()) continue;
     const std::size_t close = at("/*") ? rest_.find("*/", 2) : rest_.find('\n');
     if (at("/*") && close == std::string_view::npos) fail("this comment is never closed");
     advance(at("/*") ? close + 2 : close);

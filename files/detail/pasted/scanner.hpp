@@ -40,6 +40,11 @@ class Scanner {
   [[noreturn]] void fail(std::string_view cause, std::size_t line = 0) const;
 
  private:
+  /// As in Julia's [1, 4, 1]//6.
+  [[nodiscard]] bool at_divisor_of_array() const;
+  /// Skips MATLAB's %{ %}, Julia's #= =# or C's #if 0.
+  bool take_block_comment();
+
   std::string_view source_, rest_;
   const std::string& file_;
   std::size_t line_ = 1;

@@ -30,7 +30,7 @@ std::vector<std::string> words_of_arguments(Scanner& scanner) {
     if (scanner.rest().size() < before) words.emplace_back();
     const char c = scanner.take("(/") ? '(' : scanner.take("/)") ? ')' : scanner.advance(1).front();
     depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
-    if (std::string_view("()[],=").find(c) == std::string_view::npos) {
+    if (std::string_view("()[],='\"").find(c) == std::string_view::npos) {
       words.back() += lower_case({&c, 1});
     } else {
       words.emplace_back();
@@ -59,9 +59,9 @@ void reshape(PastedValue& list, Scanner& scanner, bool is_by_rows) {
   std::vector<std::string> sizes = words_of_arguments(scanner);
   const auto order = std::ranges::find(sizes, "order");
   if (const std::string filling = joined({order, sizes.end()}, " "); !filling.empty()) {
-    is_by_rows = filling == "order 2 1";
-    if (!is_by_rows && filling != "order 1 2")
-      scanner.fail("the order of reshape can be [1, 2] or [2, 1]");
+    is_by_rows = filling == "order 2 1" || filling == "order c";
+    if (!is_by_rows && filling != "order 1 2" && filling != "order f")
+      scanner.fail("the order of reshape can be [1, 2] or [2, 1], or NumPy's 'C' or 'F'");
   }
   sizes.erase(order, sizes.end());
   const std::size_t rows = sizes.size() == 2 ? small_count(sizes[0]).value_or(0) : 0;

@@ -162,7 +162,7 @@ class ValueReader {
     s_.skip_blanks();
     std::string divisor;
     if (!s_.at("/)") && (s_.at("/") || s_.at("*") || s_.at("./") || s_.at(".*")))
-      divisor = bare(outer);
+      divisor = bare(outer.empty() ? ";" : outer);
     if (!is_product(divisor)) s_.fail("an array may have a factor, but no term can be added to it");
     if (may_be_python_list && repeat(*result, factor + divisor, s_)) return result;
     if (!factor.empty() || !divisor.empty()) apply_factors(*result, factor, divisor);
@@ -287,13 +287,23 @@ class ValueReader {
     return list;
   }
 
+  /// Whether an entry with so many open brackets goes on in the next line. A sign with a blank
+  /// after it does not start an entry.
+  [[nodiscard]] bool goes_on_below(int depth) const {
+    Scanner ahead = s_;
+    if (!s_.at_line_end() || !s_.is_in_array() || !ahead.skip_space()) return false;
+    const bool at_sign = ahead.at("+") || ahead.at("-");
+    return (at_sign && (depth > 0 || (seen_comma_ && ahead.rest().substr(1).starts_with(' ')))) ||
+           ahead.at("*") || (ahead.at("/") && !ahead.at("/)")) || (depth > 0 && ahead.at(")"));
+  }
+
   /// A value without quotes, up to the next entry.
   std::string bare(std::string_view closer) {
     std::string text;
     for (int depth = 0; !s_.rest().empty();) {
       const std::size_t before = s_.rest().size();
       s_.skip_blanks();
-      if (!closer.empty() && ends_with_operator(text)) s_.skip_space();
+      if (!closer.empty() && (ends_with_operator(text) || goes_on_below(depth))) s_.skip_space();
       const bool has_blank = s_.rest().size() < before;
       if (s_.at_line_end() ||
           (!closer.empty() && s_.at("]") && text.find('[') == std::string::npos) ||
