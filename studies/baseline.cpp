@@ -11,11 +11,19 @@ namespace {
 
 constexpr std::string_view baseline_label = "baseline";
 
+/// A plain "no" on both sides would not tell what has changed.
+std::string answer(const Check& check, const Check* other) {
+  const bool is_ambiguous = other != nullptr && check.level && check.level != other->level &&
+                            (check.obtained == "no" || check.obtained.starts_with("no to ")) &&
+                            other->obtained.starts_with("no");
+  return is_ambiguous ? fmt::format("only to order {}", check.level.value_or(0)) : check.obtained;
+}
+
 std::optional<std::string> regression(const Check& before, const Check* now, double factor) {
   if (now == nullptr)
     return fmt::format("the check has vanished: it was {}, and is now missing", before.obtained);
   const std::string change =
-      fmt::format(": it was {}, and is now {}", before.obtained, now->obtained);
+      fmt::format(": it was {}, and is now {}", answer(before, now), answer(*now, &before));
   if (before.level && now->level.value_or(-1) < *before.level) {
     return (*before.level == Check::unbounded ? "the property is lost" : "the order is lost") +
            change;
@@ -61,8 +69,8 @@ void compare_with_baseline(Results& results, const Results& baseline, double fac
       Check& check = job.findings.checks.emplace_back();
       check.subject = baseline_label;
       check.property = before.name;
-      check.expected = before.obtained;
-      check.obtained = now == nullptr ? "missing" : now->obtained;
+      check.expected = answer(before, now);
+      check.obtained = now == nullptr ? "missing" : answer(*now, &before);
       check.status = Status::fail;
       check.note = *cause;
     }

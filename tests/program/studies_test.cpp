@@ -148,6 +148,22 @@ TEST_F(Studies, ABaselineCatchesRegressionsThatNoClaimCovers) {
               HasSubstr("the check has vanished"));
 }
 
+TEST_F(Studies, ABaselineTellsHowFarAPropertyHeldThatNeverHeldInFull) {
+  const auto verified = [](const char* name) {
+    return verify_study(
+               {parse_method(fmt::format("family = 'composition'\nof = '{}'\nweights = [1]", name),
+                             "m")},
+               {.quick = true})
+        .run();
+  };
+  Results results = verified("heun");
+  compare_with_baseline(results, verified("rk4"), 2);
+  // A method of even order p is symmetric to order p + 1.
+  EXPECT_THAT(results.checks(),
+              testing::Contains(testing::Field(
+                  &Check::note, HasSubstr("it was only to order 5, and is now only to order 3"))));
+}
+
 TEST_F(Studies, CompareHasItsTableAndDiagrams) {
   const Outcome outcome = run("compare avf rk4 --problem oscillator --quick");
   EXPECT_EQ(outcome.code, 0) << outcome.err;
