@@ -1,5 +1,6 @@
 #include <cmath>
 #include <random>
+#include <tuple>
 
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
@@ -183,6 +184,34 @@ TEST(Code, AnInexactSolveNeverGivesAWrongVerdict) {
   }
 }
 
+TEST(Code, ASlopeThatIsKeptBetweenStepsMustBeTheRightOne) {
+  // Heun's method, which reuses a slope if it goes on from its last result.
+  const auto order_row = [](bool is_stale) {
+    const auto step = [=](const System& f, double t, const Vector& x, double h) {
+      thread_local std::tuple<double, Vector, Vector> last;
+      const auto& [time, state, slope] = last;
+      const Vector first = time == t && state == x ? slope : f(t, x);
+      const Vector y = plus(plus(x, h / 2, first), h / 2, f(t + h, plus(x, h, first)));
+      last = {t + h, y, is_stale ? first : f(t + h, y)};
+      return y;
+    };
+    return rows_of(scheme_from("kept", step, {.order = 2}, {.needs = {"autonomous"}})).at("order");
+  };
+  EXPECT_EQ(order_row(false).status, Status::pass);
+  const Check stale = order_row(true);
+  EXPECT_EQ(stale.status, Status::inconclusive);
+  EXPECT_THAT(stale.note, HasSubstr("the same step taken afresh"));
+}
+
+TEST(Code, ThatOnlyStepsForwardsIsToldSo) {
+  const auto step = [](const System& f, double t, const Vector& x, double h) {
+    return plus(x, std::abs(h), f(t, x));
+  };
+  const Check row = rows_of(scheme_from("forwards", step, {.order = 1})).at("order");
+  EXPECT_EQ(row.status, Status::inconclusive);
+  EXPECT_THAT(row.note, HasSubstr("when h is negative"));
+}
+
 TEST(Code, DriftIsThatOfItsOwnSums) {
   // Each increment is lost against the state, so only compensation could move it.
   const Scheme euler = scheme_from("euler", Coded("euler"));
@@ -243,6 +272,18 @@ TEST(ObservedSeries, WhatIsNoBSeriesIsRecognised) {
   });
   EXPECT_THAT(sweep.note, HasSubstr("rescaled or reordered"));
   EXPECT_EQ(sweep.level, 1);
+}
+
+TEST(Code, WithoutASeriesAWrongStageTimeIsStillToldFromOtherFaults) {
+  // The explicit midpoint rule at the old time, with a term of order 3 that no tree stands for.
+  const auto step = [](const System& f, double t, const Vector& x, double h) {
+    Vector y = plus(x, h, f(t, plus(x, h / 2, f(t, x))));
+    y[0] += h * h * h;
+    return y;
+  };
+  const Check row = rows_of(scheme_from("late", step, {.order = 2})).at("order");
+  EXPECT_EQ(row.status, Status::fail);
+  EXPECT_THAT(row.note, HasSubstr("holds on the probes that do not depend on time"));
 }
 
 TEST(Code, ADefectOfHighOrderInAMethodOfLowOrderIsFound) {

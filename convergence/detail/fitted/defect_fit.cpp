@@ -8,6 +8,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/linear/term_fit.hpp>
+#include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/probes.hpp>
 
 namespace driftless::detail {
@@ -118,6 +119,11 @@ FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
                                            of_coefficients * std::pow(share, std::max(k, 1))});
   }
   return result;
+}
+
+void require_telling_steps(const Scheme& scheme) {
+  const std::string obstacle = scheme.facts().code ? scheme.facts().code->habits().obstacle : "";
+  if (!obstacle.empty()) throw NumericalError(obstacle);
 }
 
 std::optional<long double> hidden_roughness(const Scheme& scheme) {

@@ -36,6 +36,9 @@ std::optional<long double> hidden_roughness(const Scheme& scheme);
 /// Says that steps scatter by `roughness`, and what to do about it.
 std::string describe_roughness(long double roughness);
 
+/// Throws NumericalError, with the reason, for code whose single steps cannot be judged.
+void require_telling_steps(const Scheme& scheme);
+
 /// The order of a defect that does not vanish.
 Convergence fit_defect(DefectSampler& sampler, Precision precision);
 /// Makes a defect that shows only at long steps inconclusive, if it may be what an iteration leaves

@@ -129,6 +129,7 @@ ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptio
     throw NumericalError("it is written for its own problems");
   if (sees_invariants(scheme))
     throw NumericalError("it uses H, which the tree problem does not have");
+  require_telling_steps(scheme);
   if (const auto roughness = hidden_roughness(scheme))
     throw NumericalError(describe_roughness(*roughness));
   const auto fits = [&](const Palette& palette) {

@@ -140,6 +140,7 @@ std::vector<Place> places_for_zero(const Problem& problem, const MeasureOptions&
 
 Convergence fit_defect_on(const Scheme& scheme, const DefectOnProblem& task,
                           const MeasureOptions& options) {
+  require_telling_steps(scheme);
   const Precision precision = usable_precisions(scheme, options.precision, 0).back();
   DefectSampler sampler(scheme, task.problem, task.defect, options.progress);
   Convergence near = fit_defect_or_zero(sampler, precision);
@@ -217,6 +218,7 @@ Convergence order_at(const Scheme& scheme, const Problem& problem,
 
 Convergence measure_local_order(const Scheme& scheme, const Problem& problem,
                                 const MeasureOptions& options) {
+  require_telling_steps(scheme);
   Convergence lowest = order_at(scheme, problem, std::nullopt, options);
   if (is_generic_probe(problem)) return lowest;
   // The field may be linear at the start, or empty, and hide what the rest of the orbit shows.

@@ -25,6 +25,8 @@ class Code {
     /// The most that the new state jumps where that number changes, which is about what the
     /// iteration leaves undone.
     double largest_jump = 0;
+    /// Why single steps cannot tell what it is; empty if they can.
+    std::string obstacle = {};
   };
 
   /// On the probes, fixed-point iteration still converges briskly at this step.

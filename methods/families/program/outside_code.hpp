@@ -6,6 +6,7 @@
 #include <driftless/methods/detail/core/code.hpp>
 #include <driftless/methods/scheme_from.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
+#include <driftless/problems/field.hpp>
 
 namespace driftless::detail {
 
@@ -36,5 +37,17 @@ class OutsideCode final : public Code {
   mutable std::mutex mutex_;
   mutable std::optional<Habits> habits_;
 };
+
+struct SystemData {
+  explicit SystemData(const Problem& problem) : field(problem), dimension(problem.dimension()) {}
+
+  Field<double> field;
+  std::size_t dimension;
+  Code::Habits habits;
+};
+
+/// Throws ProgramFailure if the answer has another size than x.
+System::Vector take_step(const OutsideCode& code, SystemData& data, double t,
+                         const System::Vector& x, double h);
 
 }  // namespace driftless::detail

@@ -1,0 +1,173 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/families/program/habits.hpp>
+#include <driftless/numerics/convert.hpp>
+#include <driftless/numerics/detail/linear/norms.hpp>
+#include <driftless/problems/detail/probes.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
+
+namespace driftless::detail {
+namespace {
+
+/// Steps from one point, to find where the work of the code changes with h.
+class JumpSearch {
+ public:
+  JumpSearch(const OutsideCode& code, SystemData& data, System::Vector x)
+      : code_(code), data_(data), x_(std::move(x)) {}
+
+  /// Measurements take steps up to 1/2. Only code that shows no change there is given longer ones,
+  /// since an iteration may lose its root at those.
+  void run() {
+    constexpr double measured = Code::usual_longest_step;
+    constexpr double longest = 4;
+    constexpr std::size_t most_changes = 3;
+    std::vector<std::pair<Trial, Trial>> changes;
+    for (Trial last = at(0x1p-12); last.h < (changes.empty() ? longest : measured);) {
+      const Trial next = at(last.h * (last.h < measured / 8 ? 8 : 2));
+      if (next.y.empty()) break;
+      if (!last.y.empty() && next.work != last.work) changes.emplace_back(last, next);
+      last = next;
+    }
+    data_.habits.iterates = !changes.empty();
+    data_.habits.levels_off = !changes.empty() && changes.back().second.h < measured;
+    for (const auto& [low, high] : std::span(changes).last(std::min(changes.size(), most_changes)))
+      data_.habits.largest_jump = std::max(data_.habits.largest_jump, jump_between(low, high));
+  }
+
+ private:
+  struct Trial {
+    double h;
+    /// Empty if the step fails.
+    System::Vector y = {};
+    std::uint64_t work = 0;
+  };
+
+  Trial at(double h) {
+    const std::uint64_t before = evaluation_count;
+    try {
+      System::Vector y = take_step(code_, data_, 0, x_, h);
+      return std::isfinite(max_norm(y)) ? Trial{h, std::move(y), evaluation_count - before}
+                                        : Trial{h};
+    } catch (const StepFailed&) {
+      return {h};
+    }
+  }
+
+  double jump_between(Trial low, Trial high) {
+    while (high.h - low.h > 4 * std::numeric_limits<double>::epsilon()) {
+      Trial middle = at((low.h + high.h) / 2);
+      if (middle.y.empty()) return 0;
+      (middle.work == low.work ? low : high) = std::move(middle);
+    }
+    for (std::size_t i = 0; i < x_.size(); ++i) high.y[i] -= low.y[i];
+    return max_norm(high.y);
+  }
+
+  const OutsideCode& code_;
+  SystemData& data_;
+  System::Vector x_;
+};
+
+const Problem& trial_problem(const CodeNeeds& needs) {
+  if (needs.unit_mass) return unit_mass_probes().front();
+  if (needs.problem_class == ProblemClass::general) return generic_probes().front();
+  return separable_probes().at(needs.problem_class == ProblemClass::separable ? 0 : 1);
+}
+
+void require_a_sensible_step(const OutsideCode& code, SystemData& data, const Problem& problem,
+                             const System::Vector& x) {
+  // The field of a probe is of size 1, so no scheme moves the state this many times h.
+  constexpr double farthest = 100;
+  std::optional<std::string> refusal;
+  bool has_stepped = false;
+  for (const double h : {0x1p-4, 0x1p-8, 0x1p-14}) {
+    try {
+      const System::Vector y = take_step(code, data, 0, x, h);
+      if (!std::ranges::all_of(y, [](double value) { return std::isfinite(value); }))
+        throw StepFailed("the new state is not finite");
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        if (std::abs(y[i] - x[i]) <= farthest * h) continue;
+        throw ProgramFailure(
+            fmt::format("a step of h = {:.3g} on {} took x{} from {:.6g} to {:.6g}; the answer "
+                        "must be the new state, and not its change",
+                        h, problem.name(), i + 1, x[i], y[i]));
+      }
+      has_stepped = true;
+    } catch (const StepFailed& failure) {
+      refusal = failure.what();
+    }
+  }
+  if (!has_stepped)
+    throw ProgramFailure(fmt::format("every step on {} fails, however short: {}", problem.name(),
+                                     refusal.value_or("")));
+}
+
+/// The largest entry of a + factor b.
+double size_of_sum(System::Vector a, double factor, const System::Vector& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
+  return max_norm(a);
+}
+
+/// Empty unless a short step follows the field forwards, and not backwards.
+std::string fault_of_negative_steps(const OutsideCode& code, SystemData& data,
+                                    const System::Vector& x) {
+  constexpr double h = 0x1p-10;
+  // At so short a step, a consistent scheme differs from Euler's by far less than this share.
+  constexpr double share = 0.1;
+  System::Vector rate(x.size());
+  data.field(0, x, rate);
+  const auto follows_field = [&](double step) {
+    try {
+      System::Vector y = take_step(code, data, 0, x, step);
+      for (std::size_t i = 0; i < x.size(); ++i) y[i] -= x[i];
+      return size_of_sum(y, -step, rate) < share * h * max_norm(rate);
+    } catch (const StepFailed&) {
+      return false;
+    }
+  };
+  if (!follows_field(h) || follows_field(-h)) return "";
+  return "it does not step backwards when h is negative, which every measurement needs. Look for "
+         "abs(h), or for a loop that runs while t < t_end";
+}
+
+/// Empty unless a step that goes on from the last differs from the same step taken afresh.
+std::string fault_of_memory(const OutsideCode& code, SystemData& data, System::Vector x) try {
+  constexpr double h = Code::usual_longest_step / 2;
+  // A multistep method starts with a few steps of another kind.
+  constexpr int steps = 6;
+  // A guess from the last step may change the result by what an iteration leaves undone, and a
+  // compensated sum by rounding.
+  const double allowed = 100 * std::max({code.tolerance, data.habits.largest_jump, 1e-14});
+  const System::Vector start = x;
+  for (int n = 0; n + 1 < steps; ++n) x = take_step(code, data, n * h, x, h);
+  const System::Vector chained = take_step(code, data, (steps - 1) * h, x, h);
+  take_step(code, data, 0, start, h / 2);
+  const double gap = size_of_sum(take_step(code, data, (steps - 1) * h, x, h), -1, chained);
+  if (!(gap > allowed)) return "";
+  return fmt::format(
+      "a step that goes on from the last differs by {} from the same step taken afresh, so single "
+      "steps do not tell what a run does. Look for a stale slope, force or Jacobian that it keeps "
+      "between steps",
+      scientific(gap, 1));
+} catch (const StepFailed&) {
+  return "";
+}
+
+}  // namespace
+
+Code::Habits observe_habits(const OutsideCode& code) {
+  const Problem& problem = trial_problem(code.needs);
+  SystemData data(problem);
+  const System::Vector x = to_reals<double>(problem.start());
+  require_a_sensible_step(code, data, problem, x);
+  JumpSearch(code, data, x).run();
+  data.habits.obstacle = fault_of_negative_steps(code, data, x);
+  if (data.habits.obstacle.empty()) data.habits.obstacle = fault_of_memory(code, data, x);
+  return data.habits;
+}
+
+}  // namespace driftless::detail
