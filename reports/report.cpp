@@ -83,7 +83,8 @@ std::string remarks_on(const Check& check, const std::string& expected_label) {
   if (const std::string note = rounding_note(check); !note.empty() && !is_unsettled(check))
     text = one_line(note) + '\n';
   if (!is_unsettled(check) && !is_unchecked_claim(check)) {
-    const std::size_t hint = check.note.find("a near miss");
+    const std::size_t hint =
+        std::min(check.note.find("a near miss"), check.note.find("there is no series"));
     return hint == std::string::npos
                ? text
                : text + one_line(check.name + ": " + check.note.substr(hint)) + '\n';

@@ -24,8 +24,14 @@ inline const std::vector<Problem>& invariant_probes() {
   return probes;
 }
 
-/// The same two lists, for a method that fits none of those problems because it needs a separable
-/// one.
+/// For the claim on quadratic invariants. A scheme that needs an S meets no other but H elsewhere.
+inline const std::vector<Problem>& quadratic_casimir_probes() {
+  static const std::vector<Problem> probes{driftless::load_problem("probe-top")};
+  return probes;
+}
+
+/// The same as the first two lists, for a method that fits none of those problems because it needs
+/// a separable one.
 inline const std::vector<Problem>& separable_probes() {
   static const std::vector<Problem> probes{driftless::load_problem("probe-separable"),
                                            driftless::load_problem("probe-kinetic"),
@@ -59,8 +65,8 @@ inline bool is_among(const std::vector<Problem>& probes, const Problem& problem)
 
 inline bool is_generic_probe(const Problem& problem) {
   return std::ranges::any_of(
-      std::array{generic_probes, invariant_probes, separable_probes, separable_invariant_probes,
-                 unit_mass_probes, additive_probes},
+      std::array{generic_probes, invariant_probes, quadratic_casimir_probes, separable_probes,
+                 separable_invariant_probes, unit_mass_probes, additive_probes},
       [&](const auto probes) { return is_among(probes(), problem); });
 }
 

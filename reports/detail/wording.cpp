@@ -42,8 +42,10 @@ std::string status_word(const Check& check) {
   if (is_unchecked_claim(check) || check.obtained == "not measured" ||
       check.obtained == "inconclusive")
     return "not checked";
-  // Where both routes have run, the measurement has told nothing, or it would have been compared.
-  return check.exact.empty() ? "measured only" : "exact only";
+  // Where both routes have run, one has told nothing, or they would have been compared.
+  const bool is_for_fewer_problems =
+      check.exact.ends_with(" for constant S") && check.measured.find('(') != std::string::npos;
+  return check.exact.empty() || is_for_fewer_problems ? "measured only" : "exact only";
 }
 
 std::string contrast(const Check& check, const std::string& expected_label) {

@@ -152,14 +152,35 @@ TEST(Stages, AnUnknownThatItsConstraintLeavesFreeKeepsItsGuess) {
     EXPECT_EQ(rows.at(property).status, Status::pass) << property;
 }
 
-TEST(Stages, ANormTakesInTheTimeAndTheRowSaysSo) {
-  const auto symmetry = [](const std::string& needs) {
-    return rows_of(typed("g = f(x) + f(y)\ny = x + h*norm(f((x + y)/2))*g/norm(g)",
-                         "claims = { symmetric = true }\n" + needs))
-        .at("symmetric");
+TEST(Stages, SymmetryIsKeptWhereTheStepDoesNotAdvanceTheTimeByH) {
+  const auto symmetry = [](const std::string& equations) {
+    return rows_of(typed(equations, "claims = { symmetric = true }")).at("symmetric");
   };
-  EXPECT_THAT(symmetry("").note, HasSubstr("holds on the probes that do not depend on time"));
-  EXPECT_EQ(symmetry("needs = 'autonomous'").status, Status::pass);
+  // Exchanging x and y, and negating h, leaves each of these as it is.
+  for (const char* equations : {"y = x + sin(h)/2*(f(x) + f(y))",
+                                "g = f(x) + f(y)\ny = x + h*norm(f((x + y)/2))*g/norm(g)"}) {
+    const Check row = symmetry(equations);
+    EXPECT_EQ(row.status, Status::pass) << equations;
+    EXPECT_THAT(row.note, HasSubstr("for autonomous problems"));
+  }
+  EXPECT_EQ(symmetry("y = x + (exp(h) - 1)/2*(f(x) + f(y))").status, Status::fail);
+}
+
+TEST(Stages, CancellationInAStageIsNotTakenForALowerOrder) {
+  // The first tends to the explicit midpoint rule, and the second to Taylor's method of order 2.
+  EXPECT_THAT(typed("b = 12*(cos(h) - 1 + h^2/2)/h^4\ny = x + h*f(x + b*h*f(x))"), HasOrder(2));
+  EXPECT_THAT(typed("y = x + h*f(x) + (f(x + h^3*f(x)) - f(x))/(2*h)"), HasOrder(2));
+}
+
+TEST(Stages, KeepingAQuadraticHIsNotKeepingEveryQuadraticInvariant) {
+  const auto status = [](const std::string& point) {
+    return rows_of(typed("m = (x + y)/2\ny = x + h*S(" + point + ")*gradH(m)",
+                         "claims = { conserves = 'quadratic' }"))
+        .at("conserves quadratic invariants")
+        .status;
+  };
+  EXPECT_EQ(status("m"), Status::pass);
+  EXPECT_EQ(status("x"), Status::fail);
 }
 
 TEST(Stages, AConstraintThatHardlyDependsOnItsUnknownIsSolved) {

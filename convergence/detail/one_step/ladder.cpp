@@ -16,6 +16,8 @@ constexpr int last_resort = 200;
 constexpr int widest_stride = 12;
 /// A slope this near to its integer moves only by rounding.
 constexpr double slope_noise = 1e-7;
+/// A slope that falls by this much is on its way to a lower order, or to rounding.
+constexpr double slope_drop = 0.5;
 
 /// Steps h0 2^-rung, in a precision that rises as the defect sinks.
 class Ladder {
@@ -58,13 +60,35 @@ class Ladder {
       const auto reading = sampler_(BigFloat::exactly(h), sample.precision);
       if (!reading) break;
       sample.error = reading->size / h;
-      outcome = reading->size > clearance * reading->floor ? Outcome::clear : Outcome::drowned;
+      outcome = reading->size > clearance * reading->floor && !is_cancellation(sample)
+                    ? Outcome::clear
+                    : Outcome::drowned;
       sample.left_out = outcome == Outcome::clear ? "" : at_rounding_level;
       if (outcome == Outcome::clear || level_ + 1 == precisions_.size()) break;
     }
     result_.samples.push_back(std::move(sample));
     fit_order(result_);
     return outcome;
+  }
+
+  /// A scheme that divides by a power of h loses far more digits than the floor allows for, and its
+  /// rounding then passes for a term of lower order. More digits tell the two apart.
+  bool is_cancellation(const Sample& sample) {
+    const Sample* above = nullptr;
+    double steepest = -HUGE_VAL;
+    for (const Sample& other : result_.samples) {
+      if (!other.left_out.empty() || other.h <= sample.h) continue;
+      above = &other;
+      steepest = std::max(steepest, other.slope.value_or(steepest));
+    }
+    if (above == nullptr || std::log(above->error / sample.error) / std::log(above->h / sample.h) >
+                                steepest - slope_drop)
+      return false;
+    const std::vector<Precision> all = sampler_.scheme().precisions();
+    const auto wider = std::ranges::upper_bound(all, sample.precision);
+    const auto again =
+        wider == all.end() ? std::nullopt : sampler_(BigFloat::exactly(sample.h), *wider);
+    return again && std::abs(again->size / sample.h - sample.error) > sample.error / clearance;
   }
 
   /// A slope that has begun to leave its integer announces a term of lower order.

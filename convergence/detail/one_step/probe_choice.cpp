@@ -21,13 +21,15 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
 std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what) {
   std::vector<Problem> probes = scheme.probes();
   if (what != Conservation::energy && std::ranges::all_of(probes, is_generic_probe)) {
-    const bool is_separable = needs_separable(scheme);
-    std::ranges::copy_if(is_separable ? separable_invariant_probes() : invariant_probes(),
-                         std::back_inserter(probes), [&](const Problem& probe) {
-                           const std::shared_ptr<const Code>& code = scheme.facts().code;
-                           return scheme.fits(probe) && (!code || code->habits().asks_for_field ||
-                                                         probe.data().canonical);
-                         });
+    std::vector<Problem> further =
+        needs_separable(scheme) ? separable_invariant_probes() : invariant_probes();
+    if (what == Conservation::quadratic && sees_invariants(scheme))
+      std::ranges::copy(quadratic_casimir_probes(), std::back_inserter(further));
+    std::ranges::copy_if(further, std::back_inserter(probes), [&](const Problem& probe) {
+      const std::shared_ptr<const Code>& code = scheme.facts().code;
+      return scheme.fits(probe) &&
+             (!code || code->habits().asks_for_field || probe.data().canonical);
+    });
   }
   // No method that sees only the field can keep H where S varies, and none is claimed to.
   if (what == Conservation::energy && !sees_invariants(scheme) &&

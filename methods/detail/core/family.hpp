@@ -64,6 +64,8 @@ struct FamilyFacts {
   std::shared_ptr<const Code> code = nullptr;
   /// A step solves for numbers, whose equations can have several roots close together.
   bool has_constraints = false;
+  /// Its stages carry the time as one more variable, which a step need not advance by exactly h.
+  bool carries_time = false;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

@@ -80,6 +80,10 @@ std::vector<StageDefinition> read_stages(const std::vector<Entry>& entries,
   std::vector<Formula> left_sides;
   std::set<std::string> names;
   const auto claim = [&](StageDefinition& stage, const Formula& name) {
+    if (name.name == "x")
+      throw FormulaError(
+          name.offset,
+          "x is the old state; write the equation with the stage that it defines on the left");
     if (is_taken(name.name) || !names.insert(name.name).second)
       throw FormulaError(name.offset, fmt::format("the name '{}' is taken", name.name));
     stage.name = name.name;

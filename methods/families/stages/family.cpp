@@ -164,7 +164,8 @@ FamilyFacts Stages::facts() const {
           .underlying = of,
           .own_probes = {},
           .variants = {},
-          .has_constraints = !equations->constrained.empty()};
+          .has_constraints = !equations->constrained.empty(),
+          .carries_time = true};
 }
 
 }  // namespace driftless::detail

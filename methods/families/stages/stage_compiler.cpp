@@ -198,6 +198,7 @@ Operand StageCompiler::called(const Formula& call) {
   if (std::optional<Operand> value = problem_function(call)) return std::move(*value);
   if (std::optional<Operand> value = algebraic_function(call)) return std::move(*value);
   if (call.name == "sqrt" || function_named(call.name)) return function_of_number(call);
+  if (call.name == "f'") throw FormulaError(call.offset, "the Jacobian of f is written Df");
   std::vector<std::string> known = reserved_functions;
   known.insert(known.end(), further_functions.begin(), further_functions.end());
   known.insert(known.end(), function_names().begin(), function_names().end());

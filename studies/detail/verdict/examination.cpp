@@ -38,6 +38,10 @@ bool is_narrowed(std::optional<Method> method) {
   return false;
 }
 
+bool carries_time(const std::optional<Method>& method) {
+  return method && (facts_of(*method).carries_time || carries_time(method->underlying()));
+}
+
 std::optional<Level> claimed_level(std::optional<int> order) {
   if (!order) return std::nullopt;
   return *order == Claims::every_order ? Level::every()
@@ -148,6 +152,10 @@ void Examination::restrict_to_constant_structure(Row& row, const Measurement& me
   if (!comparable.problems.empty() && row.exact.level.excludes(level_of(comparable.decisive()))) {
     row.set_measured(comparable);
   } else {
+    if (level_of(measurement.decisive()).is_below(row.exact.level)) {
+      row.exact.note = "the first defect shows only where S varies";
+      row.exact.trees.clear();
+    }
     row.exact.level = row.exact.level.or_less();
   }
 }
@@ -217,7 +225,10 @@ Check Examination::order_row(const std::string& property) const {
   // Every method has an order, so not finding one is a result that someone must look at.
   if (check.status == Status::not_applicable && !row.found().is_known())
     check.status = Status::inconclusive;
-  add_note(check.note, no_series_);
+  // The reason that leaves the measurement open is not told twice.
+  if (const std::string& reason = order_.decisive().note;
+      reason.empty() || !no_series_.ends_with(reason))
+    add_note(check.note, no_series_);
   if (series_ && series_->noise)
     add_note(
         check.note,
@@ -313,14 +324,23 @@ Check Examination::symmetry() const {
                                !series_->symmetry->order &&
                                std::ranges::any_of(probes, &Problem::is_autonomous);
   std::erase_if(probes, std::not_fn(&Problem::is_autonomous));
-  const Measurement measurement =
+  Measurement measurement =
       measure_symmetry(is_inconsistent ? scheme_.with_probes(probes) : scheme_, options_);
+  // To such a scheme every problem is autonomous. Only our setting the new time to t + h can spoil
+  // its symmetry on the others.
+  const Measurement autonomous = on_probes(scheme_, measurement, &Problem::is_autonomous);
+  const bool has_own_clock =
+      carries_time(scheme_.method()) && !autonomous.problems.empty() &&
+      level_of(measurement.decisive()).is_below(level_of(autonomous.decisive()));
+  if (has_own_clock) measurement = autonomous;
   row.set_measured(measurement);
   if (series_ && !series_->order_scope.empty()) restrict_to_constant_structure(row, measurement);
   note_time_dependence(row, measurement);
   Check check = conclude(row, Property::symmetry);
   if (is_inconsistent && probes.size() < scheme_.probes().size())
     add_note(check.note, "for autonomous problems, since the method is not consistent");
+  if (has_own_clock)
+    add_note(check.note, "for autonomous problems, since its step does not advance the time by h");
   return check;
 }
 
