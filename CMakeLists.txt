@@ -103,7 +103,7 @@ foreach(folder files series problems methods reference convergence tuning studie
   driftless_group(driftless ${folder} "${folder}/")
 endforeach()
 driftless_group(driftless numerics "numerics/")
-driftless_group(driftless eigen "numerics/detail/(linear/dense|nonlinear/simplified)")
+driftless_group(driftless eigen "numerics/detail/(linear/dense|linear/gmres|nonlinear/simplified)")
 driftless_group(driftless families "methods/families/")
 driftless_group(driftless reference "conjugacy/|learning/")
 driftless_group(driftless study_files "studies/detail/(file|quantities)/|studies/study_file")

@@ -187,6 +187,20 @@ TEST(LargeProblems, ADiscreteGradientKeepsTheEnergyOfOneBeyondDenseMatrices) {
               testing::HasSubstr("limited to 500 variables"));
 }
 
+/// The multiplier depends on all unknowns, so the derivative of the equations is dense.
+TEST(LargeProblems, AMultiplierKeepsTheEnergyWithoutADenseMatrix) {
+  const Problem problem = load_problem("sine-gordon:n=1000");
+  for (const char* name : {"multiplier", "projection:of=midpoint", "norton-quispel:of=midpoint"}) {
+    const Method method = load_method(name);
+    const double dense_work = detail::factoring_work;
+    const Drift drift = measure_drift(method, problem, TimeGrid::of_steps(exact("1/4"), 2), {});
+    EXPECT_EQ(drift.steps, 2) << name;
+    EXPECT_TRUE(drift.invariants[0].conserved()) << name;
+    // A dense matrix of the size of the state takes 2000^3 operations, to a small factor.
+    EXPECT_LT(detail::factoring_work - dense_work, 1e6) << name;
+  }
+}
+
 TEST(LargeProblems, TheirTapesGrowWithTheirTerms) {
   const auto size = [](const char* name) {
     return static_cast<double>(detail::field_jacobian_tape(load_problem(name))->code.size());

@@ -100,7 +100,7 @@ class StepSolver {
       z = guess_;
       if (simplified_newton == nullptr) simplified_newton = equations->simplified_newton();
       if (simplified_newton != nullptr && iterate_with(simplified_newton)) return {};
-      if (z.size() > large && solve_sparsely()) return {};
+      if (const auto result = z.size() > large ? solve_sparsely() : std::nullopt) return *result;
       z = guess_;
     }
     return solver.solve(*equations, z);
@@ -119,22 +119,25 @@ class StepSolver {
     return solved;
   }
 
-  /// With one sparse matrix for the whole step, or else with a new one in each iteration.
-  bool solve_sparsely() {
+  /// With one sparse matrix for the whole step, or else by Newton's method. Empty if a dense matrix
+  /// might do better, which it cannot where GMRES has solved each linear system.
+  std::optional<StepResult> solve_sparsely() {
     if (!sparse_)
       sparse_.emplace(field_jacobian_tape(problem_)->pattern, problem_.dimension(),
                       equations->blocks());
-    if (!sparse_->is_usable()) return false;
+    if (!sparse_->is_usable()) return std::nullopt;
     sparse_newton = &*sparse_;
     do {
       z = guess_;
       if (solver.linearise(*equations, z, sparse_newton) != nullptr && iterate_with(sparse_newton))
-        return true;
+        return StepResult{};
       z = guess_;
-      if (solver.newton(*equations, z, sparse_newton)) return true;
+      sparse_newton->has_stalled = false;
+      const StepResult result = solver.solve_by_newton(*equations, z, sparse_newton);
+      if (result || !sparse_newton->has_stalled) return result;
     } while (sparse_newton->widen());
     sparse_newton = nullptr;
-    return false;
+    return std::nullopt;
   }
 
   std::vector<Real> guess_;

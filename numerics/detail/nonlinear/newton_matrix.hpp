@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <random>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,9 @@ class NewtonMatrix {
     is_slope_kept_ = false;
     if (sparse != nullptr) {
       choose_steps(z, state_size);
+      // With mixed signs, what couples all unknowns mostly cancels within a group.
+      std::minstd_rand signs;  // NOLINT(bugprone-random-generator-seed): steps must repeat
+      for (Size& step : steps_) step = signs() % 2 == 0 ? step : -step;
       scratch_.assign(steps_.begin(), steps_.end());
       return sparse->factor(scratch_,
                             [&](std::span<const std::size_t> columns, std::span<double> change) {
@@ -61,6 +65,12 @@ class NewtonMatrix {
     const auto n = static_cast<double>(z.size());
     factoring_work += n * n * n;
     return lu_.factor();
+  }
+
+  /// After a sparse factor() at z, makes solve() take in the entries that the pattern lacks.
+  void complete(Map& map, std::span<const Real> z) {
+    centre_.assign(z.begin(), z.end());
+    sparse_->solve_exactly_for([this, &map](std::span<double> v) { multiply(map, v); });
   }
 
   void solve(std::span<Real> r) {
@@ -109,13 +119,28 @@ class NewtonMatrix {
     for (std::size_t i = 0; i < z.size(); ++i) set_difference(above_[i], above_[i], below_[i]);
   }
 
+  /// v = (I - G') v, by a central difference along v.
+  void multiply(Map& map, std::span<double> v) {
+    Size length = 0;
+    for (std::size_t j = 0; j < v.size(); ++j)
+      length = std::max(length, std::abs(v[j] / steps_[j]));
+    if (length == 0) return;
+    for (const int sign : {1, -1}) {
+      for (std::size_t j = 0; j < v.size(); ++j)
+        trial_[j] = centre_[j] + static_cast<Real>(sign * v[j] / length / 2);
+      map.apply(trial_, sign > 0 ? above_ : below_);
+    }
+    for (std::size_t i = 0; i < v.size(); ++i)
+      v[i] -= static_cast<double>(roughly(Real(above_[i] - below_[i])) * length);
+  }
+
   Lu<Real> lu_;
   /// G'
   Matrix<Real> slope_;
   bool is_slope_kept_ = false;
   SparseNewton* sparse_ = nullptr;
   std::vector<Size> steps_;
-  std::vector<Real> trial_, above_, below_;
+  std::vector<Real> centre_, trial_, above_, below_;
   std::vector<double> scratch_;
 };
 

@@ -48,10 +48,15 @@ class NonlinearSolver {
     if (z.size() > limits::dense_dimension)
       return {StepStatus::too_large, static_cast<double>(smallest_residual_)};
     std::ranges::copy(guess_, z.begin());
-    if (newton(map, z)) return {};
+    return solve_by_newton(map, z);
+  }
+
+  StepResult solve_by_newton(Map& map, std::span<Real> z, SparseNewton* sparse = nullptr) {
+    std::ranges::copy(z, guess_.begin());
+    if (newton(map, z, sparse)) return {};
     // The equations may have a pole between the guess and the root.
     map.apply(guess_, z);
-    if (newton(map, z)) return {};
+    if (newton(map, z, sparse)) return {};
     return {std::isfinite(smallest_residual_) ? StepStatus::no_convergence : StepStatus::not_finite,
             static_cast<double>(smallest_residual_)};
   }
@@ -103,6 +108,7 @@ class NonlinearSolver {
       for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
       smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
       if (linearise(map, z, sparse) == nullptr) return false;
+      if (sparse != nullptr) matrix_.complete(map, z);
       correction_ = residual_;
       matrix_.solve(correction_);
       if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {

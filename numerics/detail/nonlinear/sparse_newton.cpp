@@ -89,7 +89,7 @@ void SparseNewton::widen_to_hold(std::size_t column, double step, const Differen
   const std::size_t n = reach_.size();
   difference({&column, 1}, change_);
   for (std::size_t row = 0; row < change_.size(); ++row) {
-    while (std::abs(change_[row]) > negligible * step &&
+    while (std::abs(change_[row]) > negligible * std::abs(step) &&
            !std::ranges::binary_search(reach_[column % n], row % n)) {
       if (!widen()) return;
     }
@@ -98,6 +98,7 @@ void SparseNewton::widen_to_hold(std::size_t column, double step, const Differen
 
 bool SparseNewton::factor(std::span<const double> steps, const Difference& difference) {
   const std::size_t n = reach_.size();
+  exact_ = nullptr;
   for (std::size_t column = n / 4; column < steps.size(); column += n / 2)
     widen_to_hold(column, steps[column], difference);
   entries_.clear();
@@ -111,7 +112,23 @@ bool SparseNewton::factor(std::span<const double> steps, const Difference& diffe
       }
     }
   }
-  return lu_->factor(entries_, 1);
+  const bool is_regular = lu_->factor(entries_, 1);
+  has_stalled = has_stalled || !is_regular;
+  return is_regular;
+}
+
+void SparseNewton::solve(std::span<double> r) {
+  // Products by central differences have about ten digits.
+  constexpr double tolerance = 1e-7;
+  // Each number that couples all unknowns takes a few.
+  constexpr int most_products = 60;
+  const auto preconditioned = [&](std::span<double> v) {
+    Deadline::check();
+    lu_->solve(v);
+    exact_(v);
+  };
+  if (exact_ && !solve_by_gmres(preconditioned, r, tolerance, most_products)) has_stalled = true;
+  lu_->solve(r);
 }
 
 }  // namespace driftless::detail

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <driftless/numerics/detail/linear/gmres.hpp>
 #include <driftless/numerics/detail/linear/sparse_lu.hpp>
 
 namespace driftless::detail {
@@ -15,7 +16,8 @@ namespace driftless::detail {
 ///
 /// The unknowns are blocks of the size of the state. Each is taken to act on those components of
 /// all blocks that its own reaches through the field's Jacobian, in as many hops as a few sample
-/// columns show. That is a guess, but a wrong one only slows an iteration down.
+/// columns show. That guess misses what a number such as a Lagrange multiplier couples, so the
+/// factors may also serve as the preconditioner of GMRES (Knoll and Keyes 2004).
 class SparseNewton {
  public:
   /// Sets `change` to the change in G when each of `columns` moves by its step.
@@ -31,7 +33,12 @@ class SparseNewton {
   bool widen();
 
   bool factor(std::span<const double> steps, const Difference& difference);
-  void solve(std::span<double> r) { lu_->solve(r); }
+  /// Until the next factor(), solve() is for the matrix that has these products.
+  void solve_exactly_for(LinearMap matrix) { exact_ = std::move(matrix); }
+  void solve(std::span<double> r);
+
+  /// Set by a solve() that stops short of the exact matrix, or by a singular factor().
+  bool has_stalled = false;
 
  private:
   using Lists = std::vector<std::vector<std::size_t>>;
@@ -44,6 +51,7 @@ class SparseNewton {
   Lists reach_;
   Lists groups_;
   std::unique_ptr<SparseLu<double>> lu_;
+  LinearMap exact_;
   std::vector<double> entries_, change_;
 };
 
