@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <driftless/files/detail/deadline.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/series/detail/number.hpp>
 
 namespace driftless::detail {
@@ -127,10 +128,8 @@ int Number::sign() const { return is_zero() ? 0 : sgn(value()); }
 
 Rational Number::value() const {
   if (const auto* exact = std::get_if<Rational>(&value_)) return *exact;
-  Rational result;
-  if (const auto* own = std::get_if<Inexact>(&value_))
-    mpfr_get_q(result.get_mpq_t(), own->value.get());
-  return result;
+  const auto* own = std::get_if<Inexact>(&value_);
+  return own != nullptr ? exact_fraction(own->value) : Rational(0);
 }
 
 BigFloat Number::approximate(long bits) const {

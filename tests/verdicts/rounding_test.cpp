@@ -5,6 +5,7 @@
 #include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/problems/detail/formula/formula.hpp>
 #include <driftless/studies/gtest.hpp>
@@ -145,8 +146,7 @@ std::vector<Spelled> respell(const Exemplar& exemplar, Style style, std::mt19937
   const int fraction_digits = digits(6, 14);
   std::vector<Spelled> all;
   for (const Constant& number : exemplar.numbers) {
-    Rational value;
-    mpfr_get_q(value.get_mpq_t(), number.approximate(300).get());
+    const Rational value = detail::exact_fraction(number.approximate(300));
     if (style == Style::doubles) {
       all.push_back(as_double(value));
     } else if (style == Style::fractions || (style == Style::mixed && random() % 2 == 0)) {

@@ -53,8 +53,7 @@ std::vector<std::string> likely_numbers(const Spot& typed, const BigFloat& numbe
                                         long double uncertainty, bool has_rounded_numbers) {
   // In a method that is otherwise exact, a decimal gets this many digits.
   constexpr long double finest_share = 1e-29L;
-  Rational x;
-  mpfr_get_q(x.get_mpq_t(), number.get());
+  const Rational x = exact_fraction(number);
   const long double size = magnitude_of(x);
   if (size <= uncertainty) return {"0"};
 

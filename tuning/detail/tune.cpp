@@ -14,6 +14,7 @@
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/numerics/error.hpp>
@@ -211,11 +212,8 @@ TuningProblem TuningProblem::restored_near(const std::vector<double>& x) const {
 
   const auto moved = [&](std::span<const BigFloat> units) {
     TuningProblem other = *this;
-    for (std::size_t k = 0; k < fixed.size(); ++k) {
-      Rational& move = other.moves_[fixed[k]];
-      mpfr_get_q(move.get_mpq_t(), units[x.size() + k].get());
-      move *= reaches[k];
-    }
+    for (std::size_t k = 0; k < fixed.size(); ++k)
+      other.moves_[fixed[k]] = exact_fraction(units[x.size() + k]) * reaches[k];
     return other;
   };
   for (const bool with_errors : {true, false}) {

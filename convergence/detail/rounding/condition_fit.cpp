@@ -6,6 +6,7 @@
 #include <driftless/convergence/detail/one_step/probe_choice.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -260,10 +261,8 @@ ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
   }
   const auto moves_at = [&](std::span<const BigFloat> x) {
     Moves moves(reaches.size());
-    for (std::size_t j = 0; j < x.size(); ++j) {
-      mpfr_get_q(moves[movable[j]].get_mpq_t(), x[j].get());
-      moves[movable[j]] *= reaches[movable[j]];
-    }
+    for (std::size_t j = 0; j < x.size(); ++j)
+      moves[movable[j]] = exact_fraction(x[j]) * reaches[movable[j]];
     return moves;
   };
   const auto values = [&](std::span<const BigFloat> x, long bits) {

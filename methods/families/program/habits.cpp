@@ -13,6 +13,12 @@
 namespace driftless::detail {
 namespace {
 
+/// The largest entry of a + factor b.
+double size_of_sum(System::Vector a, double factor, const System::Vector& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
+  return max_norm(a);
+}
+
 /// Steps from one point, to find where the work of the code changes with h.
 class JumpSearch {
  public:
@@ -63,8 +69,7 @@ class JumpSearch {
       if (middle.y.empty()) return 0;
       (middle.work == low.work ? low : high) = std::move(middle);
     }
-    for (std::size_t i = 0; i < x_.size(); ++i) high.y[i] -= low.y[i];
-    return max_norm(high.y);
+    return size_of_sum(high.y, -1, low.y);
   }
 
   const OutsideCode& code_;
@@ -104,12 +109,6 @@ void require_a_sensible_step(const OutsideCode& code, SystemData& data, const Pr
   if (!has_stepped)
     throw ProgramFailure(fmt::format("every step on {} fails, however short: {}", problem.name(),
                                      refusal.value_or("")));
-}
-
-/// The largest entry of a + factor b.
-double size_of_sum(System::Vector a, double factor, const System::Vector& b) {
-  for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
-  return max_norm(a);
 }
 
 /// Empty unless a short step follows the field forwards, and not backwards.

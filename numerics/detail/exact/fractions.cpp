@@ -5,6 +5,12 @@
 
 namespace driftless::detail {
 
+Rational exact_fraction(const BigFloat& x) {
+  Rational value;
+  mpfr_get_q(value.get_mpq_t(), x.get());
+  return value;
+}
+
 mpz_class nearest_integer(const Rational& x) {
   const Rational shifted = x + Rational(1, 2);
   mpz_class result;
@@ -37,8 +43,7 @@ std::optional<Rational> as_fraction(const Constant& value) {
   constexpr long longest_denominator = 1'000'000'000'000'000;
   if (const Rational* exact = value.rational()) return *exact;
   const BigFloat number = value.approximate(bits_for_digits(160));
-  Rational x;
-  mpfr_get_q(x.get_mpq_t(), number.get());
+  const Rational x = exact_fraction(number);
   const Rational simplest = simplest_fraction(x, 1e-150L * std::abs(number.to_long_double()));
   return simplest.get_den() < longest_denominator ? std::optional(simplest) : std::nullopt;
 }

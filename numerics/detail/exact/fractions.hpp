@@ -6,6 +6,9 @@
 
 namespace driftless::detail {
 
+/// The value of a finite x, to the last bit.
+Rational exact_fraction(const BigFloat& x);
+
 mpz_class nearest_integer(const Rational& x);
 
 /// log10 |x|, also for a typed number beyond the range of long double. x is not zero.

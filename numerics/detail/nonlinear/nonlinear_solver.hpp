@@ -99,29 +99,6 @@ class NonlinearSolver {
     return matrix_.factor(map, z, state_size_, sparse) ? &matrix_ : nullptr;
   }
 
-  /// Newton's method, damped by Deuflhard's natural monotonicity test.
-  bool newton(Map& map, std::span<Real> z, SparseNewton* sparse = nullptr) {
-    History history;
-    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
-      Deadline::check();
-      map.apply(z, residual_);
-      for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
-      smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
-      if (linearise(map, z, sparse) == nullptr) return false;
-      if (sparse != nullptr) matrix_.complete(map, z);
-      correction_ = residual_;
-      matrix_.solve(correction_);
-      if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {
-        if (!damped_step(map, z)) return false;
-        continue;
-      }
-      const Verdict verdict = advance(z, history);
-      if (verdict == Verdict::converged) return true;
-      if (verdict != Verdict::going) return explained_by_rounding(map, z);
-    }
-    return false;
-  }
-
  private:
   static constexpr Size infinity = std::numeric_limits<Size>::infinity();
   /// An iteration must gain this factor in this many rounds, or Newton's method is cheaper.
@@ -260,6 +237,29 @@ class NonlinearSolver {
     }
     map.apply(trial_, change);
     for (std::size_t i = 0; i < z.size(); ++i) change[i] = change[i] - trial_[i] - residual_[i];
+  }
+
+  /// Newton's method, damped by Deuflhard's natural monotonicity test.
+  bool newton(Map& map, std::span<Real> z, SparseNewton* sparse) {
+    History history;
+    for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
+      Deadline::check();
+      map.apply(z, residual_);
+      for (std::size_t i = 0; i < z.size(); ++i) residual_[i] -= z[i];
+      smallest_residual_ = std::min(smallest_residual_, max_norm(residual_));
+      if (linearise(map, z, sparse) == nullptr) return false;
+      if (sparse != nullptr) matrix_.complete(map, z);
+      correction_ = residual_;
+      matrix_.solve(correction_);
+      if (max_norm(correction_) > std::sqrt(epsilon<Real>()) * largest_scale(z)) {
+        if (!damped_step(map, z)) return false;
+        continue;
+      }
+      const Verdict verdict = advance(z, history);
+      if (verdict == Verdict::converged) return true;
+      if (verdict != Verdict::going) return explained_by_rounding(map, z);
+    }
+    return false;
   }
 
   bool damped_step(Map& map, std::span<Real> z) {

@@ -9,6 +9,7 @@
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -255,7 +256,7 @@ Quantity Quantity::of(const std::vector<BigFloat>& values) {
   Quantity q;
   for (const BigFloat& value : values) {
     if (!value.is_finite()) return {.word = "not finite"};
-    mpfr_get_q(q.numbers.emplace_back().get_mpq_t(), value.get());
+    q.numbers.push_back(exact_fraction(value));
   }
   return q;
 }
