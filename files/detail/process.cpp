@@ -14,6 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/process.hpp>
 #include <driftless/files/detail/text.hpp>
 
@@ -157,13 +158,30 @@ void Process::send() {
   if (count > 0) input.erase(0, static_cast<std::size_t>(count));
 }
 
+bool Process::is_ready(std::span<pollfd> watched, int milliseconds) {
+  // Waking an idle core can take longer than a program needs to answer, so we first stay awake.
+  constexpr std::chrono::microseconds awake(200);
+  // That is wasted on a slow program, or one on our own core, so each miss doubles a pause.
+  constexpr int longest_pause = 256;
+  if (sleeps_left_ > 0) {
+    --sleeps_left_;
+  } else {
+    for (const auto end = Clock::now() + awake; Clock::now() < end;) {
+      if (poll(watched.data(), watched.size(), 0) <= 0) continue;
+      pause_ = 1;
+      return true;
+    }
+    sleeps_left_ = std::exchange(pause_, std::min(2 * pause_, longest_pause));
+  }
+  return poll(watched.data(), watched.size(), milliseconds) > 0;
+}
+
 bool Process::exchange(int milliseconds) {
   send();
   std::array<pollfd, 3> watched{pollfd{output_, POLLIN, 0}, pollfd{errors_, POLLIN, 0},
                                 pollfd{input.empty() ? -1 : input_, POLLOUT, 0}};
   // Its own children can keep the pipes open after it has gone.
-  if (poll(watched.data(), watched.size(), milliseconds) <= 0)
-    return output_ >= 0 && !has_exited(0);
+  if (!is_ready(watched, milliseconds)) return output_ >= 0 && !has_exited(0);
   if (watched[1].revents != 0 && !receive(errors_, errors)) close_once(errors_);
   if (watched[0].revents != 0 && !receive(output_, output)) close_once(output_);
   return output_ >= 0 || errors_ >= 0;

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+struct pollfd;
 
 namespace driftless::detail {
 
@@ -31,6 +34,7 @@ class Process {
   std::string input, output, errors;
 
  private:
+  bool is_ready(std::span<pollfd> watched, int milliseconds);
   void send();
   [[nodiscard]] bool has_exited(int milliseconds) const;
   void close_all();
@@ -41,6 +45,7 @@ class Process {
   int far_input_ = -1;
   int output_ = -1;
   int errors_ = -1;
+  int sleeps_left_ = 0, pause_ = 1;
 };
 
 /// Whether starting `name` in `folder` would find a program.
