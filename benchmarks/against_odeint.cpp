@@ -55,7 +55,7 @@ void report_error(benchmark::State& state, const std::vector<BigFloat>& end) {
 
 void taylor_pass_kepler(benchmark::State& state) {
   const Problem problem = load_problem("kepler");
-  const auto program = std::make_shared<const detail::TaylorProgram>(problem);
+  const auto program = std::make_shared<const detail::TaylorRecurrences>(problem);
   std::vector<BigFloat> end;
   while (state.KeepRunning())
     end = detail::taylor_pass(problem, program, {exact("20*pi")}, 172).states.front();

@@ -18,7 +18,7 @@ namespace {
 Json samples_json(const Convergence& convergence, bool left_out) {
   Json list = Json::array();
   for (const Sample& sample : convergence.samples) {
-    if (sample.left_out.empty() == left_out) continue;
+    if (sample.counts() == left_out) continue;
     list.push_back({{"h", sample.h},
                     {"error", static_cast<double>(sample.error)},
                     {"precision", sample.precision.name()}});
@@ -54,7 +54,7 @@ void add_rounding(const Method& method, const Convergence& order, Json& json, st
     json["rounding"] = order.reading;
     text += order.reading + '\n';
     const auto restoration = detail::restoration_of(method);
-    const auto found = restoration->closeness.find(detail::Property::order);
+    const auto found = restoration->closeness.find(detail::ConditionKind::order);
     if (found != restoration->closeness.end()) {
       json["residual"] = static_cast<double>(found->second.first);
       text += fmt::format("as typed, the order conditions hold to {}\n",
@@ -62,7 +62,8 @@ void add_rounding(const Method& method, const Convergence& order, Json& json, st
     }
   }
   if (!order.order) return;
-  const std::string hint = detail::near_miss(method, detail::Property::order, *order.order, {});
+  const std::string hint =
+      detail::near_miss(method, detail::ConditionKind::order, *order.order, {});
   if (hint.empty()) return;
   json["near_miss"] = hint;
   text += hint + '\n';

@@ -92,7 +92,8 @@ class SeriesOutput {
     verdict(prefix + "order", label, of_method.order,
             of_method.order_scope.empty() ? "" : " for " + of_method.order_scope, &of_method);
     if (const std::optional<int> found = of_method.order.order)
-      note(prefix + "near_miss", detail::near_miss(method, detail::Property::order, *found, {}));
+      note(prefix + "near_miss",
+           detail::near_miss(method, detail::ConditionKind::order, *found, {}));
   }
 
   void companion(const Method& method, detail::CompanionKind which, const std::string& prefix) {
@@ -107,7 +108,9 @@ class SeriesOutput {
     if (!v_.classes.empty()) return;
     constexpr std::array keys{"general", "separable", "quadratic"};
     const auto key_of = [&](detail::ProblemClass which) {
-      return std::string(keys.at(static_cast<std::size_t>(which)));
+      return std::string(keys.at(std::ranges::find(detail::class_kinds, which.partition(),
+                                                   [](const auto& kind) { return kind.second; }) -
+                                 detail::class_kinds.begin()));
     };
     Json orders{{key_of(detail::facts_of(method).problem_class), json["order"]}};
     for (const auto& [kind, problem_class] : detail::class_kinds) {
@@ -115,7 +118,7 @@ class SeriesOutput {
       if (!other) continue;
       const std::string prefix = key_of(problem_class) + "_";
       order(*other, analyse_series(*other, max_order_), prefix,
-            problem_class == detail::ProblemClass::general ? "order in general" : "order");
+            problem_class == detail::ProblemClass{} ? "order in general" : "order");
       orders[key_of(problem_class)] = json[prefix + "order"];
     }
     // What runs on separable problems only is made of drifts and kicks. Any two exact flows in

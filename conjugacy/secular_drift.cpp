@@ -9,9 +9,9 @@
 #include <driftless/convergence/detail/one_step/defect.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless {
@@ -24,14 +24,9 @@ constexpr long double detection = 50;
 constexpr long double resolution = 5e3;
 
 /// Counted in evaluations, not seconds, so that every machine comes to the same verdict.
-constexpr double most_work = 1e8;
-
-/// An evaluation in a wide scalar costs this many in double, and an LU of size n costs n^3 over
-/// this.
-constexpr double cost_of_a_wide_scalar = 5;
-/// Code may be in another process, and in a slow language.
-constexpr double cost_of_code = 300;
-constexpr double operations_per_evaluation = 40;
+constexpr double most_work = 5e8;
+/// A factorisation of size n is in double, and costs n^3 over this many evaluations.
+constexpr double operations_per_evaluation = 8;
 /// Rates are far above rounding in this many digits, and more would only cost time.
 constexpr int most_digits = 100;
 /// Steps go from 2^-3, at which most methods still follow the probe, down to 2^-9.
@@ -51,6 +46,10 @@ constexpr long double quiet_share = 1e-16L;
 /// in as h^2 does, which is by a factor 4 for each halving, give or take a factor 2.
 constexpr double settled_slope = 0.03;
 constexpr double closing_slope = 0.06;
+constexpr double slowest_closing = 2;
+constexpr double fastest_closing = 8;
+/// The slopes of the even and the odd part differ by a whole number, so this tells them apart.
+constexpr double slope_gap = 0.5;
 /// A part of unknown slope below this share of the other cannot move the other's slope by that
 /// much.
 constexpr long double negligible_share = 0.02L;
@@ -76,51 +75,52 @@ class RateSampler {
   std::optional<DriftRate> operator()(int exponent) {
     const long double h = std::ldexp(1.0L, exponent);
     coefficient_noise_ = detail::coefficient_noise(scheme_, h) / h;
-    // Code returns the state, whose rounding is not in proportion to h.
-    if (scheme_.facts().code) coefficient_noise_ += Precision{}.epsilon() / h;
-    std::optional<detail::RateReading> reading = read(exponent);
-    while (reading &&
-           signal(reading->rate) < resolution * (reading->rate.noise + coefficient_noise_)) {
-      const DriftRate& rate = reading->rate;
+    if (scheme_.facts().step.rounds_the_state)
+      coefficient_noise_ += precisions_.back().epsilon() / h;
+    std::optional<detail::RateEstimate> estimate = read(exponent);
+    while (estimate &&
+           signal(estimate->rate) < resolution * (estimate->rate.noise + coefficient_noise_)) {
+      const DriftRate& rate = estimate->rate;
       if (rate.noise < coefficient_noise_) break;
-      const bool rounding = rate.noise < all_rounding * reading->rounding;
+      const bool rounding = rate.noise < all_rounding * estimate->rounding;
       const bool longer = !rounding && duration_ + 1 < durations.size() && !duration_frozen_;
-      const bool leakage = rate.noise > all_leakage * reading->rounding;
+      const bool leakage = rate.noise > all_leakage * estimate->rounding;
       if (!longer && (leakage || precision_ + 1 == precisions_.size())) break;
-      if (last_work_ * (longer || precision_ > 0 ? 2 : cost_of_a_wide_scalar) > most_work / 3)
+      if (last_work_ * (longer || precision_ > 0 ? 2 : detail::cost_of_a_wide_scalar) >
+          most_work / 3)
         break;
       if (longer) {
         ++duration_;
       } else {
         ++precision_;
       }
-      const std::optional<detail::RateReading> better = read(exponent);
+      const std::optional<detail::RateEstimate> better = read(exponent);
       if (longer && (!better || better->rate.noise > rate.noise / least_gain)) {
         // The orbit itself drifts, or the noise is rounding after all.
         --duration_;
         duration_frozen_ = true;
       } else {
-        reading = better;
+        estimate = better;
         duration_frozen_ = false;
       }
     }
-    if (!reading) return std::nullopt;
-    reading->rate.noise += coefficient_noise_;
-    return reading->rate;
+    if (!estimate) return std::nullopt;
+    estimate->rate.noise += coefficient_noise_;
+    return estimate->rate;
   }
 
  private:
-  std::optional<detail::RateReading> read(int exponent) {
+  std::optional<detail::RateEstimate> read(int exponent) {
     const auto orbit = scheme_.orbit(detail::conjugacy_probe(), precisions_[precision_]);
     const std::uint64_t before = detail::evaluation_count;
     const double factored = detail::factoring_work;
-    auto reading = detail::read_drift_rate(*orbit, exponent, durations.at(duration_), heartbeat_);
+    auto estimate = detail::read_drift_rate(*orbit, exponent, durations.at(duration_), heartbeat_);
     last_work_ = static_cast<double>(detail::evaluation_count - before) *
-                 (precision_ > 0 ? cost_of_a_wide_scalar : 1);
+                 (precision_ > 0 ? detail::cost_of_a_wide_scalar : 1);
     last_work_ += (detail::factoring_work - factored) / operations_per_evaluation;
-    if (scheme_.facts().code) last_work_ *= cost_of_code;
+    last_work_ *= scheme_.facts().step.cost;
     work_ += last_work_;
-    return reading;
+    return estimate;
   }
 
   const Scheme& scheme_;
@@ -159,11 +159,11 @@ bool has_settled(const Slopes& slopes, int parity) {
   if (nearest < 0 || std::lround(nearest) % 2 != parity || std::abs(later) > closing_slope)
     return false;
   return std::abs(earlier) <= settled_slope ||
-         (earlier * later > 0 && std::abs(earlier) >= 2 * std::abs(later) &&
-          std::abs(earlier) <= 8 * std::abs(later) + settled_slope);
+         (earlier * later > 0 && std::abs(earlier) >= slowest_closing * std::abs(later) &&
+          std::abs(earlier) <= fastest_closing * std::abs(later) + settled_slope);
 }
 
-void judge(SecularDrift& drift) {
+void fit_slope(SecularDrift& drift) {
   if (drift.rates.size() < 3) return;
   const auto last = std::span<const DriftRate>(drift.rates).last(3);
   drift.none_detected = std::ranges::all_of(last, [](const DriftRate& rate) {
@@ -182,7 +182,7 @@ void judge(SecularDrift& drift) {
   // The other part must fall faster, or be far too small to matter.
   const long double other = std::abs(rate.*parts.at(1 - lower)) + rate.noise;
   const bool other_is_higher = slopes.at(1 - lower)
-                                   ? later(1 - lower) > leading->later + 0.5
+                                   ? later(1 - lower) > leading->later + slope_gap
                                    : other < negligible_share * std::abs(rate.*parts.at(lower));
   if (other_is_higher && has_settled(*leading, static_cast<int>(lower))) {
     drift.order = static_cast<int>(std::lround(leading->later));
@@ -192,7 +192,7 @@ void judge(SecularDrift& drift) {
 }  // namespace
 
 bool fits_conjugacy_probe(const Scheme& scheme) {
-  return scheme.fits(detail::generic_probes().front()) && scheme.fits(detail::conjugacy_probe());
+  return detail::runs_on_canonical_problems(scheme) && scheme.fits(detail::conjugacy_probe());
 }
 
 std::string SecularDrift::table() const {
@@ -214,8 +214,11 @@ SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision
     drift.note = "the probe follows a tiny area, which a solver's tolerance does not resolve";
     return drift;
   }
-  if (detail::needs_separable(scheme)) {
-    drift.note = "the method needs a separable problem, and the probe of secular drift is not one";
+  if (!scheme.fits(detail::conjugacy_probe())) {
+    drift.note =
+        detail::needs_separable(scheme)
+            ? "the method needs a separable problem, and the probe of secular drift is not one"
+            : "the method does not run on the probe of secular drift";
     return drift;
   }
   const detail::RestoredScheme restored(scheme, progress);
@@ -224,7 +227,7 @@ SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision
     if (drift.conclusive() || sampler.work() >= most_work) break;
     if (const std::optional<DriftRate> rate = sampler(exponent)) {
       drift.rates.push_back(*rate);
-      judge(drift);
+      fit_slope(drift);
       // What is lost in the noise at three steps is not found at smaller ones.
       const auto lost = [](const DriftRate& r) { return signal(r) < detection * r.noise; };
       if (drift.rates.size() >= 3 && std::ranges::all_of(std::span(drift.rates).last(3), lost))

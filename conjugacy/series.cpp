@@ -40,18 +40,19 @@ void compare_stability(const Method& typed, const Restoration& restoration,
 void add_rounding(const Method& typed, const Restoration& restoration, SeriesVerdicts& verdicts) {
   verdicts.digits_given = restoration.digits;
   verdicts.reading = restoration.reading;
-  const auto annotate = [&](ExactVerdict& verdict, Property property) {
+  const auto annotate = [&](ExactVerdict& verdict, ConditionKind property) {
     verdict.uncertain = verdict.failure && restoration.undecided.contains(property);
     const auto found = restoration.closeness.find(property);
     if (found == restoration.closeness.end()) return;
     verdict.residual = found->second.first;
     verdict.largest_residual = found->second.largest;
   };
-  annotate(verdicts.order, Property::order);
-  for (const auto& [verdict, property] : {std::pair{&verdicts.symmetry, Property::symmetry},
-                                          {&verdicts.energy, Property::energy},
-                                          {&verdicts.pseudo_symplectic, Property::symplecticity},
-                                          {&verdicts.conjugate_symplectic, Property::conjugacy}}) {
+  annotate(verdicts.order, ConditionKind::order);
+  for (const auto& [verdict, property] :
+       {std::pair{&verdicts.symmetry, ConditionKind::symmetry},
+        {&verdicts.energy, ConditionKind::energy},
+        {&verdicts.pseudo_symplectic, ConditionKind::symplecticity},
+        {&verdicts.conjugate_symplectic, ConditionKind::conjugacy}}) {
     if (*verdict) annotate(**verdict, property);
   }
   if (restoration.digits && verdicts.stability)

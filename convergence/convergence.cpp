@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include <fmt/format.h>
@@ -7,6 +8,13 @@
 #include <driftless/files/detail/text.hpp>
 
 namespace driftless {
+
+Sample& Sample::exclude(Exclusion reason) {
+  constexpr std::array words{"", "rounding level", "as large as the solution", "a step failed"};
+  exclusion = reason;
+  left_out = words.at(static_cast<std::size_t>(reason));
+  return *this;
+}
 
 std::string Convergence::table() const {
   std::string text = fmt::format("{:>10}  {:>11}  {:>8}  {}\n", "h", t_end ? "error" : "error/h",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,13 +11,25 @@ namespace driftless {
 
 /// An error, or another defect, at one step size.
 struct Sample {
+  enum class Exclusion : std::uint8_t {
+    none,
+    rounding_level,
+    as_large_as_the_solution,
+    step_failed
+  };
+
   double h = 0;
   long double error = 0;
   Precision precision;
   /// Against the sample before it, if both count.
-  std::optional<double> slope;
-  /// Why it does not count; empty if it does.
-  std::string left_out;
+  std::optional<double> slope = std::nullopt;
+  /// Why it does not count, in words; empty if it does.
+  std::string left_out = {};
+  Exclusion exclusion = Exclusion::none;
+
+  [[nodiscard]] bool counts() const { return exclusion == Exclusion::none; }
+  /// Sets both the reason and its words.
+  Sample& exclude(Exclusion reason);
 };
 
 /// How a defect shrinks with h on one problem. A defect of one step that is O(h^(p+1)) has order p,

@@ -24,8 +24,8 @@ constexpr long double roundings_per_root = 4;
 
 /// The errors of one invariant along a run.
 struct Record {
-  std::vector<detail::Window> windows;
-  detail::Window open;
+  std::vector<detail::ErrorSpan> windows;
+  detail::ErrorSpan open;
   detail::Yardsticks yardsticks;
   long double scale = 0;
   std::vector<long double> variations;
@@ -46,7 +46,7 @@ struct Record {
                          long double bias) {
     InvariantDrift invariant;
     invariant.name = name;
-    for (const detail::Window& window : windows) {
+    for (const detail::ErrorSpan& window : windows) {
       invariant.envelope.push_back(window.largest());
       invariant.max_error = std::max(invariant.max_error, window.largest());
     }

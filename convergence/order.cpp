@@ -23,7 +23,8 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
   constexpr int few_digits = 50;
   Convergence local = measure_local_order(scheme, problem, options);
   options.precision = options.precision.value_or(scheme.precisions().back());
-  if (local.order || options.precision->digits() > few_digits || scheme.facts().code) return local;
+  if (local.order || options.precision->digits() > few_digits || scheme.facts().step.is_costly())
+    return local;
   // The errors of some steps add up to one that stands clear of rounding.
   for (const int doublings : {2, 5}) {
     const Constant end =

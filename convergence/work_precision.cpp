@@ -27,9 +27,9 @@ std::vector<WorkPoint> measure_work_precision(const Scheme& scheme, const Proble
     WorkPoint point{h.to_double(), euclidean_distance(orbit->state(), exact),
                     detail::evaluation_count - before};
     if (timed)
-      point.seconds =
-          detail::best_time(*orbit, problem, grid,
-                            scheme.facts().code ? detail::Timer::wall : detail::Timer::processor);
+      point.seconds = detail::best_time(
+          *orbit, problem, grid,
+          scheme.facts().step.needs_wall_time ? detail::Timer::wall : detail::Timer::processor);
     points.push_back(point);
   }
   return points;

@@ -54,6 +54,12 @@ std::optional<std::string> Method::misfit(const Problem& problem) const {
   return std::nullopt;
 }
 
+detail::ProblemClass detail::class_of(const Method& method) {
+  const FamilyFacts facts = facts_of(method);
+  return method.data().needs & facts.problem_class &
+         (facts.underlying ? class_of(*facts.underlying) : ProblemClass{});
+}
+
 void detail::require_fit(const Method& method, const Problem& problem) {
   method.data().family->require_fit(problem);
   require_class(problem, method.data().needs);

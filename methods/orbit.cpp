@@ -5,7 +5,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/core/code.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/orbit.hpp>
 
 namespace driftless {

@@ -4,12 +4,11 @@
 #include <driftless/files/detail/output.hpp>
 #include <driftless/methods/detail/core/built_in_orbits.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/methods/scheme.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
-#include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless {
 
@@ -18,6 +17,11 @@ namespace {
 template <std::size_t... Index>
 std::map<Precision, Scheme::MethodOrbit> built_in_orbits(std::index_sequence<Index...> /*all*/) {
   return {{Precision::built_in()[Index], detail::built_in_orbit<Index>}...};
+}
+
+[[noreturn]] void refuse_other_precisions(const std::string& name, const detail::StepTraits& step) {
+  throw InputError(fmt::format("{} is code, and runs in {} only", name,
+                               step.only_precision.value_or(Precision{}).name()));
 }
 
 }  // namespace
@@ -33,18 +37,17 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
   if (method_orbits_.empty()) throw InputError(name_ + " has no scalar type");
   const detail::FamilyFacts family = detail::facts_of(method);
   for (const auto& [precision, make] : method_orbits_) {
-    if (!family.code || precision == Precision{})
+    if (precision == family.step.only_precision.value_or(precision))
       factories_.emplace(precision, std::bind_front(make, method));
   }
-  if (factories_.empty()) throw InputError(name_ + " is code, and runs in double only");
+  if (factories_.empty()) refuse_other_precisions(name_, family.step);
   probes_ = family.own_probes;
   // The key `needs` may rule some out.
-  std::erase_if(probes_, [&](const Problem& probe) {
-    return detail::obstacle(probe, method.data().needs).has_value();
-  });
+  std::erase_if(probes_,
+                [&](const Problem& probe) { return !detail::is_in(probe, method.data().needs); });
   facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
       method.description(), method.warnings(), detail::digest(method.data().source),
-      method.data().noise, family.sees_invariants, family.code});
+      method.data().noise, family.sees_invariants, family.step});
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
@@ -74,32 +77,14 @@ bool Scheme::fits(const Problem& problem) const {
 std::unique_ptr<Orbit> Scheme::orbit(const Problem& problem, Precision precision) const {
   const auto found = factories_.find(precision);
   if (found == factories_.end()) {
-    if (facts_->code) throw InputError(name_ + " is code, and runs in double only");
+    if (facts_->step.only_precision) refuse_other_precisions(name_, facts_->step);
     throw InputError(fmt::format("{} was not instantiated in {}", name_, precision.name()));
   }
   return found->second(problem);
 }
 
 std::vector<Problem> Scheme::probes() const {
-  if (!probes_.empty()) return probes_;
-  std::vector<Problem> fitting;
-  for (const auto probes_of_a_class :
-       {detail::generic_probes, detail::separable_probes, detail::unit_mass_probes}) {
-    if (!fitting.empty()) break;
-    std::ranges::copy_if(probes_of_a_class(), std::back_inserter(fitting),
-                         [&](const Problem& probe) { return fits(probe); });
-  }
-  if (facts_->code && facts_->code->habits().asks_for_energy) {
-    // Code that never asks for the field can only be using the canonical S.
-    const bool knows_field = facts_->code->habits().asks_for_field;
-    std::erase_if(fitting, [&](const Problem& probe) {
-      return !probe.is_autonomous() || (!knows_field && !probe.data().canonical);
-    });
-  }
-  if (fitting.empty()) {
-    throw InputError(name_ + " fits none of the generic probes; name a problem to measure it on");
-  }
-  return fitting;
+  return probes_.empty() ? detail::generic_probes_for(*this) : probes_;
 }
 
 Scheme Scheme::with_method(const Method& method) const {
@@ -116,11 +101,7 @@ namespace detail {
 
 bool sees_invariants(const Scheme& scheme) {
   const SchemeFacts& facts = scheme.facts();
-  return facts.is_given_invariants || (facts.code && facts.code->habits().asks_for_energy);
-}
-
-bool needs_separable(const Scheme& scheme) {
-  return !scheme.fits(generic_probes().front()) && scheme.fits(unit_mass_probes().front());
+  return facts.is_given_invariants || facts.step.habits().asks_for_energy;
 }
 
 std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& problem) {

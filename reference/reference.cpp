@@ -138,12 +138,12 @@ std::pair<TaylorPass, TaylorPass> side_by_side(
 /// `times` lead away from the start.
 ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Constant>& times,
                                 int digits, const Progress& progress) {
-  const auto program = std::make_shared<const detail::TaylorProgram>(problem);
+  const auto taylor = std::make_shared<const detail::TaylorRecurrences>(problem);
   const long wanted = bits_for_digits(digits + 2) + 2;
   const long highest = 2 * wanted + bits_for_digits(1000);
   long accuracy = std::max(wanted, 48L) + 16;
   const auto pass = [&](long bits, const Progress& report) {
-    return detail::taylor_pass(problem, program, times, bits, report);
+    return detail::taylor_pass(problem, taylor, times, bits, report);
   };
   auto [coarse, fine] = side_by_side(pass, accuracy, progress);
   accuracy += separation;

@@ -76,6 +76,8 @@ struct StabilityFunction {
   bool l_stable = false;
   /// Set where the rounding of the coefficients decides either answer.
   std::string note = {};
+  /// The same coefficients as numbers.
+  std::vector<Rational> numerator_values = {}, denominator_values = {};
 };
 
 struct SeriesVerdicts {
@@ -110,6 +112,10 @@ struct SeriesVerdicts {
   std::string reading = {};
   /// Set if the series was read from steps: the share by which a coefficient may be off.
   std::optional<double> noise = std::nullopt;
+  /// `order` and `symmetry` are for constant S, though the method also runs where S varies.
+  bool order_is_for_constant_structure = false;
+  /// `order` is for x' = A x + b.
+  bool order_is_linear = false;
 };
 
 }  // namespace driftless

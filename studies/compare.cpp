@@ -8,6 +8,7 @@
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>

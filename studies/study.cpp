@@ -45,7 +45,7 @@ class Runner {
   Findings complete(const Job& job) {
     const fs::path file =
         options_.saved_jobs / (detail::digest(program_ + all_inputs(job)) + ".json");
-    const bool is_saved = !options_.saved_jobs.empty() && !job.runs_code();
+    const bool is_saved = !options_.saved_jobs.empty() && job.is_reproducible();
     std::optional<Findings> findings = options_.resume && is_saved ? restore(file) : std::nullopt;
     if (!findings) {
       bool finished = false;

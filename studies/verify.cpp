@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/detail/one_step/noise.hpp>
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
@@ -28,11 +28,10 @@ void add_companion_orders(const Examination& examination, const Claims& claims,
   for (const auto& [kind, problem_class] : class_kinds) {
     const std::optional<Check> check = examination.companion_order(kind);
     if (!check) continue;
-    if (wants_hint && problem_class != ProblemClass::general && check->status == Status::pass &&
+    if (wants_hint && problem_class != ProblemClass{} && check->status == Status::pass &&
         check->level == claims.order) {
       add_note(checks.front().note,
-               fmt::format("the claim holds with `needs = \"{}\"`",
-                           class_needs()[static_cast<std::size_t>(problem_class) - 1]));
+               fmt::format("the claim holds with `needs = \"{}\"`", problem_class.words().front()));
       wants_hint = false;
     }
     checks.push_back(*check);
@@ -197,8 +196,8 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
                 return examine(scheme, subject, options, progress);
               }});
     // Asking code for its probes would start it, and a fault there belongs in a row.
-    const bool can_drift =
-        scheme.facts().code || std::ranges::any_of(scheme.probes(), has_invariants);
+    const bool can_drift = !scheme.facts().step.is_reproducible ||
+                           std::ranges::any_of(scheme.probes(), has_invariants);
     if (options.quick || !can_drift) continue;
     plan.add({subject, "drift", inputs, [=](const Progress& progress) {
                 return follow_drift(scheme, subject, options.precision, progress);

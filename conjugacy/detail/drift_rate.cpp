@@ -71,15 +71,15 @@ const Problem& conjugacy_probe() {
   return probe;
 }
 
-std::optional<RateReading> read_drift_rate(Orbit& orbit, int step_exponent, double duration,
-                                           const Progress& heartbeat) {
+std::optional<RateEstimate> read_drift_rate(Orbit& orbit, int step_exponent, double duration,
+                                            const Progress& heartbeat) {
   const double h = std::ldexp(1.0, step_exponent);
   const auto size = static_cast<std::size_t>(duration / h);
   const auto shift = static_cast<std::size_t>(window_shift / h);
   // At frequency 1, this sharpness balances the window's cut-off against its leakage.
   const std::vector<BigFloat> window =
       gaussian_window(size, duration / 4, orbit.precision().bits + 16);
-  RateReading reading{{.h = h, .duration = duration, .precision = orbit.precision()}};
+  RateEstimate estimate{{.h = h, .duration = duration, .precision = orbit.precision()}};
   std::vector<BigFloat> centres;
   for (const double step : {h, -h}) {
     const auto rates =
@@ -92,16 +92,16 @@ std::optional<RateReading> read_drift_rate(Orbit& orbit, int step_exponent, doub
     // Leakage turns with the window's place; a second difference keeps it and drops a slow trend.
     for (std::size_t k = 1; k + 1 < window_count; ++k) {
       const BigFloat bend = means.at(k - 1) + means.at(k + 1) - ldexp(means.at(k), 1);
-      reading.rate.noise = std::max(reading.rate.noise, abs(bend).to_long_double());
+      estimate.rate.noise = std::max(estimate.rate.noise, abs(bend).to_long_double());
     }
-    reading.rate.oscillation = std::max(reading.rate.oscillation, largest(*rates));
+    estimate.rate.oscillation = std::max(estimate.rate.oscillation, largest(*rates));
     centres.push_back(means.at(window_count / 2));
   }
-  reading.rounding = 4 * orbit.precision().epsilon();
-  reading.rate.noise += reading.rounding;
-  reading.rate.even = (centres[0] + centres[1]).to_long_double() / 2;
-  reading.rate.odd = (centres[0] - centres[1]).to_long_double() / 2;
-  return reading;
+  estimate.rounding = 4 * orbit.precision().epsilon();
+  estimate.rate.noise += estimate.rounding;
+  estimate.rate.even = (centres[0] + centres[1]).to_long_double() / 2;
+  estimate.rate.odd = (centres[0] - centres[1]).to_long_double() / 2;
+  return estimate;
 }
 
 }  // namespace driftless::detail

@@ -15,7 +15,7 @@ void fit_order(Convergence& convergence) {
   const Sample* last = nullptr;
   for (Sample& sample : convergence.samples) {
     sample.slope.reset();
-    if (!sample.left_out.empty()) continue;
+    if (!sample.counts()) continue;
     if (last != nullptr) {
       slopes.push_back(static_cast<double>(std::log(last->error / sample.error)) /
                        std::log(std::abs(last->h / sample.h)));
@@ -39,7 +39,7 @@ void fit_order(Convergence& convergence) {
     if (!(std::abs(slopes[i] - nearest) <= slope_tolerance)) break;
     range *= ratios[i];
   }
-  if (settled < 2 || range < 2.5) {
+  if (settled < 2 || range < settled_range) {
     convergence.note = fmt::format(
         "the slope does not settle: its last values are {:.3f} and {:.3f}", before, slopes.back());
   } else if (nearest < 0) {

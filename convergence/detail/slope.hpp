@@ -7,13 +7,17 @@
 
 namespace driftless::detail {
 
+using Exclusion = Sample::Exclusion;
+
+/// A slope counts as an integer within this distance. The next term of the error moves it by less
+/// once it is a hundredth of the leading one.
 inline constexpr double slope_tolerance = 0.02;
-inline constexpr const char* at_rounding_level = "rounding level";
-inline constexpr const char* as_large_as_the_solution = "as large as the solution";
-inline constexpr const char* step_failed = "a step failed";
+/// It must stay there while h shrinks by this factor, since a slope on its way from one order to
+/// another passes the integers between.
+inline constexpr double settled_range = 2.5;
 
 /// Sorts the samples by falling h, fills in their slopes, and sets the order if the last two or
-/// more, over steps that span a factor 2.5, are within the tolerance of one integer. Errors that
+/// more, over steps that span `settled_range`, are within the tolerance of one integer. Errors that
 /// grow have no order.
 void fit_order(Convergence& convergence);
 

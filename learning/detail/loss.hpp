@@ -5,7 +5,7 @@
 
 #include <driftless/learning/detail/network_pass.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
-#include <driftless/methods/detail/program/matrix_free.hpp>
+#include <driftless/methods/detail/formulas/matrix_free.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 #include <driftless/methods/families/runge_kutta/family.hpp>
 #include <driftless/numerics/error.hpp>
@@ -57,13 +57,13 @@ class SlopePrediction {
   /// It has a column for each sample.
   using Vector = Var;
 
-  Var of_scheme(const SchemeProgram& program) {
-    program_ = &program;
-    return MatrixFree<SlopePrediction>::apply(program, *this, pass_.gradient(x_, y_));
+  Var of_scheme(const SchemeFormulas& formulas) {
+    formulas_ = &formulas;
+    return MatrixFree<SlopePrediction>::apply(formulas, *this, pass_.gradient(x_, y_));
   }
 
   [[nodiscard]] Real constant(std::size_t operation) const {
-    return to_real<Real>(program_->operations[operation].value);
+    return to_real<Real>(formulas_->operations[operation].value);
   }
   [[nodiscard]] Real step_size() const { return h_; }
   [[nodiscard]] Var old_state() const { return x_; }
@@ -100,7 +100,7 @@ class SlopePrediction {
   Real h_;
   std::size_t n_;
   Var structure_;
-  const SchemeProgram* program_ = nullptr;
+  const SchemeFormulas* formulas_ = nullptr;
 };
 
 /// The sum of squares of (y - x)/h less the method's prediction, over the columns of x and y. Its

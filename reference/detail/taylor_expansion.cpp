@@ -18,10 +18,10 @@ constexpr mpfr_rnd_t nearest = MPFR_RNDN;
 std::size_t tail_length(std::size_t order) { return std::clamp<std::size_t>(order / 4, 2, 6); }
 
 /// Which series are factors of a convolution.
-std::vector<bool> convolved_series(const TaylorProgram& program) {
-  std::vector<bool> is_factor(program.recurrences.size());
+std::vector<bool> convolved_series(const TaylorRecurrences& taylor) {
+  std::vector<bool> is_factor(taylor.recurrences.size());
   for (std::size_t index = 0; index < is_factor.size(); ++index) {
-    const Recurrence& r = program.recurrences[index];
+    const Recurrence& r = taylor.recurrences[index];
     if (r.kind == Kind::variable || r.kind == Kind::constant || r.kind == Kind::linear) continue;
     is_factor[r.u] = is_factor[r.v] = true;
     if (r.kind != Kind::multiply) is_factor[index] = true;
@@ -38,15 +38,15 @@ double log_magnitude(const BigFloat& x) {
   return static_cast<double>(exponent) + std::log2(std::abs(head));
 }
 
-TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, std::size_t order,
+TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorRecurrences> taylor, std::size_t order,
                                  long bits, double taper)
-    : program_(std::move(program)), order_(order), work_(0, bits) {
+    : taylor_(std::move(taylor)), order_(order), work_(0, bits) {
   // Each coefficient is kept twice, with a header and on average half the bits.
-  require_memory(static_cast<double>(program_->recurrences.size() * (order + 1)) *
+  require_memory(static_cast<double>(taylor_->recurrences.size() * (order + 1)) *
                      (170 + static_cast<double>(bits) / (taper > 0 ? 7 : 4)),
                  "the reference solution with that many digits");
-  coefficients_.reserve(program_->recurrences.size() * (order + 1));
-  for (const Recurrence& recurrence : program_->recurrences) {
+  coefficients_.reserve(taylor_->recurrences.size() * (order + 1));
+  for (const Recurrence& recurrence : taylor_->recurrences) {
     for (std::size_t k = 0; k <= order; ++k) {
       const long saved = std::lround(taper * static_cast<double>(k > 2 ? k - 2 : 0));
       const long limbs = (std::max(bits - saved, 1L) + mp_bits_per_limb - 1) / mp_bits_per_limb;
@@ -68,29 +68,29 @@ TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorProgram> program, s
   long steepest = 1;
   for (std::size_t index = 0; index < fractions_.size(); ++index) {
     const auto& ratio = fractions_[index];
-    if (ratio && program_->recurrences[index].kind != Kind::constant)
+    if (ratio && taylor_->recurrences[index].kind != Kind::constant)
       steepest = std::max(steepest, std::abs(ratio->first) + 2 * ratio->second);
   }
-  const std::vector<bool> is_factor = convolved_series(*program_);
+  const std::vector<bool> is_factor = convolved_series(*taylor_);
   std::vector<long> room(coefficients_.size());
   for (std::size_t i = 0; i < room.size(); ++i)
     room[i] = is_factor[i / (order + 1)] ? coefficients_[i].bits() : 0;
   if (taper > 0) {
     // follow() sums the terms of the state at full precision, against the powers of the step.
-    std::fill_n(room.begin(), slot(program_->field.size()), coefficients_.front().bits());
+    std::fill_n(room.begin(), slot(taylor_->field.size()), coefficients_.front().bits());
     room.resize(room.size() + order + 1, coefficients_.front().bits());
   }
   // Measurements expand without a taper, and so get the same bits on every processor.
   convolve_ = {
       room, taper > 0 && steepest * static_cast<long>(order * order) <= Convolution::most_weight};
   if (order == 0) return;
-  mpfr_set_ui(series(program_->field.size())[1].get(), 1, nearest);
-  publish(program_->field.size(), 1);
+  mpfr_set_ui(series(taylor_->field.size())[1].get(), 1, nearest);
+  publish(taylor_->field.size(), 1);
 }
 
 std::optional<TaylorExpansion::Tail> TaylorExpansion::tail_of(std::size_t index,
                                                               double log_asleep) const {
-  const Recurrence& r = program_->recurrences[index];
+  const Recurrence& r = taylor_->recurrences[index];
   if (r.steep_power) {
     const auto [base, exponent] = *r.steep_power;
     const double log_edge = log_asleep / exponent;
@@ -128,11 +128,11 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
   }
   // A function falls asleep at the square of the size that it must stay below.
   const double log_asleep = 2 * (log_smallest + log_dormant_size(series(0)->bits()));
-  tails_.assign(program_->recurrences.size(), std::nullopt);
+  tails_.assign(taylor_->recurrences.size(), std::nullopt);
   is_any_dormant_ = is_any_huge_ = false;
 
   for (std::size_t k = 0; k < order_; ++k) {
-    for (std::size_t index = n + 1; index < program_->recurrences.size(); ++index) {
+    for (std::size_t index = n + 1; index < taylor_->recurrences.size(); ++index) {
       Deadline::poll();
       std::optional<Tail>& tail = tails_[index];
       if (k == 0 && lets_sleep) tail = tail_of(index, log_asleep);
@@ -146,7 +146,7 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
       publish(index, k);
     }
     for (std::size_t i = 0; i < n; ++i) {
-      mpfr_div_ui(series(i)[k + 1].get(), series(program_->field[i])[k].get(), k + 1, nearest);
+      mpfr_div_ui(series(i)[k + 1].get(), series(taylor_->field[i])[k].get(), k + 1, nearest);
       publish(i, k + 1);
     }
   }
@@ -154,7 +154,7 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
 }
 
 void TaylorExpansion::start(std::size_t index) {
-  const Recurrence& r = program_->recurrences[index];
+  const Recurrence& r = taylor_->recurrences[index];
   mpfr_ptr w = series(index)->get();
   mpfr_srcptr u = series(r.u)->get();
   const auto& ratio = fractions_[index];
@@ -192,7 +192,7 @@ void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
 /// From u w' = r w u':  k u_0 w_k = sum over j >= 1 of (r j - (k - j)) u_j w_(k-j).
 void TaylorExpansion::advance_power(std::size_t index, std::size_t k) {
   const std::size_t w = slot(index);
-  const std::size_t u = slot(program_->recurrences[index].u);
+  const std::size_t u = slot(taylor_->recurrences[index].u);
   mpfr_ptr result = coefficients_[w + k].get();
   const auto order = static_cast<long>(k);
   if (const auto& ratio = fractions_[index]) {
@@ -210,7 +210,7 @@ void TaylorExpansion::advance_power(std::size_t index, std::size_t k) {
 }
 
 void TaylorExpansion::advance(std::size_t index, std::size_t k) {
-  const Recurrence& r = program_->recurrences[index];
+  const Recurrence& r = taylor_->recurrences[index];
   const std::size_t w = slot(index);
   const std::size_t u = slot(r.u);
   const std::size_t v = slot(r.v);
@@ -240,7 +240,7 @@ void TaylorExpansion::advance(std::size_t index, std::size_t k) {
 }
 
 void TaylorExpansion::increment(const BigFloat& h, std::vector<BigFloat>& result) const {
-  result.resize(program_->field.size());
+  result.resize(taylor_->field.size());
   for (std::size_t i = 0; i < result.size(); ++i) {
     mpfr_ptr sum = result[i].get();
     mpfr_set_prec(sum, coefficient(i, 0).bits());
@@ -263,7 +263,7 @@ void TaylorExpansion::follow(const BigFloat& h, std::vector<BigFloat>& increment
     convolve_.set(one - k, work_);
     mpfr_mul(work_.get(), work_.get(), h.get(), nearest);
   }
-  increment.resize(program_->field.size());
+  increment.resize(taylor_->field.size());
   slope.resize(increment.size());
   for (std::size_t i = 0; i < increment.size(); ++i) {
     mpfr_set_prec(increment[i].get(), bits);
@@ -307,15 +307,15 @@ double TaylorExpansion::log_step_within(const Tail& tail) const {
 
 double TaylorExpansion::log_solution_step(double accuracy) const {
   double step = infinity;
-  for (std::size_t index = 0; index < program_->field.size(); ++index)
+  for (std::size_t index = 0; index < taylor_->field.size(); ++index)
     step = std::min(step, log_step_of(index, 0, order_, accuracy));
   return step;
 }
 
 double TaylorExpansion::log_step(double accuracy) const {
   double step = log_solution_step(accuracy);
-  for (std::size_t index = program_->field.size(); index < program_->recurrences.size(); ++index) {
-    const Recurrence& r = program_->recurrences[index];
+  for (std::size_t index = taylor_->field.size(); index < taylor_->recurrences.size(); ++index) {
+    const Recurrence& r = taylor_->recurrences[index];
     if (const std::optional<Tail>& tail = tails_[index]) {
       step = std::min(step, log_step_within(*tail));
     } else if (r.kind == Kind::chain || r.kind == Kind::power || r.kind == Kind::inverse ||
@@ -329,7 +329,7 @@ double TaylorExpansion::log_step(double accuracy) const {
 
 double TaylorExpansion::log_truncation(double log_h) const {
   double largest = -infinity;
-  for (std::size_t i = 0; i < program_->field.size(); ++i) {
+  for (std::size_t i = 0; i < taylor_->field.size(); ++i) {
     for (std::size_t k = order_ + 1 - tail_length(order_); k <= order_; ++k) {
       largest =
           std::max(largest, log_magnitude(coefficient(i, k)) + static_cast<double>(k) * log_h);

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include <driftless/reference/detail/convolution.hpp>
-#include <driftless/reference/detail/taylor_program.hpp>
+#include <driftless/reference/detail/taylor_recurrences.hpp>
 
 namespace driftless::detail {
 
@@ -18,7 +18,7 @@ namespace driftless::detail {
 class TaylorExpansion {
  public:
   /// Coefficient k has about `bits - k taper` bits, which suits steps of 2^-taper radii.
-  TaylorExpansion(std::shared_ptr<const TaylorProgram> program, std::size_t order, long bits,
+  TaylorExpansion(std::shared_ptr<const TaylorRecurrences> taylor, std::size_t order, long bits,
                   double taper = 0);
 
   /// False if the field is not analytic, or not finite, at this point.
@@ -72,7 +72,7 @@ class TaylorExpansion {
   [[nodiscard]] double log_step_of(std::size_t index, std::size_t first, std::size_t last,
                                    double accuracy) const;
 
-  std::shared_ptr<const TaylorProgram> program_;
+  std::shared_ptr<const TaylorRecurrences> taylor_;
   std::size_t order_;
   std::vector<BigFloat> coefficients_;
   std::vector<BigFloat> constants_;

@@ -25,15 +25,14 @@ constexpr double bits_per_order = 2 / std::numbers::ln2;
 
 class Integrator {
  public:
-  Integrator(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+  Integrator(const Problem& problem, const std::shared_ptr<const TaylorRecurrences>& taylor,
              long accuracy)
       : accuracy_(static_cast<double>(accuracy)),
         bits_(accuracy + guard_bits),
-        expansion_(program,
-                   std::max(12UL, static_cast<std::size_t>(accuracy_ / bits_per_order) + 6), bits_,
-                   0.9 * bits_per_order),
-        field_(program, 1, bits_),
-        step_cost_(static_cast<double>(program->recurrences.size()) *
+        expansion_(taylor, std::max(12UL, static_cast<std::size_t>(accuracy_ / bits_per_order) + 6),
+                   bits_, 0.9 * bits_per_order),
+        field_(taylor, 1, bits_),
+        step_cost_(static_cast<double>(taylor->recurrences.size()) *
                    std::pow(expansion_.order(), 2)),
         t_(problem.t_start().approximate(time_bits())) {
     for (const Constant& value : problem.start()) {
@@ -145,10 +144,11 @@ class Integrator {
 
 }  // namespace
 
-TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+TaylorPass taylor_pass(const Problem& problem,
+                       const std::shared_ptr<const TaylorRecurrences>& taylor,
                        const std::vector<Constant>& times, long accuracy,
                        const std::function<void(double)>& progress) {
-  Integrator integrator(problem, program, accuracy);
+  Integrator integrator(problem, taylor, accuracy);
   std::vector<BigFloat> targets;
   targets.reserve(times.size());
   for (const Constant& time : times) targets.push_back(time.approximate(integrator.time_bits()));
@@ -178,12 +178,12 @@ TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const Taylo
   return pass;
 }
 
-void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorRecurrences>& taylor,
                   const Constant& end, long accuracy,
                   const std::function<bool(const TaylorExpansion&)>& visit) {
   // Even a solution that is a polynomial is visited this many times.
   constexpr long fewest_steps = 16;
-  Integrator integrator(problem, program, accuracy);
+  Integrator integrator(problem, taylor, accuracy);
   const BigFloat start = integrator.time();
   const BigFloat span = end.approximate(integrator.time_bits()) - start;
   for (long part = 1; part <= fewest_steps; ++part) {

@@ -6,7 +6,7 @@
 
 #include <driftless/problems/problem.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>
-#include <driftless/reference/detail/taylor_program.hpp>
+#include <driftless/reference/detail/taylor_recurrences.hpp>
 
 namespace driftless::detail {
 
@@ -20,13 +20,14 @@ struct TaylorPass {
 
 /// One variable-step integration with a relative error of 2^-accuracy per step, and dense output
 /// at `times`, which lead away from the start in one direction. Throws NumericalError.
-TaylorPass taylor_pass(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+TaylorPass taylor_pass(const Problem& problem,
+                       const std::shared_ptr<const TaylorRecurrences>& taylor,
                        const std::vector<Constant>& times, long accuracy,
                        const std::function<void(double)>& progress = {});
 
 /// Shows `visit` the expansion at the start of each step towards `end`, until it returns false.
 /// Throws NumericalError.
-void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorProgram>& program,
+void follow_orbit(const Problem& problem, const std::shared_ptr<const TaylorRecurrences>& taylor,
                   const Constant& end, long accuracy,
                   const std::function<bool(const TaylorExpansion&)>& visit);
 

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/series/detail/theory.hpp>
@@ -19,9 +20,12 @@ int largest_trees(const Palette& palette, int wanted) {
   return wanted;
 }
 
-void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) {
+}  // namespace
+
+void Theory::add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) const {
   double norm = 0;
   for (const TreeId t : a.trees->of_order(order + 1)) {
+    if (!counts(*a.trees, t)) continue;
     const Trees::Tree& tree = (*a.trees)[t];
     const TreeCoefficient& error = verdicts.leading_error.emplace_back(
         tree_coefficient(*a.trees, t, a[t] - fraction(1, tree.gamma)));
@@ -29,8 +33,6 @@ void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) {
   }
   verdicts.error_norm = norm;
 }
-
-}  // namespace
 
 TreeCoefficient tree_coefficient(const Trees& trees, TreeId tree, const Number& value) {
   return {trees.name(tree), trees[tree].order, value.is_zero() ? 0 : value.value(), value.text(),
@@ -43,14 +45,28 @@ void palindrome_conditions(const std::vector<Number>& weights, Judge& judge) {
   judge.passes(1);
 }
 
-std::string Theory::scope() {
-  if (palette() == separable_colours()) return "separable problems";
-  return palette() == quadratic_colours() ? "quadratic kinetic energy" : "";
+bool Theory::counts(const Trees& trees, TreeId tree) const {
+  return !restriction_.is_linear || trees.is_tall(tree);
 }
 
-Palette Theory::own_palette() { return has_own_stage_times() ? with_time(palette()) : palette(); }
+std::function<void(const BSeries&, Judge&)> Theory::restricted_order_conditions() const {
+  return restriction_.is_linear ? linear_order_conditions : order_conditions;
+}
 
-Conditions Theory::on_trees(Property property, int highest, const Palette& palette,
+void Theory::set_scope(SeriesVerdicts& verdicts) {
+  verdicts.order_is_for_constant_structure = is_for_constant_structure();
+  verdicts.order_is_linear = restriction_.is_linear;
+  std::vector<std::string> scopes;
+  if (is_for_constant_structure()) scopes.emplace_back("constant S");
+  if (restriction_.is_linear) scopes.emplace_back("linear problems");
+  if (palette() == separable_colours()) scopes.emplace_back("separable problems");
+  if (palette() == quadratic_colours()) scopes.emplace_back("quadratic kinetic energy");
+  verdicts.order_scope = joined(scopes, " and ");
+}
+
+Palette Theory::own_palette() { return needs_time_leaves() ? with_time(palette()) : palette(); }
+
+Conditions Theory::on_trees(ConditionKind property, int highest, const Palette& palette,
                             std::function<void(const BSeries&, Judge&)> impose) {
   return {property, largest_trees(palette, highest),
           [this, palette, impose = std::move(impose)](int order, Judge& judge) {
@@ -66,16 +82,16 @@ Conditions Theory::on_trees(Property property, int highest, const Palette& palet
 std::vector<Conditions> Theory::geometric_conditions() {
   const int highest = highest_geometric_order;
   if (palette() != one_colour()) {
-    return {on_trees(Property::symmetry, highest, palette(), symmetry_conditions),
-            on_trees(Property::symplecticity, highest, palette(),
+    return {on_trees(ConditionKind::symmetry, highest, palette(), symmetry_conditions),
+            on_trees(ConditionKind::symplecticity, highest, palette(),
                      [this](const BSeries& a, Judge& judge) {
                        coloured_symplecticity_conditions(a, is_additive(), judge);
                      })};
   }
-  return {on_trees(Property::symmetry, highest, one_colour(), symmetry_conditions),
-          on_trees(Property::symplecticity, highest, one_colour(), symplecticity_conditions),
-          on_trees(Property::energy, highest, one_colour(), energy_conditions),
-          on_trees(Property::conjugacy, highest, one_colour(),
+  return {on_trees(ConditionKind::symmetry, highest, one_colour(), symmetry_conditions),
+          on_trees(ConditionKind::symplecticity, highest, one_colour(), symplecticity_conditions),
+          on_trees(ConditionKind::energy, highest, one_colour(), energy_conditions),
+          on_trees(ConditionKind::conjugacy, highest, one_colour(),
                    [](const BSeries& a, Judge& judge) { conjugacy_conditions(a, judge); })};
 }
 
@@ -83,16 +99,16 @@ std::vector<Conditions> Theory::conditions(int highest_order) {
   // Trees with leaves for time are many more, and are needed only by deliberately odd tableaux.
   constexpr int highest_timed_order = 8;
   std::vector<Conditions> all{
-      on_trees(Property::order, highest_order, palette(), order_conditions)};
+      on_trees(ConditionKind::order, highest_order, palette(), restricted_order_conditions())};
   std::ranges::move(finite_conditions(), std::back_inserter(all));
-  all.push_back(
-      on_trees(Property::order, highest_timed_order, with_time(palette()), order_conditions));
-  all.back().needed = [this] { return has_own_stage_times(); };
+  all.push_back(on_trees(ConditionKind::order, highest_timed_order, with_time(palette()),
+                         restricted_order_conditions()));
+  all.back().needed = [this] { return needs_time_leaves(); };
   std::ranges::move(geometric_conditions(), std::back_inserter(all));
   return all;
 }
 
-ExactVerdict Theory::verdict_on(Property property, int checked_to,
+ExactVerdict Theory::verdict_on(ConditionKind property, int checked_to,
                                 const std::function<void(Judge&)>& impose) {
   const std::optional<Proof> known = proof(property);
   ExactVerdict verdict = known && known->holds ? ExactVerdict{} : judged(impose);
@@ -110,11 +126,11 @@ bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
   if (!plain) return false;
   const BSeries& a = *plain;
 
-  verdicts.order = judged(order_conditions, a);
+  verdicts.order = judged(restricted_order_conditions(), a);
   const std::optional<int> autonomous_order = verdicts.order.order;
-  verdicts.symmetry =
-      verdict_on(Property::symmetry, highest, [&](Judge& judge) { symmetry_conditions(a, judge); });
-  if (has_own_stage_times()) {
+  verdicts.symmetry = verdict_on(ConditionKind::symmetry, highest,
+                                 [&](Judge& judge) { symmetry_conditions(a, judge); });
+  if (needs_time_leaves()) {
     // Time can only make a property fail sooner.
     const auto check_with_time = [&](ExactVerdict& verdict, auto impose) {
       if (verdict.every_order) return;
@@ -122,18 +138,19 @@ bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
       const ExactVerdict stricter = timed ? judged(impose, *timed) : verdict;
       if (stricter.order) verdict = stricter;
     };
-    check_with_time(verdicts.order, order_conditions);
+    check_with_time(verdicts.order, restricted_order_conditions());
     check_with_time(*verdicts.symmetry, symmetry_conditions);
   }
   verdicts.order.checked_to = verdicts.symmetry->checked_to = highest;
   if (autonomous_order && verdicts.order.order == autonomous_order && verdicts.order.failure)
     add_leading_error(a, *autonomous_order, verdicts);
 
-  verdicts.energy =
-      verdict_on(Property::energy, highest, [&](Judge& judge) { energy_conditions(a, judge); });
-  verdicts.pseudo_symplectic = verdict_on(
-      Property::symplecticity, highest, [&](Judge& judge) { symplecticity_conditions(a, judge); });
-  verdicts.conjugate_symplectic = verdict_on(Property::conjugacy, highest, [&](Judge& judge) {
+  verdicts.energy = verdict_on(ConditionKind::energy, highest,
+                               [&](Judge& judge) { energy_conditions(a, judge); });
+  verdicts.pseudo_symplectic = verdict_on(ConditionKind::symplecticity, highest, [&](Judge& judge) {
+    symplecticity_conditions(a, judge);
+  });
+  verdicts.conjugate_symplectic = verdict_on(ConditionKind::conjugacy, highest, [&](Judge& judge) {
     const BSeries chi = conjugacy_conditions(a, judge);
     for (TreeId t = 0; t < chi.coefficients.size(); ++t) {
       if (!chi[t].is_zero())
@@ -160,30 +177,31 @@ void Theory::analyse_coloured(SeriesVerdicts& verdicts) {
       if (verdict.order || a->order < order || order == limit) return verdict;
     }
   };
-  verdicts.order = deepening(
-      own_palette(), highest == highest_published_order ? highest + 1 : highest, order_conditions);
+  verdicts.order =
+      deepening(own_palette(), highest == highest_published_order ? highest + 1 : highest,
+                restricted_order_conditions());
   verdicts.order_checked_to = verdicts.order.checked_to;
-  if (const std::optional<int> order = verdicts.order.order; order && !has_own_stage_times()) {
+  if (const std::optional<int> order = verdicts.order.order; order && !needs_time_leaves()) {
     if (const std::optional<BSeries> a = series(palette(), *order + 1))
       add_leading_error(*a, *order, verdicts);
   }
 
-  const auto proven = [&](Property property) -> std::optional<ExactVerdict> {
+  const auto proven = [&](ConditionKind property) -> std::optional<ExactVerdict> {
     const std::optional<Proof> known = proof(property);
     if (!known || !known->holds) return std::nullopt;
     return verdict_on(property, highest, {});
   };
-  verdicts.symmetry = proven(Property::symmetry);
+  verdicts.symmetry = proven(ConditionKind::symmetry);
   if (!verdicts.symmetry)
     verdicts.symmetry = deepening(own_palette(), highest, symmetry_conditions);
-  verdicts.pseudo_symplectic = proven(Property::symplecticity);
+  verdicts.pseudo_symplectic = proven(ConditionKind::symplecticity);
   if (!verdicts.pseudo_symplectic) {
     verdicts.pseudo_symplectic =
         deepening(palette(), highest, [this](const BSeries& a, Judge& judge) {
           coloured_symplecticity_conditions(a, is_additive(), judge);
         });
   }
-  verdicts.conjugate_symplectic = proven(Property::conjugacy);
+  verdicts.conjugate_symplectic = proven(ConditionKind::conjugacy);
 }
 
 void Theory::analyse(SeriesVerdicts& verdicts) {
@@ -192,7 +210,7 @@ void Theory::analyse(SeriesVerdicts& verdicts) {
   } else if (!analyse_b_series(verdicts)) {
     throw InputError("the scheme that it repeats is no B-series");
   }
-  verdicts.order_scope = scope();
+  set_scope(verdicts);
   if (const std::optional<Amplification> r = amplification())
     verdicts.stability = stability_function(*r);
   if (StageAlgebra* algebra = stages()) verdicts.stages = algebra->facts();

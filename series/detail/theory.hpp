@@ -12,7 +12,8 @@ namespace driftless::detail {
 
 class StageAlgebra;
 
-enum class Property : std::uint8_t {
+/// The property that a set of conditions is for.
+enum class ConditionKind : std::uint8_t {
   order,
   symmetry,
   energy,
@@ -24,7 +25,7 @@ enum class Property : std::uint8_t {
 
 /// Conditions on a method's coefficients that come in rising orders.
 struct Conditions {
-  Property property;
+  ConditionKind property;
   int highest;
   /// Gives the judge those up to an order.
   std::function<void(int, Judge&)> impose;
@@ -42,6 +43,13 @@ struct Proof {
   std::string reason;
 };
 
+struct TreeRestriction {
+  /// No tree has a leaf for time.
+  bool is_autonomous = false;
+  /// Only the tall trees are left, in which no vertex has two children.
+  bool is_linear = false;
+};
+
 /// All that a method's coefficients tell without taking a step. Each family has its own.
 class Theory {
  public:
@@ -50,18 +58,23 @@ class Theory {
   Theory& operator=(const Theory&) = delete;
   virtual ~Theory() = default;
 
+  /// Leaves out the order conditions whose elementary differentials vanish on a class of problems.
+  virtual void restrict_to(TreeRestriction restriction) { restriction_ = restriction; }
+  /// Whether the tree has an order condition under that restriction.
+  [[nodiscard]] bool counts(const Trees& trees, TreeId tree) const;
+
   /// The colours of its trees, other than time.
   virtual const Palette& palette() { return one_colour(); }
   /// The B-series for constant S, if the method has one.
   virtual std::optional<BSeries> series(const Palette& palette, int order) = 0;
   /// Whether the stage times differ from the row sums, so that trees need leaves for time.
   virtual bool has_own_stage_times() { return false; }
-  /// The problems that the series is for, if not all that the method fits.
-  virtual std::string scope();
+  /// Whether the method also runs where S varies, and its series does not describe it there.
+  virtual bool is_for_constant_structure() { return false; }
   /// Whether its two colours are any two Hamiltonian fields, and not the rates of q and of p.
   virtual bool is_additive() { return false; }
 
-  virtual std::optional<Proof> proof(Property /*property*/) { return std::nullopt; }
+  virtual std::optional<Proof> proof(ConditionKind /*property*/) { return std::nullopt; }
   /// An order that follows without trees.
   virtual int proven_order() { return 0; }
   virtual std::optional<Amplification> amplification() { return std::nullopt; }
@@ -78,6 +91,10 @@ class Theory {
   virtual void analyse(SeriesVerdicts& verdicts);
 
  protected:
+  bool needs_time_leaves() { return !restriction_.is_autonomous && has_own_stage_times(); }
+  /// Records the problems that the verdict on the order is for.
+  void set_scope(SeriesVerdicts& verdicts);
+
   /// The conditions behind proof(), proven_order() and has_own_stage_times().
   virtual std::vector<Conditions> finite_conditions() { return {}; }
   /// Those on the B-series, other than the order's.
@@ -87,11 +104,15 @@ class Theory {
 
  private:
   void analyse_coloured(SeriesVerdicts& verdicts);
+  std::function<void(const BSeries&, Judge&)> restricted_order_conditions() const;
+  void add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) const;
   Palette own_palette();
-  Conditions on_trees(Property property, int highest, const Palette& palette,
+  Conditions on_trees(ConditionKind property, int highest, const Palette& palette,
                       std::function<void(const BSeries&, Judge&)> impose);
-  ExactVerdict verdict_on(Property property, int checked_to,
+  ExactVerdict verdict_on(ConditionKind property, int checked_to,
                           const std::function<void(Judge&)>& impose);
+
+  TreeRestriction restriction_;
 };
 
 /// The weights of the substeps read the same backwards.

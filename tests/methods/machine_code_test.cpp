@@ -13,6 +13,7 @@ namespace {
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread runs
 TEST(MachineCode, GivesTheDigitsAndTheWorkOfTheInterpreter) {
+  if (DRIFTLESS_HAS_ASMJIT == 0) GTEST_SKIP() << "this build compiles nothing";
   const Problem forced = parse_problem(R"toml(
 variables = ["q", "p"]
 start = [1, 0]
@@ -26,9 +27,12 @@ field = ["p/sqrt(1 + p^2)", "-sin(q) - q^3/(2 + cos(t)) + (2 + q)^(1/3)/10"])tom
     for (const char* method : {"dormand-prince5", "verlet", "symplectic-euler", "yoshida6",
                                "gauss:s=2", "ep-collocation:s=2", "ep-collocation:s=4", "ros3p"}) {
       setenv("DRIFTLESS_INTERPRET", "1", 1);
+      const std::size_t before = detail::MachineCode::compiled_count;
       const auto interpreted = run(method, problem);
+      ASSERT_EQ(detail::MachineCode::compiled_count, before) << method;
       unsetenv("DRIFTLESS_INTERPRET");
       const auto compiled = run(method, problem);
+      ASSERT_GT(detail::MachineCode::compiled_count, before) << method;
       EXPECT_EQ(compiled.first, interpreted.first) << method << " on " << problem.name();
       EXPECT_EQ(compiled.second, interpreted.second) << method << " on " << problem.name();
     }

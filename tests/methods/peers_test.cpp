@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include <driftless/conjugacy/series.hpp>
+#include <driftless/files/detail/text.hpp>
 
 #include "support.hpp"
 
@@ -79,9 +80,11 @@ TEST_P(Peer, MatchesItsStatesAndVerdicts) {
   for (const auto& [property, order] : orders_of(entry)) {
     const Check& row = rows.at(property);
     // What keeps H by a constraint is no B-series.
-    EXPECT_THAT(row.exact,
-                testing::StartsWith(entry.contains("conserves") ? "" : std::to_string(order)))
-        << property;
+    if (entry.contains("conserves")) {
+      EXPECT_EQ(row.exact, "") << property;
+    } else {
+      EXPECT_EQ(detail::split(row.exact, ' ').front(), std::to_string(order)) << property;
+    }
     EXPECT_THAT(row.measured, testing::StartsWith(std::to_string(order) + " (")) << property;
     EXPECT_EQ(row.level, order) << property;
   }

@@ -69,7 +69,8 @@ TEST(ProblemFile, KeepsInvariantsInTheOrderOfTheFile) {
 TEST(Catalogue, LoadsEveryProblemAndTakesOptions) {
   for (const std::string& name : catalogue_problems())
     EXPECT_EQ(load_problem(name).invariants().empty(),
-              name.ends_with("-forced") || name == "probe-parts")
+              name.ends_with("-forced") || name.ends_with("-friction") || name == "probe-parts" ||
+                  name == "probe-linear")
         << name;
   EXPECT_EQ(load_problem("kepler").start()[3].text(), "2");
   EXPECT_EQ(load_problem("kepler:e=0.8").start()[3].text(), "3");

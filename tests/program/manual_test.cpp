@@ -21,8 +21,8 @@ std::string squeezed(const std::string& text) {
 void run_session(const Workspace& work, const std::string& block) {
   std::string output;
   for (const std::string& line : detail::split(block, '\n')) {
-    // Only CI is sure to have pytest.
-    if (line.starts_with("$ pytest") && pytest_command().empty()) return;
+    if (line.starts_with("$ pytest") && pytest_command().empty())
+      GTEST_SKIP() << "only CI is sure to have pytest";
     if (line.starts_with("$ ")) {
       const std::string command =
           line.starts_with("$ pytest") ? pytest_command() + line.substr(8) : line.substr(2);

@@ -77,7 +77,8 @@ TEST(GlobalOrder, LeavesOutTheRoundingPlateau) {
   const Convergence all =
       measure_global_order(gauss, load_problem("oscillator"), 1, powers(2, 1, 14), {});
   EXPECT_EQ(all.order, 6);
-  EXPECT_EQ(std::ranges::count(all.samples, detail::at_rounding_level, &Sample::left_out), 10);
+  EXPECT_EQ(std::ranges::count(all.samples, detail::Exclusion::rounding_level, &Sample::exclusion),
+            10);
   EXPECT_EQ(measure_global_order(gauss, load_problem("oscillator"), 1, powers(2, 10, 14), {}).order,
             std::nullopt);
 }

@@ -26,7 +26,7 @@ std::map<Growth, int> words_for(double periods, Signal signal) {
       return std::sin(turn * (length * share + phases[0])) +
              overtone * std::sin(turn * (2 * length * share + phases[1]));
     };
-    std::vector<detail::Window> windows(256);
+    std::vector<detail::ErrorSpan> windows(256);
     const double start = wave(0);
     double walk = 0;
     for (long n = 0; n < steps; ++n) {

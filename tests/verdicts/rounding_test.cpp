@@ -21,7 +21,7 @@ using detail::power_of_ten;
 /// A number as someone typed it, and the reach that the manual gives to that spelling.
 struct Spelled {
   Rational value;
-  Rational reach;
+  Rational uncertainty;
   std::string text;
 };
 
@@ -183,12 +183,13 @@ TEST_P(Respelled, KeepsItsVerdictsAndLosesThemToATypo) {
 
     // The others could make up for a slip that is within their own reach, so it goes to one of the
     // least accurate numbers.
-    const Rational widest = std::ranges::max(numbers, {}, &Spelled::reach).reach;
+    const Rational widest = std::ranges::max(numbers, {}, &Spelled::uncertainty).uncertainty;
     if (widest == 0) continue;
     std::size_t slip = random() % numbers.size();
-    while (numbers[slip].reach * 2 < widest) slip = (slip + 1) % numbers.size();
-    numbers[slip].text += " + " + Rational(1000 * numbers[slip].reach).get_num().get_str() + "/(" +
-                          Rational(1000 * numbers[slip].reach).get_den().get_str() + " + 0)";
+    while (numbers[slip].uncertainty * 2 < widest) slip = (slip + 1) % numbers.size();
+    numbers[slip].text += " + " + Rational(1000 * numbers[slip].uncertainty).get_num().get_str() +
+                          "/(" + Rational(1000 * numbers[slip].uncertainty).get_den().get_str() +
+                          " + 0)";
     const std::string wrong = method.text(texts_of(numbers));
     EXPECT_LT(analyse_series(parse_method(wrong), 7).order.order.value_or(7), method.order)
         << wrong;

@@ -268,7 +268,8 @@ Method mutant_of(const Method& method, std::mt19937& random) {
   if (const auto* family = method.data().family->as<DiscreteGradient>()) {
     DiscreteGradient scheme = *family;
     for (auto& operation : scheme.skew.operations) {
-      if (operation.kind == SchemeProgram::Kind::constant) coefficients.push_back(&operation.value);
+      if (operation.kind == SchemeFormulas::Kind::constant)
+        coefficients.push_back(&operation.value);
     }
     move_one(coefficients);
     auto data = std::make_shared<MethodData>(method.data());

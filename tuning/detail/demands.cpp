@@ -22,9 +22,10 @@ std::optional<Method> part_for(const Method& method, const Demand& demand) {
 
 /// Empty if the trees cannot tell.
 std::optional<bool> meets_exactly(const Method& method, const Demand& demand) {
-  const bool is_order = demand.property == Property::order;
-  if (!facts_of(method).trees_tell_all || method.data().needs > facts_of(method).problem_class ||
-      !has_series(method) || (is_order && demand.order >= limits::tree_order))
+  const bool is_order = demand.property == ConditionKind::order;
+  if (!facts_of(method).trees_tell_all ||
+      class_of(method).partition() != facts_of(method).problem_class || !has_series(method) ||
+      (is_order && demand.order >= limits::tree_order))
     return std::nullopt;
   const SeriesVerdicts verdicts =
       analyse_series(method, is_order ? demand.order + 1 : depth_of_properties);
@@ -34,9 +35,9 @@ std::optional<bool> meets_exactly(const Method& method, const Demand& demand) {
                ? std::optional(verdicts.order.order == demand.order)
                : std::nullopt;
   const std::optional<ExactVerdict>& verdict =
-      demand.property == Property::symmetry ? verdicts.symmetry
-      : demand.property == Property::energy ? verdicts.energy
-                                            : verdicts.pseudo_symplectic;
+      demand.property == ConditionKind::symmetry ? verdicts.symmetry
+      : demand.property == ConditionKind::energy ? verdicts.energy
+                                                 : verdicts.pseudo_symplectic;
   if (!verdict) return std::nullopt;
   return verdict->order ? false : verdict->every_order;
 }
@@ -49,18 +50,20 @@ std::vector<Demand> demands_of(const Method& method) {
   const auto add_order = [&](const std::string& row, std::optional<int> order,
                              std::optional<CompanionKind> kind) {
     if (order && (!kind || companion_of(method, *kind)))
-      all.push_back({row, fmt::format("the {} is {}", row, *order), Property::order, *order, kind});
+      all.push_back(
+          {row, fmt::format("the {} is {}", row, *order), ConditionKind::order, *order, kind});
   };
   add_order("order", claims.order, std::nullopt);
   for (const CompanionKind kind : {CompanionKind::embedded, CompanionKind::dense})
     add_order(order_name(kind), claimed_order(claims, kind), kind);
   if (claims.symmetric == true)
-    all.push_back({"symmetric", "it is symmetric", Property::symmetry, Claims::every_order});
+    all.push_back({"symmetric", "it is symmetric", ConditionKind::symmetry, Claims::every_order});
   if (claims.symplectic == true)
-    all.push_back({"symplectic", "it is symplectic", Property::symplecticity, Claims::every_order});
+    all.push_back(
+        {"symplectic", "it is symplectic", ConditionKind::symplecticity, Claims::every_order});
   if (claims.conserves == Conservation::energy)
     all.push_back(
-        {"conserves energy", "it conserves energy", Property::energy, Claims::every_order});
+        {"conserves energy", "it conserves energy", ConditionKind::energy, Claims::every_order});
   return all;
 }
 
@@ -70,10 +73,11 @@ bool meets(const Method& method, const Demand& demand, const Progress& progress)
   if (const std::optional<bool> exact = meets_exactly(*part, demand)) return *exact;
   const MeasureOptions options{.progress = progress};
   if (demand.is_least) return measure_order(*part, options).order() >= demand.order;
-  if (demand.property == Property::order)
+  if (demand.property == ConditionKind::order)
     return measure_order(*part, options).order() == demand.order;
-  if (demand.property == Property::symmetry) return measure_symmetry(*part, options).vanishes();
-  if (demand.property == Property::energy)
+  if (demand.property == ConditionKind::symmetry)
+    return measure_symmetry(*part, options).vanishes();
+  if (demand.property == ConditionKind::energy)
     return measure_conservation(*part, Conservation::energy, options).vanishes();
   return measure_symplecticity(*part, options).vanishes();
 } catch (const InputError&) {
@@ -96,10 +100,10 @@ void DemandConditions::visit_sets(const Method& method, Arithmetic& arithmetic, 
   }
 }
 
-DemandConditions::DemandConditions(const Method& model, Demand demand, Route route,
+DemandConditions::DemandConditions(const Method& model, Demand demand, Origin origin,
                                    long double doubt)
     : demand_(std::move(demand)) {
-  if (route == Route::steps) {
+  if (origin == Origin::steps) {
     choose_defect(model);
     return;
   }
@@ -107,7 +111,7 @@ DemandConditions::DemandConditions(const Method& model, Demand demand, Route rou
   bool has_criterion = false;
   // A theory lists its finite criteria before the trees of the same property.
   visit_sets(model, arithmetic, [&](const Conditions& set, Choice choice) {
-    if ((set.goes_on ? has_criterion : route != Route::criterion) || !set.needed()) return;
+    if ((set.goes_on ? has_criterion : origin != Origin::criterion) || !set.needed()) return;
     has_criterion = !set.goes_on;
     sets_.push_back(choice);
   });
@@ -115,13 +119,13 @@ DemandConditions::DemandConditions(const Method& model, Demand demand, Route rou
 
 void DemandConditions::choose_defect(const Method& model) {
   const Scheme scheme(model);
-  const Property property = demand_.property;
+  const ConditionKind property = demand_.property;
   const std::vector<DefectOnProblem> all =
-      property == Property::energy ? conservation_defects(scheme, Conservation::energy, {})
-      : property == Property::symplecticity
+      property == ConditionKind::energy ? conservation_defects(scheme, Conservation::energy, {})
+      : property == ConditionKind::symplecticity
           ? on_each(symplecticity_probes(scheme), symplecticity_defect())
           : on_each(scheme.probes(),
-                    property == Property::order ? local_error() : symmetry_defect());
+                    property == ConditionKind::order ? local_error() : symmetry_defect());
   long double largest = 0;
   for (const DefectOnProblem& defect : all) {
     std::vector<Residual> residuals;
@@ -140,7 +144,7 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
   DefectSampler sampler(scheme, problem, kind, {});
   const std::vector<Precision> precisions = scheme.precisions();
   std::vector<std::vector<BigFloat>> terms;
-  if (demand_.property == Property::order) {
+  if (demand_.property == ConditionKind::order) {
     // A slip in a weight of x leaves an error at h = 0, which would swamp the other terms.
     const auto at_rest = sampler(BigFloat(0, 64), precisions.back());
     const std::vector<BigFloat> offset = at_rest ? at_rest->components : std::vector<BigFloat>();
@@ -155,9 +159,9 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
     // Nearly any number can be chosen to cancel one change of H, but not two.
     terms.emplace_back();
     for (int rung = 4; rung < 6 && terms.front().size() < 2; ++rung) {
-      const auto reading = sampler(ldexp(BigFloat(1, 2), sampler.top() - rung), enough);
-      if (!reading) throw NumericalError("a step fails");
-      std::ranges::copy(reading->components, std::back_inserter(terms.front()));
+      const auto evaluation = sampler(ldexp(BigFloat(1, 2), sampler.top() - rung), enough);
+      if (!evaluation) throw NumericalError("a step fails");
+      std::ranges::copy(evaluation->components, std::back_inserter(terms.front()));
     }
   }
   Judge recorder(residuals);

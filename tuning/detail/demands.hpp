@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/numerics/progress.hpp>
 #include <driftless/series/detail/theory.hpp>
@@ -20,7 +20,7 @@ struct Demand {
   std::string row;
   /// What is true of a method that meets it: "the order is 5", "it is symmetric".
   std::string wording;
-  Property property;
+  ConditionKind property;
   /// Claims::every_order for a property that is to hold.
   int order;
   /// Set if it is about further weights.
@@ -38,7 +38,7 @@ bool meets(const Method& method, const Demand& demand, const Progress& progress)
 /// The conditions behind one claim, for any method of the same shape as a model.
 class DemandConditions {
  public:
-  enum class Route : std::uint8_t {
+  enum class Origin : std::uint8_t {
     trees,
     /// A finite criterion where the theory has one, and else the trees.
     criterion,
@@ -48,7 +48,7 @@ class DemandConditions {
 
   /// Conditions that the model meets by its shape, or to within `doubt`, are left out where the
   /// theory knows that they are superfluous.
-  DemandConditions(const Method& model, Demand demand, Route route, long double doubt);
+  DemandConditions(const Method& model, Demand demand, Origin origin, long double doubt);
 
   [[nodiscard]] bool is_empty() const { return sets_.empty() && !defect_; }
   /// Adds the residuals of `method` up to the order `depth`, or up to the claimed one if that is
@@ -71,7 +71,7 @@ class DemandConditions {
                     std::vector<Residual>& residuals) const;
 
   Demand demand_;
-  /// Set if the route is by steps.
+  /// Set if the origin is by steps.
   std::optional<DefectOnProblem> defect_;
   std::vector<Choice> sets_;
 };

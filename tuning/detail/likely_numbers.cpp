@@ -88,7 +88,7 @@ std::vector<std::string> likely_numbers(const Spot& typed, const BigFloat& numbe
 bool is_rounding_of(const Spot& typed, const BigFloat& number) {
   const Rational place = last_place_of(typed);
   return place != 0 && abs(number - *typed.value.rational()) <=
-                           BigFloat(place * static_cast<long>(most_reaches), 64);
+                           BigFloat(place * static_cast<long>(largest_move_factor), 64);
 }
 
 }  // namespace driftless::detail

@@ -12,7 +12,7 @@ namespace {
 
 /// The position of a cell in a line.
 struct Position {
-  const Line& line;
+  const NumberLine& line;
   std::size_t column;
 
   [[nodiscard]] const Cell& cell() const { return line.cells[column]; }
@@ -52,7 +52,8 @@ Edit exchanged(const Position& first, const Position& second) {
 
 using PairsByDistance = std::multimap<std::size_t, std::pair<Position, Position>>;
 
-void add_pairs_between(const Line& upper, const Line& lower, PairsByDistance& by_distance) {
+void add_pairs_between(const NumberLine& upper, const NumberLine& lower,
+                       PairsByDistance& by_distance) {
   for (std::size_t j = 0; j < upper.cells.size(); ++j) {
     for (std::size_t k = &upper == &lower ? j + 1 : 0; k < lower.cells.size(); ++k) {
       const Position first{upper, j};
@@ -64,7 +65,7 @@ void add_pairs_between(const Line& upper, const Line& lower, PairsByDistance& by
 }
 
 /// Exchanges within a row or a column come first, since a large tableau has too many pairs to try.
-void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
+void add_exchanges(const std::vector<NumberLine>& lines, std::vector<Edit>& edits) {
   constexpr std::size_t most_pairs = 800;
   PairsByDistance by_distance;
   for (auto upper = lines.begin(); upper != lines.end(); ++upper) {
@@ -80,7 +81,7 @@ void add_exchanges(const std::vector<Line>& lines, std::vector<Edit>& edits) {
 }
 
 /// Puts the cells `from` into a line. An empty one is the number that is sought.
-Edit rearranged(const Line& line, const std::vector<std::optional<std::size_t>>& from,
+Edit rearranged(const NumberLine& line, const std::vector<std::optional<std::size_t>>& from,
                 std::string fault) {
   Edit edit{std::move(fault), {}, std::nullopt, {}, false, 3};
   std::vector<std::string> contents;
@@ -105,7 +106,7 @@ Edit rearranged(const Line& line, const std::vector<std::optional<std::size_t>>&
 
 /// An entry that is missing or spurious shifts the rest of its line. Where the length is fixed, the
 /// line then has another last entry too.
-void add_shifts(const Line& line, std::vector<Edit>& edits) {
+void add_shifts(const NumberLine& line, std::vector<Edit>& edits) {
   std::vector<std::optional<std::size_t>> same(line.typed);
   for (std::size_t j = 0; j < line.typed; ++j) same[j] = j;
   for (std::size_t j = 0; j < line.typed; ++j) {
@@ -129,10 +130,10 @@ void add_shifts(const Line& line, std::vector<Edit>& edits) {
   }
 }
 
-using LinePair = std::pair<Line, Line>;
+using LinePair = std::pair<NumberLine, NumberLine>;
 
 Edit exchanged_weights(const std::vector<LinePair>& pairs, const Entry& document) {
-  const auto whole = [&](const Line& line) {
+  const auto whole = [&](const NumberLine& line) {
     std::vector<std::string> texts(line.typed);
     for (std::size_t j = 0; j < line.typed; ++j) texts[j] = line.cells[j].spot.text;
     return Spot{document.children[line.path.front()].key, "", entry_at(document, line.path).place(),
@@ -154,13 +155,15 @@ Edit exchanged_weights(const std::vector<LinePair>& pairs, const Entry& document
 }
 
 /// Exchanges all lists of weights with their embedded ones, and each list alone.
-void add_exchanged_weights(const std::vector<Line>& lines, const Entry& document,
+void add_exchanged_weights(const std::vector<NumberLine>& lines, const Entry& document,
                            std::vector<Edit>& edits) {
-  const auto key_of = [&](const Line& line) { return document.children[line.path.front()].key; };
+  const auto key_of = [&](const NumberLine& line) {
+    return document.children[line.path.front()].key;
+  };
   std::vector<LinePair> pairs;
-  for (const Line& main : lines) {
+  for (const NumberLine& main : lines) {
     const std::string key = key_of(main);
-    for (const Line& other : lines) {
+    for (const NumberLine& other : lines) {
       if (key_of(other) == key + "_embedded" || key_of(other) == key + "_hat" ||
           key_of(other) == key + "hat")
         pairs.emplace_back(main, other);
@@ -174,11 +177,11 @@ void add_exchanged_weights(const std::vector<Line>& lines, const Entry& document
 
 std::vector<Edit> misplaced_number_edits(const MethodFile& file) {
   ConstantValues values(file);
-  const std::vector<Line> lines = lines_in(file, values);
+  const std::vector<NumberLine> lines = lines_in(file, values);
   std::vector<Edit> edits;
   add_exchanged_weights(lines, file.document, edits);
   add_exchanges(lines, edits);
-  for (const Line& line : lines) add_shifts(line, edits);
+  for (const NumberLine& line : lines) add_shifts(line, edits);
   return edits;
 }
 

@@ -9,10 +9,11 @@ namespace driftless::detail {
 namespace {
 
 /// Empty unless all its entries are constants.
-std::optional<Line> line_at(const Entry& document, const EntryPath& path, const std::string& name,
-                            std::size_t length, ConstantValues& values) {
+std::optional<NumberLine> line_at(const Entry& document, const EntryPath& path,
+                                  const std::string& name, std::size_t length,
+                                  ConstantValues& values) {
   const Entry& entry = entry_at(document, path);
-  Line line{path, {}, entry.children.size(), path.size() > 1 ? path.back() : 0};
+  NumberLine line{path, {}, entry.children.size(), path.size() > 1 ? path.back() : 0};
   for (std::size_t j = 0; j < std::max(length, line.typed); ++j) {
     Entry cell = j < line.typed ? entry.children[j] : entry;
     if (j >= line.typed) cell.content = "0";
@@ -64,15 +65,15 @@ void write_cell(Entry& document, const EntryPath& path, std::size_t j, const std
   write_line(document, path, contents);
 }
 
-std::vector<Line> lines_in(const MethodFile& file, ConstantValues& values) {
-  std::vector<Line> lines;
+std::vector<NumberLine> lines_in(const MethodFile& file, ConstantValues& values) {
+  std::vector<NumberLine> lines;
   std::optional<std::size_t> last_key;
   for (const FormulaEntry& entry : formulas_in(file.document)) {
     const std::size_t key = entry.path.front();
     const Entry& array = file.document.children[key];
     if (array.kind != Entry::Kind::array || std::exchange(last_key, key) == key) continue;
     const auto add = [&](const EntryPath& path, const std::string& name, std::size_t length) {
-      if (std::optional<Line> line = line_at(file.document, path, name, length, values))
+      if (std::optional<NumberLine> line = line_at(file.document, path, name, length, values))
         lines.push_back(std::move(*line));
     };
     if (array.children.front().kind != Entry::Kind::array) {

@@ -37,7 +37,7 @@ struct Cell {
 };
 
 /// A list, or a row of a matrix. It ends with the zeros that the file may have left off.
-struct Line {
+struct NumberLine {
   EntryPath path;
   std::vector<Cell> cells;
   std::size_t typed = 0;
@@ -47,7 +47,7 @@ struct Line {
 std::string shown_value(const Constant& value);
 Cell cell_of(const Entry& entry, const std::string& name, const Constant& value);
 /// The lines of every array of constants.
-std::vector<Line> lines_in(const MethodFile& file, ConstantValues& values);
+std::vector<NumberLine> lines_in(const MethodFile& file, ConstantValues& values);
 
 void write_line(Entry& document, const EntryPath& path, const std::vector<std::string>& contents);
 void write_cell(Entry& document, const EntryPath& path, std::size_t j, const std::string& content);

@@ -79,7 +79,7 @@ std::vector<Reading> readings_to_polish(const std::vector<TypedNumber>& numbers)
   const int shortest = std::min(typical, std::max(shortest_rounded_decimal, typical / 2));
   const bool has_short = std::ranges::any_of(numbers, [&](const TypedNumber& number) {
     return !number.literal.is_fraction() && number.literal.significant_digits < shortest &&
-           own.back().reach(number) != 0;
+           own.back().uncertainty(number) != 0;
   });
   std::vector<Reading> readings;
   for (int lost = 0; lost <= typical / 3; lost += 2) {
@@ -117,7 +117,7 @@ class Polisher {
       for (std::size_t set = 0; set < system_.sets().size(); ++set) {
         const Conditions& conditions = system_.sets()[set];
         const std::optional<int> claimed = claim_for(set);
-        const bool is_order = conditions.property == Property::order;
+        const bool is_order = conditions.property == ConditionKind::order;
         if (orders != (is_order && (set == first_order_set() || system_.companion(set)))) continue;
         if ((conditions.goes_on && !is_order && !claimed) ||
             !system_.is_needed(set, restorer.moves, restorer.tolerance()))
@@ -134,21 +134,21 @@ class Polisher {
   [[nodiscard]] std::size_t first_order_set() const {
     std::size_t set = 0;
     while (set < system_.sets().size() &&
-           !(system_.is_own(set) && system_.sets()[set].property == Property::order))
+           !(system_.is_own(set) && system_.sets()[set].property == ConditionKind::order))
       ++set;
     return set;
   }
 
   [[nodiscard]] std::optional<int> claim_for(std::size_t set) const {
     if (!system_.is_own(set)) return std::nullopt;
-    const Property property = system_.sets()[set].property;
+    const ConditionKind property = system_.sets()[set].property;
     for (const Demand& demand : demands_) {
       if (demand.property == property && demand.companion == system_.companion(set))
         return demand.order;
     }
     const std::optional<int> conjugacy = method_.claims().conjugate_symplectic_order;
-    return property == Property::conjugacy && conjugacy != Claims::every_order ? conjugacy
-                                                                               : std::nullopt;
+    return property == ConditionKind::conjugacy && conjugacy != Claims::every_order ? conjugacy
+                                                                                    : std::nullopt;
   }
 
   [[nodiscard]] Polished written(const Restorer& restorer) const {
@@ -156,7 +156,7 @@ class Polisher {
     if (restorer.moves.empty())
       return {method_file_text(method_), "the numbers meet the claims as they stand"};
     const std::vector<TypedNumber>& numbers = method_.data().numbers;
-    const std::vector<Rational> reaches = restorer.reaches();
+    const std::vector<Rational> uncertainties = restorer.uncertainties();
     const int shown = digits_ + spare_digits;
     NumberTexts texts;
     long double largest_share = 0;
@@ -164,11 +164,11 @@ class Polisher {
     for (std::size_t k = 0; k < numbers.size(); ++k) {
       const Literal& literal = numbers[k].literal;
       // A long decimal that was taken as exact gets zeros, or `verify` would take it as rounded.
-      if (reaches[k] == 0 && literal.significant_digits < shortest_rounded_decimal) continue;
+      if (uncertainties[k] == 0 && literal.significant_digits < shortest_rounded_decimal) continue;
       largest_share =
           std::max(largest_share, std::abs(to_long_double(restorer.moves[k] / literal.value)));
       if (restorer.moves[k] != 0) {
-        if (literal.significant_digits > 0 && reaches[k] != 0)
+        if (literal.significant_digits > 0 && uncertainties[k] != 0)
           right = std::min(right, static_cast<int>(literal.significant_digits));
         const long double first_place = std::floor(decimal_logarithm(literal.value)) + 1;
         right =
@@ -209,7 +209,7 @@ class Polisher {
 
 Polished polish(const Method& method, int digits, const Objection& objection,
                 const Progress& progress) {
-  if (facts_of(method).code)
+  if (facts_of(method).step.only_precision)
     throw InputError(method.name() + " is code, and has no numbers to polish");
   const bool has_own_numbers = method.data().file && method.data().has_own_numbers;
   const std::vector<Reading> readings =

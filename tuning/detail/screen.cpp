@@ -41,19 +41,19 @@ class Screen::Trial {
     const BigFloat typed =
         edit_.sought ? edit_.sought->value.approximate(screen_.bits_) : BigFloat(0, screen_.bits_);
     // The low orders are cheap, and nearly always fix the number or rule the edit out.
-    for (std::size_t level = 0; level < screen_.levels_.size(); ++level) {
+    for (std::size_t tier = 0; tier < screen_.tiers_.size(); ++tier) {
       std::optional<Point> base =
-          edit_.is_in_place ? Point{typed, screen_.levels_[level].residuals} : at(typed, level);
+          edit_.is_in_place ? Point{typed, screen_.tiers_[tier].residuals} : at(typed, tier);
       if (!edit_.sought) {
         if (!base || base->size() > 1) return {};
-        if (level + 1 == screen_.levels_.size()) return {{typed, 0, base->size()}};
+        if (tier + 1 == screen_.tiers_.size()) return {{typed, 0, base->size()}};
         continue;
       }
-      const std::optional<std::vector<BigFloat>> starts = starts_from(base, typed, level);
+      const std::optional<std::vector<BigFloat>> starts = starts_from(base, typed, tier);
       if (!starts) continue;
       std::vector<Lead> found;
       for (const BigFloat& start : *starts) {
-        const std::optional<Lead> lead = follow(start, level);
+        const std::optional<Lead> lead = follow(start, tier);
         const auto is_same = [&](const Lead& other) {
           return size_of(other.number - lead->number) <= other.uncertainty + lead->uncertainty;
         };
@@ -77,11 +77,11 @@ class Screen::Trial {
   };
 
   /// Empty if the edited file is no method, or its steps fail.
-  [[nodiscard]] std::optional<Point> at(const BigFloat& x, std::size_t level) const try {
+  [[nodiscard]] std::optional<Point> at(const BigFloat& x, std::size_t tier) const try {
     Entry document = document_;
     edit_.apply(document, x.text());
     return Point{x, screen_.scaled_residuals(screen_.method_.data().edit(document, true),
-                                             screen_.levels_[level].depth)};
+                                             screen_.tiers_[tier].depth)};
   } catch (const InputError&) {
     return std::nullopt;
   } catch (const NumericalError&) {
@@ -92,28 +92,28 @@ class Screen::Trial {
     return ldexp(BigFloat(1, screen_.bits_), std::ilogb(screen_.resolution_) / 2);
   }
 
-  [[nodiscard]] std::optional<Vector> slope_at(const Point& point, std::size_t level) const {
-    std::optional<Point> next = at(point.x + nudge(), level);
+  [[nodiscard]] std::optional<Vector> slope_at(const Point& point, std::size_t tier) const {
+    std::optional<Point> next = at(point.x + nudge(), tier);
     if (!next || next->r.size() != point.r.size()) return std::nullopt;
     for (std::size_t i = 0; i < point.r.size(); ++i)
       next->r[i] = (next->r[i] - point.r[i]) / nudge();
     return std::move(next->r);
   }
 
-  /// The numbers from which to seek a root. Empty if the conditions of this level hold for any.
+  /// The numbers from which to seek a root. Empty if the conditions of this tier hold for any.
   [[nodiscard]] std::optional<std::vector<BigFloat>> starts_from(std::optional<Point> base,
                                                                  const BigFloat& typed,
-                                                                 std::size_t level) const {
+                                                                 std::size_t tier) const {
     // No number of a method is near these by design. A zero can drop terms, and so conditions.
     const BigFloat one(1, screen_.bits_);
     BigFloat far = typed.is_zero() ? one * fraction(61, 97) : typed * fraction(-89, 97);
-    std::optional<Point> other = at(far, level);
+    std::optional<Point> other = at(far, tier);
     // The steps of so different a scheme may fail, and a root may need a positive number.
-    if (!other && !typed.is_zero()) other = at(far = typed * fraction(83, 97), level);
+    if (!other && !typed.is_zero()) other = at(far = typed * fraction(83, 97), tier);
     if (!other) return std::vector<BigFloat>{};
-    if (!base || base->r.size() != other->r.size()) base = at(typed + nudge(), level);
+    if (!base || base->r.size() != other->r.size()) base = at(typed + nudge(), tier);
     const std::optional<Vector> slope =
-        base && base->r.size() == other->r.size() ? slope_at(*base, level) : std::nullopt;
+        base && base->r.size() == other->r.size() ? slope_at(*base, tier) : std::nullopt;
     if (!slope) return std::vector<BigFloat>{};
     if (base->size() <= 1 && other->size() <= 1) return std::nullopt;
 
@@ -144,14 +144,14 @@ class Screen::Trial {
   }
 
   /// Gauss and Newton's method. Empty unless it brings the residuals down to their noise.
-  [[nodiscard]] std::optional<Lead> settle(const BigFloat& start, std::size_t level) const {
+  [[nodiscard]] std::optional<Lead> settle(const BigFloat& start, std::size_t tier) const {
     // At a double root, each step gains only a factor 4.
     constexpr int most_steps = 120;
     constexpr int most_halvings = 4;
     constexpr long double least_gain = 0.02L;
-    std::optional<Point> point = at(start, level);
+    std::optional<Point> point = at(start, tier);
     for (int step = 0; point && step < most_steps; ++step) {
-      const std::optional<Vector> slope = slope_at(*point, level);
+      const std::optional<Vector> slope = slope_at(*point, tier);
       if (!slope) break;
       const BigFloat weight = inner(*slope, *slope);
       if (weight.is_zero()) break;
@@ -167,7 +167,7 @@ class Screen::Trial {
                                   : std::nullopt;
       std::optional<Point> next;
       for (int halving = 0; halving < most_halvings && !next; ++halving, move = ldexp(move, -1)) {
-        next = at(point->x + move, level);
+        next = at(point->x + move, tier);
         if (next && !(inner(next->r, next->r) < square)) next.reset();
       }
       point = std::move(next);
@@ -177,8 +177,8 @@ class Screen::Trial {
 
   [[nodiscard]] std::optional<Lead> follow(const BigFloat& start, std::size_t first) const {
     std::optional<Lead> lead = Lead{start};
-    for (std::size_t level = first; lead && level < screen_.levels_.size(); ++level) {
-      lead = settle(lead->number, level);
+    for (std::size_t tier = first; lead && tier < screen_.tiers_.size(); ++tier) {
+      lead = settle(lead->number, tier);
       if (lead && edit_.is_in_place && edit_.sought &&
           (size_of(lead->number - edit_.sought->value.approximate(screen_.bits_)) +
            lead->uncertainty) *
@@ -201,47 +201,51 @@ Screen::Screen(const Method& method, const Demand& demand, bool trusts_short_num
   if (depth_ > 2 * limits::tree_order) return;
   const std::vector<TypedNumber>& numbers = method.data().numbers;
   const std::vector<Reading> readings = readings_of(numbers);
-  std::vector<Rational> reaches(numbers.size());
+  std::vector<Rational> uncertainties(numbers.size());
   for (std::size_t k = 0; k < numbers.size() && !readings.empty(); ++k)
-    reaches[k] = readings.back().reach(numbers[k]);
-  std::vector<Rational> sorted = reaches;
+    uncertainties[k] = readings.back().uncertainty(numbers[k]);
+  std::vector<Rational> sorted = uncertainties;
   std::erase(sorted, 0);
   std::ranges::sort(sorted);
-  for (Rational& reach : reaches) {
-    if (!trusts_short_numbers || reach == 0 ||
-        reach <= short_number_gap * sorted[(sorted.size() - 1) / 2])
+  for (Rational& uncertainty : uncertainties) {
+    if (!trusts_short_numbers || uncertainty == 0 ||
+        uncertainty <= short_number_gap * sorted[(sorted.size() - 1) / 2])
       continue;
-    reach = 0;
+    uncertainty = 0;
     has_trusted_ = true;
   }
-  std::erase_if(sorted,
-                [&](const Rational& reach) { return std::ranges::count(reaches, reach) == 0; });
+  std::erase_if(sorted, [&](const Rational& uncertainty) {
+    return std::ranges::count(uncertainties, uncertainty) == 0;
+  });
 
   constexpr long double usual_resolution = 1e-50L;
-  const auto as_number = [](const Rational& reach) { return BigFloat(reach, 64).to_long_double(); };
+  const auto as_number = [](const Rational& uncertainty) {
+    return BigFloat(uncertainty, 64).to_long_double();
+  };
   resolution_ =
       sorted.empty() ? usual_resolution : std::min(usual_resolution, as_number(sorted.front()));
   bits_ = bits_to_resolve(resolution_);
-  choose_conditions(demand, sorted.empty() ? resolution_ : most_reaches * as_number(sorted.back()));
+  choose_conditions(demand,
+                    sorted.empty() ? resolution_ : largest_move_factor * as_number(sorted.back()));
   if (!conditions_) return;
-  measure_noise(reaches);
+  measure_noise(uncertainties);
 
   const int deepest = std::min(depth_, limits::tree_order);
-  for (int depth = is_by_steps_ ? deepest : 2; levels_.empty() || levels_.back().depth < deepest;
+  for (int depth = is_by_steps_ ? deepest : 2; tiers_.empty() || tiers_.back().depth < deepest;
        depth += depth < 4 ? 1 : 2)
-    levels_.push_back(
+    tiers_.push_back(
         {std::min(depth, deepest), scaled_residuals(method, std::min(depth, deepest))});
-  for (const BigFloat& residual : levels_.back().residuals)
+  for (const BigFloat& residual : tiers_.back().residuals)
     fault_ = std::max(fault_, size_of(residual));
 }
 
 void Screen::choose_conditions(const Demand& demand, long double doubt) {
-  using Route = DemandConditions::Route;
-  conditions_.emplace(method_, demand, Route::trees, doubt);
+  using Origin = DemandConditions::Origin;
+  conditions_.emplace(method_, demand, Origin::trees, doubt);
   miss_ = largest_of(residuals_of(method_, depth_));
   // The trees of a scheme that uses H are for constant S, and may not show the fault.
   if ((!facts_of(method_).trees_tell_all || !has_series(method_)) && miss_ <= doubt) {
-    conditions_.emplace(method_, demand, Route::steps, doubt);
+    conditions_.emplace(method_, demand, Origin::steps, doubt);
     miss_ = largest_of(residuals_of(method_, depth_));
     resolution_ = std::max(resolution_, measured_resolution());
     is_by_steps_ = true;
@@ -257,15 +261,15 @@ std::vector<Residual> Screen::residuals_of(const Method& method, int depth) cons
   return residuals;
 }
 
-void Screen::measure_noise(const std::vector<Rational>& reaches) {
+void Screen::measure_noise(const std::vector<Rational>& uncertainties) {
   noise_.assign(depth_ + 1, resolution_);
-  if (std::ranges::count(reaches, 0) == std::ssize(reaches)) return;
+  if (std::ranges::count(uncertainties, 0) == std::ssize(uncertainties)) return;
   const std::vector<Residual> typed = residuals_of(method_, depth_);
-  for (const ConditionSystem::Moves& moves : shaken_moves({}, reaches)) {
+  for (const ConditionSystem::Moves& moves : shaken_moves({}, uncertainties)) {
     const std::vector<Residual> shaken = residuals_of(method_.data().reload(moves), depth_);
     for (std::size_t i = 0; i < std::min(typed.size(), shaken.size()); ++i) {
-      long double& level = noise_[typed[i].order];
-      level = std::max(level, removable_residual((shaken[i].relative - typed[i].relative).size()));
+      long double& tier = noise_[typed[i].order];
+      tier = std::max(tier, removable_residual((shaken[i].relative - typed[i].relative).size()));
     }
   }
 }

@@ -27,7 +27,7 @@ class Screen {
   [[nodiscard]] std::vector<Lead> leads(const Entry& document, const Edit& edit) const;
 
   /// False if the method as typed shows no fault that an edit could remove.
-  [[nodiscard]] bool sees_a_fault() const { return !levels_.empty() && fault_ > 0; }
+  [[nodiscard]] bool sees_a_fault() const { return !tiers_.empty() && fault_ > 0; }
   /// Whether a screen that trusts no short numbers would let more through.
   [[nodiscard]] bool has_trusted_short_numbers() const { return has_trusted_; }
 
@@ -36,14 +36,14 @@ class Screen {
   class Trial;
 
   /// The conditions up to one order.
-  struct Level {
+  struct Tier {
     int depth;
     /// Those of the method as typed.
     Vector residuals;
   };
 
   void choose_conditions(const Demand& demand, long double doubt);
-  void measure_noise(const std::vector<Rational>& reaches);
+  void measure_noise(const std::vector<Rational>& uncertainties);
   [[nodiscard]] std::vector<Residual> residuals_of(const Method& method, int depth) const;
   /// Each is divided by the most that rounding explains.
   [[nodiscard]] Vector scaled_residuals(const Method& method, int depth) const;
@@ -56,7 +56,7 @@ class Screen {
   /// The highest order that is tried, and the noise at each order.
   int depth_;
   std::vector<long double> noise_;
-  std::vector<Level> levels_;
+  std::vector<Tier> tiers_;
   /// The largest scaled residual of the method as typed, and the same before scaling.
   long double fault_ = 0;
   long double miss_ = 0;

@@ -24,7 +24,7 @@ constexpr long double runner_up_factor = 30;
 
 std::vector<std::shared_ptr<const MethodFile>> typed_files(const Method& method) {
   std::vector<std::shared_ptr<const MethodFile>> files;
-  for (std::optional<Method> part = method; part && !facts_of(method).code;
+  for (std::optional<Method> part = method; part && !facts_of(method).step.only_precision;
        part = part->underlying()) {
     const std::shared_ptr<const MethodFile>& file = part->data().file;
     if (file && !file->is_in_catalogue) files.push_back(file);

@@ -33,14 +33,14 @@ constexpr std::size_t most_retries = 30;
 constexpr std::size_t most_optima = 12;
 
 std::vector<double> drawn_start(const std::vector<double>& typed, std::size_t number,
-                                std::uint64_t seed, double reach = 1) {
+                                std::uint64_t seed, double uncertainty = 1) {
   // The engine's own numbers are the same in every standard library, unlike its distributions.
   std::mt19937_64 random(seed * 1'000'003 + number);
   std::vector<double> start = typed;
   for (double& x : start) {
     const double draw = std::ldexp(static_cast<double>(random() >> 11U), -52) - 1;
     // Even the typed start is shaken, since a 0 or a simple ratio can be a pole or drop a stage.
-    x += draw * std::max(std::abs(x), 1.0) * (number == 0 ? 1e-7 : reach);
+    x += draw * std::max(std::abs(x), 1.0) * (number == 0 ? 1e-7 : uncertainty);
   }
   return start;
 }
@@ -148,20 +148,21 @@ TuningProblem::TuningProblem(const Method& method, std::vector<std::string> name
   if (!claims.order) claims.order = analyse_series(method).order.order;
   order_ = claims.order.value_or(0);
   const std::vector<Conditions> sets = theory->conditions(limits::tree_order);
-  const int highest = std::ranges::find(sets, Property::order, &Conditions::property)->highest - 1;
+  const int highest =
+      std::ranges::find(sets, ConditionKind::order, &Conditions::property)->highest - 1;
   if (order_ < 1 || order_ > highest)
     throw InputError(fmt::format("claim an order from 1 to {} for {}, as in --claim order=4",
                                  highest, method.name()));
   method_ = method.with_claims(claims);
   std::vector<Demand> demands = demands_of(method_);
   if (claims.conserves == Conservation::quadratic)
-    demands.push_back({"", "", Property::symplecticity, Claims::every_order});
+    demands.push_back({"", "", ConditionKind::symplecticity, Claims::every_order});
   if (const auto order = claims.conjugate_symplectic_order; order && *order != Claims::every_order)
-    demands.push_back({"", "", Property::conjugacy, *order});
+    demands.push_back({"", "", ConditionKind::conjugacy, *order});
   for (Demand& demand : demands) {
     // Where no finite criterion decides a property, the verdict on the optimum has the last word.
     if (demand.order == Claims::every_order) demand.order = order_ + 2;
-    conditions_.emplace_back(model, std::move(demand), DemandConditions::Route::criterion, 1e-13L);
+    conditions_.emplace_back(model, std::move(demand), DemandConditions::Origin::criterion, 1e-13L);
   }
 }
 
@@ -201,19 +202,21 @@ TuningProblem TuningProblem::restored_near(const std::vector<double>& x) const {
       std::back_inserter(fixed), std::less());
   const std::vector<Reading> readings = readings_of(fixed);
   if (readings.empty()) return *this;
-  std::erase_if(fixed, [&](const TypedNumber& each) { return readings.back().reach(each) == 0; });
-  std::vector<Rational> reaches(fixed.size());
-  std::ranges::transform(fixed, reaches.begin(),
-                         [&](const TypedNumber& each) { return readings.back().reach(each); });
+  std::erase_if(fixed,
+                [&](const TypedNumber& each) { return readings.back().uncertainty(each) == 0; });
+  std::vector<Rational> uncertainties(fixed.size());
+  std::ranges::transform(fixed, uncertainties.begin(), [&](const TypedNumber& each) {
+    return readings.back().uncertainty(each);
+  });
   const Rational leeway =
-      std::max<Rational>(same_optimum / most_reaches, std::ranges::max(reaches));
-  const long double finest = BigFloat(std::ranges::min(reaches), 64).to_long_double();
+      std::max<Rational>(same_optimum / largest_move_factor, std::ranges::max(uncertainties));
+  const long double finest = BigFloat(std::ranges::min(uncertainties), 64).to_long_double();
   const long double aim = std::min(finest, 1.0L) * std::pow(10.0L, -2 * tuned_digits);
 
   const auto moved = [&](std::span<const BigFloat> units) {
     TuningProblem other = *this;
     for (std::size_t k = 0; k < fixed.size(); ++k)
-      other.moves_[fixed[k]] = exact_fraction(units[x.size() + k]) * reaches[k];
+      other.moves_[fixed[k]] = exact_fraction(units[x.size() + k]) * uncertainties[k];
     return other;
   };
   for (const bool with_errors : {true, false}) {
@@ -227,7 +230,7 @@ TuningProblem TuningProblem::restored_near(const std::vector<double>& x) const {
     };
     try {
       const LeastChange change = least_change(residuals, x.size() + fixed.size(),
-                                              {most_reaches, finest, 1e10L * aim, aim});
+                                              {largest_move_factor, finest, 1e10L * aim, aim});
       if (change.outcome == LeastChange::Outcome::solved) return moved(change.x);
     } catch (const NumericalError&) {
       break;
@@ -261,9 +264,11 @@ std::optional<ErrorsAndResiduals> TuningProblem::operator()(std::span<const BigF
       theory ? theory->series(theory->palette(), order_ + 1) : std::nullopt;
   if (!a) return std::nullopt;
   ErrorsAndResiduals values;
-  for (const TreeId t : a->trees->of_order(order_ + 1))
+  for (const TreeId t : a->trees->of_order(order_ + 1)) {
+    if (!theory->counts(*a->trees, t)) continue;
     values.errors.push_back(
         (((*a)[t] - fraction(1, (*a->trees)[t].gamma)) / (*a->trees)[t].sigma).approximate(bits));
+  }
   std::vector<Residual> residuals;
   for (const DemandConditions& conditions : conditions_)
     conditions.add_residuals(trial, limits::tree_order, bits, residuals);

@@ -18,12 +18,12 @@ Edit in_place(const Spot& spot, std::function<void(Entry&, const std::string&)> 
 }
 
 /// A number that was mistyped once and then copied, as into both halves of a palindrome.
-void add_copied_numbers(const std::vector<Line>& lines, std::vector<Edit>& edits) {
+void add_copied_numbers(const std::vector<NumberLine>& lines, std::vector<Edit>& edits) {
   // A number as short as -1/2 that stands more often than this is a plain one, and no copy.
   constexpr std::size_t most_copies = 4;
   constexpr std::size_t longest_plain_number = 4;
-  std::map<std::string, std::vector<std::pair<const Line*, std::size_t>>> copies;
-  for (const Line& line : lines) {
+  std::map<std::string, std::vector<std::pair<const NumberLine*, std::size_t>>> copies;
+  for (const NumberLine& line : lines) {
     for (std::size_t j = 0; j < line.typed; ++j) {
       if (!line.cells[j].spot.value.is_zero()) copies[line.cells[j].content].emplace_back(&line, j);
     }
@@ -161,9 +161,9 @@ class TermEdits {
 
 std::vector<Edit> wrong_number_edits(const MethodFile& file) {
   ConstantValues values(file);
-  const std::vector<Line> lines = lines_in(file, values);
+  const std::vector<NumberLine> lines = lines_in(file, values);
   std::vector<Edit> edits;
-  for (const Line& line : lines) {
+  for (const NumberLine& line : lines) {
     for (std::size_t j = 0; j < line.cells.size(); ++j) {
       edits.push_back(in_place(line.cells[j].spot,
                                [path = line.path, j](Entry& document, const std::string& number) {
@@ -175,8 +175,9 @@ std::vector<Edit> wrong_number_edits(const MethodFile& file) {
   }
   add_copied_numbers(lines, edits);
   for (const FormulaEntry& formulas : formulas_in(file.document)) {
-    if (std::ranges::any_of(
-            lines, [&](const Line& line) { return line.path.front() == formulas.path.front(); }))
+    if (std::ranges::any_of(lines, [&](const NumberLine& line) {
+          return line.path.front() == formulas.path.front();
+        }))
       continue;
     const Entry& entry = entry_at(file.document, formulas.path);
     const std::optional<Constant> value =

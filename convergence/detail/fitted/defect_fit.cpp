@@ -6,10 +6,10 @@
 #include <driftless/convergence/detail/fitted/defect_fit.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/linear/term_fit.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 
 namespace driftless::detail {
 
@@ -38,9 +38,8 @@ BigFloat step_at(const DefectSampler& sampler, int rung, long double share = 1) 
 
 /// Code whose iteration fails may hang or crash, so it gets such a step only if there is need.
 bool may_not_converge(const DefectSampler& sampler, const BigFloat& h) {
-  const std::shared_ptr<const Code>& code = sampler.scheme().facts().code;
-  return code && code->habits().iterates &&
-         (!is_generic_probe(sampler.problem()) || h.to_double() > Code::usual_longest_step);
+  return sampler.scheme().facts().step.habits().iterates &&
+         (!is_generic_probe(sampler.problem()) || h.to_double() > StepHabits::usual_longest_step);
 }
 
 /// The order that the terms show beyond doubt.
@@ -61,11 +60,11 @@ void add_samples(DefectSampler& sampler, int first_rung, Precision precision, Co
   result.samples.clear();
   for (int rung = first_rung; rung < first_rung + most_samples; ++rung) {
     const double h = step_at(sampler, rung).to_double();
-    const auto reading = sampler(BigFloat::exactly(h), precision);
-    result.samples.push_back(
-        {h, reading ? reading->size / h : 0, precision, {}, reading ? "" : step_failed});
-    if (!reading || reading->size > reading->floor) continue;
-    result.samples.back().left_out = at_rounding_level;
+    const auto evaluation = sampler(BigFloat::exactly(h), precision);
+    result.samples.push_back(Sample{h, evaluation ? evaluation->size / h : 0, precision}.exclude(
+        evaluation ? Exclusion::none : Exclusion::step_failed));
+    if (!evaluation || evaluation->size > evaluation->floor) continue;
+    result.samples.back().exclude(Exclusion::rounding_level);
     break;
   }
   Convergence slopes = result;
@@ -89,13 +88,13 @@ FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
   long double scale = 0;
   long double bias = 0;
   for (const long double point : TermFit::points()) {
-    const auto reading = sampler(step_at(sampler, rung, point), precision);
-    if (!reading) return result;
-    components.resize(reading->components.size());
+    const auto evaluation = sampler(step_at(sampler, rung, point), precision);
+    if (!evaluation) return result;
+    components.resize(evaluation->components.size());
     for (std::size_t i = 0; i < components.size(); ++i)
-      components[i].push_back(reading->components[i].to_long_double());
-    scale = std::max(scale, reading->scale);
-    bias = std::max(bias, reading->bias);
+      components[i].push_back(evaluation->components[i].to_long_double());
+    scale = std::max(scale, evaluation->scale);
+    bias = std::max(bias, evaluation->bias);
   }
   long double size = 0;
   for (const TermFit::Values& values : components) {
@@ -122,12 +121,12 @@ FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
 }
 
 void require_telling_steps(const Scheme& scheme) {
-  const std::string obstacle = scheme.facts().code ? scheme.facts().code->habits().obstacle : "";
+  const std::string obstacle = scheme.facts().step.habits().obstacle;
   if (!obstacle.empty()) throw NumericalError(obstacle);
 }
 
 std::optional<long double> hidden_roughness(const Scheme& scheme) {
-  const long double jump = scheme.facts().code ? scheme.facts().code->habits().largest_jump : 0;
+  const long double jump = scheme.facts().step.habits().largest_jump;
   return jump > most_scatter * rounding_level(Precision{}) + solver_noise(scheme)
              ? std::optional(jump)
              : std::nullopt;
@@ -148,8 +147,8 @@ Convergence fit_defect(DefectSampler& sampler, Precision precision) {
   int first_rung = 0;
   // High orders need long steps, and methods with large coefficients short ones.
   const auto shows_at = [&](int rung) {
-    const auto reading = sampler(step_at(sampler, rung), precision);
-    return !reading || reading->size > reading->floor;
+    const auto evaluation = sampler(step_at(sampler, rung), precision);
+    return !evaluation || evaluation->size > evaluation->floor;
   };
   bool has_fit = false;
   for (const int rung :
@@ -183,8 +182,8 @@ Convergence fit_defect(DefectSampler& sampler, Precision precision) {
 Convergence unless_from_a_cap(Convergence found, const Scheme& scheme) {
   // An iteration that may end after fewer rounds than this is a method of its own.
   constexpr int fewest_rounds = 8;
-  const std::shared_ptr<const Code>& code = scheme.facts().code;
-  if (!code || !code->habits().levels_off || found.order.value_or(fewest_rounds) < fewest_rounds)
+  if (!scheme.facts().step.habits().levels_off ||
+      found.order.value_or(fewest_rounds) < fewest_rounds)
     return found;
   found.order.reset();
   found.is_nonzero = false;
@@ -202,9 +201,9 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
   for (const int rung : {4, 2, 0, -1, widest_rung}) {
     const BigFloat h = step_at(sampler, rung);
     if (rung < 0 && visibility >= amply_visible && may_not_converge(sampler, h)) break;
-    const auto reading = sampler(h, precision);
-    if (!reading) continue;
-    if (reading->size > reading->floor) {
+    const auto evaluation = sampler(h, precision);
+    if (!evaluation) continue;
+    if (evaluation->size > evaluation->floor) {
       Convergence found = fit_defect(sampler, precision);
       if (visibility < visible) return found;
       if (found.is_nonzero || rung >= 0 || visibility < amply_visible)
@@ -212,14 +211,15 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
       result.note = fmt::format(
           "only at h = {:.3g} a defect of {} shows, with no clear term up to h^{}, as where an "
           "iteration or a quadrature falls short",
-          h.to_double(), scientific(reading->size, 1), term_count - 1);
+          h.to_double(), scientific(evaluation->size, 1), term_count - 1);
       break;
     }
     result.samples.push_back(
-        {h.to_double(), reading->size / h.to_double(), precision, {}, at_rounding_level});
+        Sample{h.to_double(), evaluation->size / h.to_double(), precision}.exclude(
+            Exclusion::rounding_level));
     const auto own = errors(h, precision);
     if (own && own->size > own->floor)
-      visibility = std::max(visibility, own->size / reading->floor);
+      visibility = std::max(visibility, own->size / evaluation->floor);
   }
   std::ranges::reverse(result.samples);
   result.vanishes = visibility >= visible;

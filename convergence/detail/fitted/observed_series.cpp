@@ -10,9 +10,9 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
@@ -47,23 +47,24 @@ Precision precision_for(const Scheme& scheme, const MeasureOptions& options) {
 }
 
 /// `plain` is needed for a palette with time.
-TreeReading checked_reading(const Scheme& scheme, const Palette& palette, int order,
-                            const MeasureOptions& options, const BSeries* plain = nullptr) {
+TreeCoefficients checked_coefficients(const Scheme& scheme, const Palette& palette, int order,
+                                      const MeasureOptions& options,
+                                      const BSeries* plain = nullptr) {
   const Precision precision = precision_for(scheme, options);
   try {
-    TreeReading reading =
+    TreeCoefficients estimate =
         read_trees(scheme, precision, palette, std::min(order, largest_trees(palette)),
                    options.progress, plain);
-    const int confirmed =
-        RidgeProbe(palette).require_prediction(scheme, precision, reading.series, options.progress);
+    const int confirmed = RidgeProbe(palette).require_prediction(scheme, precision, estimate.series,
+                                                                 options.progress);
     // An iteration can stop early on the tree problem at every scaling, and then only the probe
     // shows what the method does.
-    const std::shared_ptr<const Code>& code = scheme.facts().code;
-    if (code && (code->tolerance > 0 || code->habits().iterates))
-      reading.series = truncated(reading.series, confirmed);
-    if (reading.series.order == 0)
+    const StepTraits& step = scheme.facts().step;
+    if (step.solver_tolerance > 0 || step.habits().iterates)
+      estimate.series = truncated(estimate.series, confirmed);
+    if (estimate.series.order == 0)
       throw NumericalError("its `tolerance` is too wide for a probe to confirm one");
-    return reading;
+    return estimate;
   } catch (const InputError& error) {
     throw NumericalError(
         fmt::format("it needs more of a problem than the field ({})", error.what()));
@@ -74,13 +75,14 @@ ObservedSeries observe_in(const Scheme& scheme, const Palette& palette, int orde
                           const MeasureOptions& options) {
   // Callers ask for three orders beyond the method's, and time matters only up to the first.
   constexpr int orders_without_time = 2;
-  TreeReading plain = checked_reading(scheme, palette, order, options);
+  TreeCoefficients plain = checked_coefficients(scheme, palette, order, options);
   ObservedSeries observed{std::move(plain.series), std::nullopt, plain.noise,
                           precision_for(scheme, options)};
   const Palette timed_palette = with_time(palette);
   if (!scheme.fits(RidgeProbe(timed_palette).problem())) return observed;
   const int depth = std::min(std::max(order - orders_without_time, 3), observed.plain.order);
-  TreeReading timed = checked_reading(scheme, timed_palette, depth, options, &observed.plain);
+  TreeCoefficients timed =
+      checked_coefficients(scheme, timed_palette, depth, options, &observed.plain);
   observed.noise = std::max(observed.noise, timed.noise);
   const std::vector<TreeId> images =
       without_time(*timed.series.trees, *observed.plain.trees, timed.series.order);
@@ -116,10 +118,10 @@ SeriesVerdicts ObservedSeries::verdicts() const {
 
 bool is_black_box(const Scheme& scheme) {
   const std::optional<Method>& method = scheme.method();
-  if (!method || scheme.facts().code) return true;
+  if (!method) return true;
   // Formulas can make a B-series in a way that their expansion does not see.
   Arithmetic arithmetic = Arithmetic::on_trial(Precision{}.bits);
-  return !sees_invariants(scheme) && theory_of(*method, arithmetic) == nullptr;
+  return !scheme.facts().is_given_invariants && theory_of(*method, arithmetic) == nullptr;
 }
 
 ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptions& options) {
@@ -154,7 +156,7 @@ ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptio
 }
 
 std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptions& options) {
-  if (!scheme.facts().code || sees_invariants(scheme)) return "";
+  if (!is_black_box(scheme) || sees_invariants(scheme)) return "";
   const auto order_of = [&](const BSeries& series) {
     return judged(order_conditions, series).order;
   };
@@ -164,11 +166,12 @@ std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptio
     if (!scheme.fits(RidgeProbe(*palette).problem())) continue;
     std::vector<std::string> needs;
     try {
-      const BSeries plain = checked_reading(scheme, *palette, claimed + 1, options).series;
+      const BSeries plain = checked_coefficients(scheme, *palette, claimed + 1, options).series;
       if (order_of(plain) != claimed) continue;
       if (*name != '\0') needs.push_back(fmt::format("\"{}\"", name));
       needs.emplace_back("\"autonomous\"");
-      if (order_of(checked_reading(scheme, with_time(*palette), claimed, options, &plain).series) ==
+      if (order_of(
+              checked_coefficients(scheme, with_time(*palette), claimed, options, &plain).series) ==
           std::nullopt)
         needs.pop_back();
     } catch (const NumericalError&) {

@@ -80,7 +80,7 @@ class Block {
     for (int retry = 0;; ++retry, h /= shortening) {
       orbit->start(trees, h);
       if (orbit->advance(1)) break;
-      if (retry == most_retries || scheme.facts().code) return std::nullopt;
+      if (retry == most_retries || scheme.facts().step.rounds_the_state) return std::nullopt;
     }
     const std::vector<BigFloat> y = orbit->increment();
     std::vector<BigFloat> coefficients;
@@ -206,10 +206,10 @@ BSeries truncated(const BSeries& series, int order) {
   return result;
 }
 
-TreeReading read_trees(const Scheme& scheme, Precision precision, const Palette& palette, int order,
-                       const Progress& heartbeat, const BSeries* plain) {
-  TreeReading reading{BSeries(order, palette), 0};
-  const Trees& trees = *reading.series.trees;
+TreeCoefficients read_trees(const Scheme& scheme, Precision precision, const Palette& palette,
+                            int order, const Progress& heartbeat, const BSeries* plain) {
+  TreeCoefficients estimate{BSeries(order, palette), 0};
+  const Trees& trees = *estimate.series.trees;
   const std::vector<TreeId> images =
       plain != nullptr ? without_time(trees, *plain->trees, order) : std::vector<TreeId>{};
   const long double stated = coefficient_error(scheme, precision) + solver_noise(scheme);
@@ -225,7 +225,7 @@ TreeReading read_trees(const Scheme& scheme, Precision precision, const Palette&
       if (plain == nullptr || (n > 1 && has_time(trees, t))) {
         wanted.push_back(t);
       } else {
-        reading.series[t] = has_time(trees, t) ? 1 : (*plain)[images[t]];
+        estimate.series[t] = has_time(trees, t) ? 1 : (*plain)[images[t]];
       }
     }
     const std::optional<Means> means = read_means(scheme, precision, trees, wanted, heartbeat);
@@ -236,21 +236,21 @@ TreeReading read_trees(const Scheme& scheme, Precision precision, const Palette&
           trees.name(means->worst), scientific(means->scatter, 1)));
     }
     const long double noise =
-        std::max({reading.noise, stated * n, means ? scatter_margin * means->scatter : 0});
+        std::max({estimate.noise, stated * n, means ? scatter_margin * means->scatter : 0});
     if (!means || noise > most_noise) {
       if (n <= 2)
         throw NumericalError(
             means ? "its `tolerance` or `digits` leave the coefficients too uncertain"
                   : "its steps fail on the tree problem");
-      reading.series = truncated(reading.series, n - 1);
+      estimate.series = truncated(estimate.series, n - 1);
       break;
     }
-    reading.noise = noise;
+    estimate.noise = noise;
     for (std::size_t k = 0; k < wanted.size(); ++k)
-      reading.series[wanted[k]] =
+      estimate.series[wanted[k]] =
           Number::within(means->values[k], noise * size_of(trees, wanted[k], means->values[k]));
   }
-  return reading;
+  return estimate;
 }
 
 }  // namespace driftless::detail

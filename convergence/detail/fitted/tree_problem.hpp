@@ -13,7 +13,7 @@
 
 namespace driftless::detail {
 
-struct TreeReading {
+struct TreeCoefficients {
   /// Each coefficient carries a bound on its noise. The series ends where steps fail or that bound
   /// grows too large.
   BSeries series;
@@ -23,8 +23,8 @@ struct TreeReading {
 
 /// Reads the coefficients up to `order` at several scalings. Throws NumericalError, with the
 /// reason, if they do not repeat. In a palette with time, the trees without are taken from `plain`.
-TreeReading read_trees(const Scheme& scheme, Precision precision, const Palette& palette, int order,
-                       const Progress& heartbeat, const BSeries* plain = nullptr);
+TreeCoefficients read_trees(const Scheme& scheme, Precision precision, const Palette& palette,
+                            int order, const Progress& heartbeat, const BSeries* plain = nullptr);
 
 /// For each tree with leaves for time, the tree that has plain leaves in their place.
 std::vector<TreeId> without_time(const Trees& timed, const Trees& plain, int order);

@@ -7,6 +7,7 @@
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/convergence/integrate.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
@@ -25,7 +26,7 @@ constexpr int patience = 8;
 constexpr int patience_at_local_order = 2;
 /// Effort is counted in operations of the field in double. The most takes about half a minute.
 constexpr double most_work = 6e9;
-constexpr double cost_of_a_wide_scalar = 25;
+
 /// From here on, waiting for the plain slope costs more than it is worth.
 constexpr double modest_work = most_work / 50;
 constexpr int most_samples = 60;
@@ -62,7 +63,7 @@ class GlobalErrors {
   bool add(const Constant& h) {
     Run run = take(h);
     // Rounding errors grow along an orbit, so half of the digits are left to them.
-    while (run.sample.left_out != step_failed && level_ + 1 < precisions_.size() &&
+    while (run.sample.exclusion != Exclusion::step_failed && level_ + 1 < precisions_.size() &&
            run.sample.error < std::sqrt(precisions_[level_].epsilon()) * size_) {
       use_precision(level_ + 1);
       run = take(h);
@@ -70,7 +71,7 @@ class GlobalErrors {
     result.samples.push_back(run.sample);
     runs_.push_back(run);
     fit_order(result);
-    return run.sample.left_out != at_rounding_level;
+    return run.sample.exclusion != Exclusion::rounding_level;
   }
 
   /// The fit to the errors less their next terms beyond `order`, if it settles on that order. Over
@@ -109,13 +110,13 @@ class GlobalErrors {
   };
 
   static void remove_term(Run& run, const Run& half, int power) {
-    if (run.sample.left_out.empty()) run.sample.left_out = half.sample.left_out;
-    if (!run.sample.left_out.empty()) return;
+    if (run.sample.counts()) run.sample.exclude(half.sample.exclusion);
+    if (!run.sample.counts()) return;
     run.floor += std::scalbn(half.floor, power);
     for (std::size_t i = 0; i < run.errors.size(); ++i)
       run.errors[i] -= ldexp(half.errors[i], power);
     run.sample.error = largest(run.errors);
-    if (run.sample.error <= run.floor) run.sample.left_out = at_rounding_level;
+    if (run.sample.error <= run.floor) run.sample.exclude(Exclusion::rounding_level);
   }
 
   void use_precision(std::size_t level) {
@@ -131,7 +132,7 @@ class GlobalErrors {
   Run take(const Constant& h) {
     const Precision precision = precisions_[level_];
     const TimeGrid grid = TimeGrid::until(problem_.t_start(), t_end_, h);
-    Run run{{h.to_double(), 0, precision, {}, step_failed}, {}};
+    Run run{Sample{h.to_double(), 0, precision}.exclude(Exclusion::step_failed), {}};
     const std::uint64_t before = evaluation_count;
     const bool arrives = static_cast<bool>(integrate(*orbit_, problem_, grid, {}, progress_));
     const auto operations = field_tape(problem_)->code.size() + 4 * problem_.dimension();
@@ -147,9 +148,9 @@ class GlobalErrors {
     run.floor = run_clearance * size_ *
                 (rounding_level(precision) +
                  (coefficient_noise(scheme_, step) + solver_noise(scheme_)) * grid.steps);
-    run.sample.left_out = run.sample.error > run.floor ? "" : at_rounding_level;
+    run.sample.exclude(run.sample.error > run.floor ? Exclusion::none : Exclusion::rounding_level);
     if (run.sample.error > std::max(run.floor, largest_share * extent_) && !keeps_large_errors)
-      run.sample.left_out = as_large_as_the_solution;
+      run.sample.exclude(Exclusion::as_large_as_the_solution);
     return run;
   }
 
@@ -222,7 +223,8 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
         *result.order, local.value_or(0));
     result.order.reset();
   } else if (!result.order && !result.slope &&
-             std::ranges::count(result.samples, as_large_as_the_solution, &Sample::left_out) > 0) {
+             std::ranges::count(result.samples, Exclusion::as_large_as_the_solution,
+                                &Sample::exclusion) > 0) {
     result.note = "the errors are as large as the solution; take shorter steps or an earlier end";
   }
   return result;

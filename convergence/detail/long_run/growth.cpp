@@ -9,26 +9,26 @@ namespace {
 
 using Series = std::vector<long double>;
 
-Window merged(std::span<const Window> windows) {
-  Window all;
-  for (const Window& window : windows) {
+ErrorSpan merged(std::span<const ErrorSpan> windows) {
+  ErrorSpan all;
+  for (const ErrorSpan& window : windows) {
     all = {std::min(all.low, window.low), std::max(all.high, window.high), all.sum + window.sum,
            all.count + window.count};
   }
   return all;
 }
 
-Window part(std::span<const Window> windows, std::size_t index, std::size_t parts) {
+ErrorSpan part(std::span<const ErrorSpan> windows, std::size_t index, std::size_t parts) {
   const std::size_t first = index * windows.size() / parts;
   return merged(windows.subspan(first, (index + 1) * windows.size() / parts - first));
 }
 
 /// The means, the lows and the highs of equal parts. If a part holds a period, the last two are
 /// free of the oscillation.
-std::vector<Series> profiles(std::span<const Window> windows, std::size_t parts) {
+std::vector<Series> profiles(std::span<const ErrorSpan> windows, std::size_t parts) {
   std::vector<Series> series(3);
   for (std::size_t i = 0; i < parts; ++i) {
-    const Window window = part(windows, i, parts);
+    const ErrorSpan window = part(windows, i, parts);
     series[0].push_back(window.sum / static_cast<long double>(window.count));
     series[1].push_back(window.low);
     series[2].push_back(window.high);
@@ -39,7 +39,7 @@ std::vector<Series> profiles(std::span<const Window> windows, std::size_t parts)
 /// Trends are sought in this many parts of the run, and in a half and a quarter as many.
 constexpr std::size_t part_count = 32;
 
-bool has_linear_trend(std::span<const Window> windows, long double range) {
+bool has_linear_trend(std::span<const ErrorSpan> windows, long double range) {
   // A random walk rises 3 or 4 times its scatter about a line, and 20 times once in thousands. With
   // fewer parts the scatter is less well known.
   constexpr std::array clearness_for{std::pair{part_count, 20}, std::pair{part_count / 2, 24},
@@ -60,7 +60,7 @@ bool has_linear_trend(std::span<const Window> windows, long double range) {
 }
 
 /// The envelope rises in each eighth of the run, and ever faster.
-bool accelerates(std::span<const Window> windows) {
+bool accelerates(std::span<const ErrorSpan> windows) {
   constexpr std::size_t parts = 8;
   // Over a doubling of the time, t^1.4 grows by this factor and a line by 2.
   constexpr long double least_factor = 2.6L;
@@ -83,7 +83,7 @@ struct WindowMoves {
   long double net = 0;
   long double range = 0;
 
-  explicit WindowMoves(std::span<const Window> windows) {
+  explicit WindowMoves(std::span<const ErrorSpan> windows) {
     const Series means = profiles(windows, part_count).front();
     long double square = 0;
     for (std::size_t i = 2; i < means.size(); ++i) {
@@ -101,7 +101,7 @@ struct WindowMoves {
   [[nodiscard]] bool are_a_walk() const { return correlation > -0.25L && !are_smooth() && net < 3; }
 };
 
-bool blows_up(std::span<const Window> windows, const Yardsticks& yardsticks) {
+bool blows_up(std::span<const ErrorSpan> windows, const Yardsticks& yardsticks) {
   // No invariant that is merely lost moves by this many times its size.
   constexpr long double factor = 1e6L;
   const long double size = yardsticks.value + yardsticks.variation;
@@ -113,7 +113,7 @@ bool blows_up(std::span<const Window> windows, const Yardsticks& yardsticks) {
 }
 
 /// The error is large throughout the last eighth of the run.
-bool is_lost(std::span<const Window> windows, const Yardsticks& yardsticks) {
+bool is_lost(std::span<const ErrorSpan> windows, const Yardsticks& yardsticks) {
   // An oscillator at rest has lost half of the variation, so this is half of its energy.
   constexpr long double share_of_variation = 0.25L;
   // Kepler's H is a small difference of large terms. A value below this share of the variation is
@@ -123,7 +123,7 @@ bool is_lost(std::span<const Window> windows, const Yardsticks& yardsticks) {
   constexpr long double at_rest = 0.01L;
   constexpr long double share_when_at_rest = 1e-3L;
 
-  const Window end = merged(windows.last((windows.size() + 7) / 8));
+  const ErrorSpan end = merged(windows.last((windows.size() + 7) / 8));
   const long double error = std::max({end.low, -end.high, 0.0L});
   const long double variation = yardsticks.variation;
   if (variation == 0) return false;
@@ -134,7 +134,8 @@ bool is_lost(std::span<const Window> windows, const Yardsticks& yardsticks) {
 }
 
 /// Tells a bounded error from one that wanders.
-Growth classify_without_trend(std::span<const Window> windows, bool is_rounding, double periods) {
+Growth classify_without_trend(std::span<const ErrorSpan> windows, bool is_rounding,
+                              double periods) {
   // The second half goes hardly beyond the first, and it comes back over most of the range or has
   // come to rest.
   constexpr long double contained_share = 0.85L;
@@ -145,9 +146,9 @@ Growth classify_without_trend(std::span<const Window> windows, bool is_rounding,
   // Only parts with two periods each average an oscillation out.
   constexpr double periods_for_a_walk = 2 * part_count;
 
-  const Window all = merged(windows);
-  const Window early = part(windows, 0, 2);
-  const Window late = part(windows, 1, 2);
+  const ErrorSpan all = merged(windows);
+  const ErrorSpan early = part(windows, 0, 2);
+  const ErrorSpan late = part(windows, 1, 2);
   const long double range = all.high - all.low;
   const bool contained = early.high - early.low >= contained_share * range;
   if (contained && late.high - late.low <= resting_share * range) return Growth::bounded;
@@ -163,10 +164,10 @@ Growth classify_without_trend(std::span<const Window> windows, bool is_rounding,
 
 }  // namespace
 
-Growth classify_growth(const std::vector<Window>& windows, const Yardsticks& yardsticks) {
+Growth classify_growth(const std::vector<ErrorSpan>& windows, const Yardsticks& yardsticks) {
   if (windows.empty()) return Growth::inconclusive;
   if (blows_up(windows, yardsticks)) return Growth::blow_up;
-  const Window all = merged(windows);
+  const ErrorSpan all = merged(windows);
   if (all.largest() <= yardsticks.one_rounding) return Growth::rounding_level;
 
   const bool is_rounding = all.largest() <= yardsticks.many_roundings;

@@ -10,7 +10,7 @@
 namespace driftless::detail {
 
 /// The signed errors of some consecutive steps.
-struct Window {
+struct ErrorSpan {
   long double low = std::numeric_limits<long double>::infinity();
   long double high = -std::numeric_limits<long double>::infinity();
   long double sum = 0;
@@ -47,6 +47,6 @@ struct Yardsticks {
 /// Within fewer periods, a part of an oscillation looks like a trend.
 inline constexpr double fewest_periods = 3;
 
-Growth classify_growth(const std::vector<Window>& windows, const Yardsticks& yardsticks);
+Growth classify_growth(const std::vector<ErrorSpan>& windows, const Yardsticks& yardsticks);
 
 }  // namespace driftless::detail

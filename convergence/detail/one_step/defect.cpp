@@ -11,6 +11,10 @@ namespace driftless::detail {
 
 namespace {
 
+/// The last terms of a Taylor series only estimate its truncation error, and may happen to be
+/// small.
+constexpr long double truncation_margin = 100;
+
 /// The Jacobian of the increment, by central differences over `offset` to either side.
 std::optional<Matrix<BigFloat>> increment_jacobian(Orbit& orbit, const Site& site,
                                                    const BigFloat& h, const BigFloat& offset) {
@@ -59,8 +63,9 @@ Defect local_error() {
                 site.flow.value();  // NOLINT(bugprone-unchecked-optional-access)
             std::vector<BigFloat> exact;
             flow.increment(h, exact);
-            Defect::Value value{orbit.increment(), largest(site.x) + largest(exact),
-                                100 * std::exp2l(flow.log_truncation(log_magnitude(h)))};
+            Defect::Value value{
+                orbit.increment(), largest(site.x) + largest(exact),
+                truncation_margin * std::exp2l(flow.log_truncation(log_magnitude(h)))};
             for (std::size_t i = 0; i < exact.size(); ++i) value.components[i] -= exact[i];
             return value;
           },
@@ -177,8 +182,8 @@ DefectSampler DefectSampler::with_defect(Defect defect) const {
   return {scheme_, problem_, std::move(defect), heartbeat_, place_};
 }
 
-std::optional<DefectSampler::Reading> DefectSampler::operator()(const BigFloat& h,
-                                                                Precision precision) {
+std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloat& h,
+                                                                   Precision precision) {
   if (heartbeat_) heartbeat_(0);
   std::unique_ptr<Orbit>& orbit = orbits_[precision];
   if (!orbit) orbit = scheme_.orbit(problem_, precision);
@@ -191,21 +196,21 @@ std::optional<DefectSampler::Reading> DefectSampler::operator()(const BigFloat& 
 
   const long double noise = rounding_level(precision, defect_.accuracy) +
                             coefficient_noise(scheme_, std::abs(ldexp(h, -top_).to_long_double()));
-  Reading reading;
+  Evaluation evaluation;
   for (const Site& site : *sites) {
     std::optional<Defect::Value> value = defect_.at(*orbit, problem_, site, h);
     if (!value) return std::nullopt;
-    std::ranges::move(value->components, std::back_inserter(reading.components));
+    std::ranges::move(value->components, std::back_inserter(evaluation.components));
     // A tolerance may be absolute, and then does not shrink with the state.
     const long double bias =
         solver_noise(scheme_) * std::max(value->scale, 1.0L) + value->uncertainty;
-    reading.bias = std::max(reading.bias, bias);
-    reading.floor = std::max(reading.floor, noise * value->scale + bias);
-    reading.scale = std::max(reading.scale, value->scale);
+    evaluation.bias = std::max(evaluation.bias, bias);
+    evaluation.floor = std::max(evaluation.floor, noise * value->scale + bias);
+    evaluation.scale = std::max(evaluation.scale, value->scale);
   }
-  reading.size = largest(reading.components);
-  if (!std::isfinite(reading.size)) return std::nullopt;
-  return reading;
+  evaluation.size = largest(evaluation.components);
+  if (!std::isfinite(evaluation.size)) return std::nullopt;
+  return evaluation;
 }
 
 }  // namespace driftless::detail

@@ -54,7 +54,7 @@ class DefectSampler {
   DefectSampler(Scheme scheme, Problem problem, Defect defect, Progress heartbeat,
                 std::optional<Place> place = {});
 
-  struct Reading {
+  struct Evaluation {
     std::vector<BigFloat> components;
     long double size = 0;
     /// Nothing below this can be told from zero.
@@ -66,7 +66,7 @@ class DefectSampler {
     long double bias = 0;
   };
 
-  std::optional<Reading> operator()(const BigFloat& h, Precision precision);
+  std::optional<Evaluation> operator()(const BigFloat& h, Precision precision);
 
   [[nodiscard]] const Scheme& scheme() const { return scheme_; }
   [[nodiscard]] const Problem& problem() const { return problem_; }

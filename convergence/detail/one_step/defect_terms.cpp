@@ -32,20 +32,20 @@ std::vector<std::vector<BigFloat>> defect_terms(DefectSampler& sampler, int coun
   const long spacing = sampler.top() - std::lround(static_cast<double>(precision.bits) *
                                                    sampler.defect().accuracy / (node_count + 2));
   std::vector<long> nodes;
-  std::vector<std::vector<BigFloat>> readings;
+  std::vector<std::vector<BigFloat>> quotients;
   for (long j = 0; j < node_count; ++j) {
     nodes.push_back(j % 2 == 0 ? j / 2 + 1 : -(j / 2 + 1));
     const BigFloat h = ldexp(BigFloat(nodes.back(), 64), spacing);
-    const auto reading = sampler(h, precision);
-    if (!reading) throw NumericalError("a step fails even at h = " + h.text(3));
-    readings.resize(reading->components.size());
-    for (std::size_t i = 0; i < readings.size(); ++i)
-      readings[i].push_back(
-          (offset.empty() ? reading->components[i] : reading->components[i] - offset[i]) / h);
+    const auto defect = sampler(h, precision);
+    if (!defect) throw NumericalError("a step fails even at h = " + h.text(3));
+    quotients.resize(defect->components.size());
+    for (std::size_t i = 0; i < quotients.size(); ++i)
+      quotients[i].push_back(
+          (offset.empty() ? defect->components[i] : defect->components[i] - offset[i]) / h);
   }
 
   std::vector<std::vector<BigFloat>> terms(count);
-  for (const std::vector<BigFloat>& values : readings) {
+  for (const std::vector<BigFloat>& values : quotients) {
     const std::vector<BigFloat> polynomial = interpolate(nodes, values);
     // The terms are in units of the problem's time scale.
     for (long k = 0; k < count; ++k)

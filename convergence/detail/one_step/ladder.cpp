@@ -53,17 +53,17 @@ class Ladder {
 
   Outcome sample(int rung) {
     const double h = std::ldexp(1.0, sampler_.top() - rung);
-    Sample sample{h, 0, precisions_[level_], {}, step_failed};
+    Sample sample = Sample{h, 0, precisions_[level_]}.exclude(Exclusion::step_failed);
     Outcome outcome = Outcome::failed;
     for (;; ++level_) {
       sample.precision = precisions_[level_];
-      const auto reading = sampler_(BigFloat::exactly(h), sample.precision);
-      if (!reading) break;
-      sample.error = reading->size / h;
-      outcome = reading->size > clearance * reading->floor && !is_cancellation(sample)
+      const auto evaluation = sampler_(BigFloat::exactly(h), sample.precision);
+      if (!evaluation) break;
+      sample.error = evaluation->size / h;
+      outcome = evaluation->size > clearance * evaluation->floor && !is_cancellation(sample)
                     ? Outcome::clear
                     : Outcome::drowned;
-      sample.left_out = outcome == Outcome::clear ? "" : at_rounding_level;
+      sample.exclude(outcome == Outcome::clear ? Exclusion::none : Exclusion::rounding_level);
       if (outcome == Outcome::clear || level_ + 1 == precisions_.size()) break;
     }
     result_.samples.push_back(std::move(sample));
@@ -77,7 +77,7 @@ class Ladder {
     const Sample* above = nullptr;
     double steepest = -HUGE_VAL;
     for (const Sample& other : result_.samples) {
-      if (!other.left_out.empty() || other.h <= sample.h) continue;
+      if (!other.counts() || other.h <= sample.h) continue;
       above = &other;
       steepest = std::max(steepest, other.slope.value_or(steepest));
     }

@@ -16,23 +16,24 @@ long double coefficient_noise(const Scheme& scheme, long double relative_step) {
   const CoefficientNoise& noise = scheme.facts().noise;
   const long double unfitted =
       noise.fitted_to ? noise.rounding * std::pow(relative_step, *noise.fitted_to + 1) : 0;
-  const long double of_code = scheme.facts().code ? coefficient_error(scheme, Precision{}) : 0;
-  return (noise.tolerance + of_code) * relative_step + unfitted;
+  const std::optional<Precision> only = scheme.facts().step.only_precision;
+  const long double unrestored = only ? coefficient_error(scheme, *only) : 0;
+  return (noise.tolerance + unrestored) * relative_step + unfitted;
 }
 
 long double coefficient_error(const Scheme& scheme, Precision precision) {
   // Libraries hold coefficients of size 10 or 100 with 15 or 16 digits.
   constexpr long double roundings = 300;
-  const std::shared_ptr<const Code>& code = scheme.facts().code;
+
   return std::max<long double>({roundings * precision.epsilon(), rounding_level(precision),
-                                code ? code->coefficient_doubt : 0,
+                                scheme.facts().step.coefficient_error,
                                 scheme.facts().noise.tolerance});
 }
 
 long double solver_noise(const Scheme& scheme) {
   // A solver's tolerance is for one stage and in its own norm, and a step has several stages.
   constexpr long double margin = 10;
-  return scheme.facts().code ? margin * scheme.facts().code->tolerance : 0;
+  return margin * scheme.facts().step.solver_tolerance;
 }
 
 bool has_few_digits(const Scheme& scheme, std::optional<Precision> fixed) {

@@ -8,9 +8,9 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless::detail {
@@ -92,12 +92,14 @@ class ZeroTest {
 
   /// Empty if the step fails.
   std::optional<bool> is_zero(int rung, Precision precision) {
-    const auto reading = sampler_(step(rung), precision);
-    if (!reading) return std::nullopt;
-    if (reading->size > reading->floor) return false;
+    const auto evaluation = sampler_(step(rung), precision);
+    if (!evaluation) return std::nullopt;
+    if (evaluation->size > evaluation->floor) return false;
     const double h = step(rung).to_double();
-    result_.samples.push_back({h, reading->size / h, precision, {}, at_rounding_level});
-    level_ = reading->scale > 0 ? reading->floor / reading->scale : rounding_level(precision);
+    result_.samples.push_back(
+        Sample{h, evaluation->size / h, precision}.exclude(Exclusion::rounding_level));
+    level_ =
+        evaluation->scale > 0 ? evaluation->floor / evaluation->scale : rounding_level(precision);
     return true;
   }
 
@@ -114,9 +116,10 @@ class ZeroTest {
   Convergence descend(int rung, int digits) {
     Convergence found =
         descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), rung);
-    found.is_nonzero = std::ranges::any_of(
-        found.samples, [](const Sample& sample) { return sample.left_out.empty(); });
-    if (!found.is_nonzero || found.order || found.samples.back().left_out != at_rounding_level)
+    found.is_nonzero =
+        std::ranges::any_of(found.samples, [](const Sample& sample) { return sample.counts(); });
+    if (!found.is_nonzero || found.order ||
+        found.samples.back().exclusion != Exclusion::rounding_level)
       return found;
     found.is_nonzero = !has_rival_roots(sampler_.scheme().method());
     found.note = found.is_nonzero
@@ -147,8 +150,8 @@ Convergence fit_defect_on(const Scheme& scheme, const DefectOnProblem& task,
   if (!near.vanishes && !near.is_faint) return near;
   for (const Place& place : places_for_zero(task.problem, options)) {
     DefectSampler there(scheme, task.problem, task.defect, options.progress, place);
-    const auto reading = there(ldexp(BigFloat(1, 64), there.top()), precision);
-    if (!reading || reading->size <= reading->floor) continue;
+    const auto evaluation = there(ldexp(BigFloat(1, 64), there.top()), precision);
+    if (!evaluation || evaluation->size <= evaluation->floor) continue;
     Convergence found = unless_from_a_cap(fit_defect(there, precision), scheme);
     note_place(found, place);
     return found;
@@ -205,7 +208,7 @@ Convergence order_at(const Scheme& scheme, const Problem& problem,
   // Every method has an error, so seeing one on this problem does not outweigh doubt on another.
   result.is_nonzero = false;
   if (!has_few_digits(scheme, options.precision) &&
-      result.samples.front().left_out == at_rounding_level) {
+      result.samples.front().exclusion == Exclusion::rounding_level) {
     result.note =
         "the error is at rounding level from the first step on: the method is exact here, or its "
         "order is beyond this precision";

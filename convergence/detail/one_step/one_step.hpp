@@ -1,6 +1,6 @@
 #pragma once
 
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/convergence/order.hpp>
 
 // Verdicts from single steps, taken near the start of a problem and at places all over its orbit.

@@ -4,14 +4,14 @@
 #include <mutex>
 
 #include <driftless/convergence/detail/one_step/sites.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/reference/detail/taylor_pass.hpp>
 
 namespace driftless::detail {
 namespace {
 
-using ProgramPointer = std::shared_ptr<const TaylorProgram>;
+using RecurrencesPointer = std::shared_ptr<const TaylorRecurrences>;
 
 /// The last values that were computed for some problems.
 template <class Key, class Value>
@@ -54,8 +54,8 @@ std::size_t flow_order(Precision precision) {
                                       : std::min(highest, precision.digits() / 2 + 16));
 }
 
-TaylorExpansion flow_about(const Site& site, const ProgramPointer& program, std::size_t order) {
-  TaylorExpansion flow(program, order, site.t.bits());
+TaylorExpansion flow_about(const Site& site, const RecurrencesPointer& taylor, std::size_t order) {
+  TaylorExpansion flow(taylor, order, site.t.bits());
   if (flow.expand(site.t, site.x)) return flow;
   throw NumericalError("there is no reference solution: the field is not analytic at t = " +
                        site.t.text(6));
@@ -74,7 +74,7 @@ int step_exponent_within(double log_radius) {
 }
 
 std::vector<Site> compute_sites(const Problem& problem, Precision precision) {
-  const auto program = std::make_shared<const TaylorProgram>(problem);
+  const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
   const long bits = site_bits(precision);
   std::vector<Site> sites;
   if (is_generic_probe(problem)) {
@@ -83,11 +83,11 @@ std::vector<Site> compute_sites(const Problem& problem, Precision precision) {
     const Constant unit = pow(Constant(2), first_step_exponent(problem));
     const std::vector<Constant> times{problem.t_start() + unit * fraction(7, 17),
                                       problem.t_start() + unit * fraction(18, 19)};
-    const TaylorPass pass = taylor_pass(problem, program, times, bits);
+    const TaylorPass pass = taylor_pass(problem, taylor, times, bits);
     for (std::size_t i = 0; i < times.size(); ++i)
       sites.push_back({times[i].approximate(bits), pass.states[i], {}});
   }
-  for (Site& site : sites) site.flow = flow_about(site, program, flow_order(precision));
+  for (Site& site : sites) site.flow = flow_about(site, taylor, flow_order(precision));
   return sites;
 }
 
@@ -103,11 +103,11 @@ Track track_of(const Problem& problem, const Constant& end, const Progress& hear
   // Steps times recurrences; this takes about a second.
   constexpr std::size_t most_work = 200'000;
   constexpr std::size_t fewest_steps = 16;
-  const auto program = std::make_shared<const TaylorProgram>(problem);
-  const std::size_t most_steps = std::max(fewest_steps, most_work / program->recurrences.size());
+  const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
+  const std::size_t most_steps = std::max(fewest_steps, most_work / taylor->recurrences.size());
   Track track;
   try {
-    follow_orbit(problem, program, end, accuracy, [&](const TaylorExpansion& flow) {
+    follow_orbit(problem, taylor, end, accuracy, [&](const TaylorExpansion& flow) {
       if (heartbeat) heartbeat(0);
       Place& place = track.places.emplace_back();
       for (std::size_t i = 0; i < problem.dimension(); ++i)
@@ -175,8 +175,8 @@ std::shared_ptr<const std::vector<Site>> sites_of(const Problem& problem, Precis
 int first_step_exponent(const Problem& problem) {
   static RecentValues<int, int> cache;
   return *cache.get(problem, 0, [&] {
-    const auto program = std::make_shared<const TaylorProgram>(problem);
-    return step_exponent_within(flow_about(start_of(problem, 100), program, 16).log_step(0));
+    const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
+    return step_exponent_within(flow_about(start_of(problem, 100), taylor, 16).log_step(0));
   });
 }
 
@@ -189,7 +189,7 @@ Site site_at(const Problem& problem, const Place& place, Precision precision, bo
   for (const BigFloat& value : place.x) site.x.push_back(widened(value));
   if (with_flow)
     site.flow =
-        flow_about(site, std::make_shared<const TaylorProgram>(problem), flow_order(precision));
+        flow_about(site, std::make_shared<const TaylorRecurrences>(problem), flow_order(precision));
   return site;
 }
 

@@ -3,7 +3,7 @@
 #include <thread>
 
 #include <driftless/convergence/detail/one_step/defect_terms.hpp>
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
@@ -20,7 +20,7 @@ int affordable_order(std::size_t unknowns) {
   return unknowns <= few ? 12 : 11;
 }
 
-Conditions vanishing_terms(Property property, int highest, const Method& method,
+Conditions vanishing_terms(ConditionKind property, int highest, const Method& method,
                            const std::vector<DefectOnProblem>& defects, const Progress& heartbeat) {
   const auto impose = [=](int order, Judge& judge) {
     const Scheme scheme(method);
@@ -47,16 +47,16 @@ std::vector<Conditions> measured_conditions(const Method& method,
                                             const Progress& heartbeat) {
   std::vector<Conditions> sets;
   const Scheme scheme = Scheme(method).with_probes(probes);
-  const auto add = [&](Property property, int highest,
+  const auto add = [&](ConditionKind property, int highest,
                        const std::vector<DefectOnProblem>& defects) {
     sets.push_back(vanishing_terms(property, highest, method, defects, heartbeat));
   };
-  add(Property::order, 3 * terms_at_once, on_each(probes, local_error()));
-  add(Property::symmetry, terms_at_once, on_each(probes, symmetry_defect()));
-  add(Property::energy, terms_at_once, conservation_defects(scheme, Conservation::energy, {}));
+  add(ConditionKind::order, 3 * terms_at_once, on_each(probes, local_error()));
+  add(ConditionKind::symmetry, terms_at_once, on_each(probes, symmetry_defect()));
+  add(ConditionKind::energy, terms_at_once, conservation_defects(scheme, Conservation::energy, {}));
   for (const Conservation what : {Conservation::quadratic, Conservation::invariants})
-    add(Property::structure, terms_at_once, conservation_defects(scheme, what, {}));
-  add(Property::symplecticity, terms_at_once,
+    add(ConditionKind::structure, terms_at_once, conservation_defects(scheme, what, {}));
+  add(ConditionKind::symplecticity, terms_at_once,
       on_each(symplecticity_probes(scheme), symplecticity_defect()));
   return sets;
 }
@@ -98,7 +98,7 @@ bool is_surely_rounding(long double change) {
 }
 
 long double removable_residual(long double change) {
-  return change * most_reaches * (is_surely_rounding(change) ? longest_detour : 1.5L);
+  return change * largest_move_factor * (is_surely_rounding(change) ? longest_detour : 1.5L);
 }
 
 bool looks_like_rounding(long double residual, long double change) {
@@ -106,9 +106,9 @@ bool looks_like_rounding(long double residual, long double change) {
 }
 
 std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,
-                                                 const std::vector<Rational>& reaches) {
+                                                 const std::vector<Rational>& uncertainties) {
   std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): verdicts must repeat
-  std::vector<ConditionSystem::Moves> all(3, reaches);
+  std::vector<ConditionSystem::Moves> all(3, uncertainties);
   for (ConditionSystem::Moves& shaken : all) {
     for (std::size_t k = 0; k < shaken.size(); ++k) {
       // Between a half and one reach, with either sign.
@@ -167,7 +167,7 @@ ConditionSystem::Instance ConditionSystem::instance(const Method& method,
     result.companions.emplace_back(kind);
   }
   if (with_further_weights_ && !method.data().form_defects.empty()) {
-    result.sets.push_back({Property::structure, 1,
+    result.sets.push_back({ConditionKind::structure, 1,
                            [defects = arithmetic(method.data().form_defects)](int, Judge& judge) {
                              for (const Number& defect : defects)
                                judge.require("the form of the file", 0, defect);
@@ -200,14 +200,15 @@ std::vector<Residual> ConditionSystem::residuals(const Moves& moves, std::span<c
 }
 
 ConditionSystem::Fit ConditionSystem::fit(std::span<const Goal> goals,
-                                          const std::vector<Rational>& reaches,
+                                          const std::vector<Rational>& uncertainties,
                                           const LeastChangeGoal& accuracy) const {
-  if (short_numbers_cannot_help(goals, reaches, accuracy))
+  if (short_numbers_cannot_help(goals, uncertainties, accuracy))
     return {LeastChange::Outcome::out_of_reach, {}, 0};
   Arithmetic arithmetic = Arithmetic::on_trial(bits_to_resolve(accuracy.enough));
   const std::vector<Number> typed = instance(method_, arithmetic).design_defects();
   std::vector<long double> change(typed.size());
-  for (const Moves& shaken : typed.empty() ? std::vector<Moves>{} : shaken_moves({}, reaches)) {
+  for (const Moves& shaken :
+       typed.empty() ? std::vector<Moves>{} : shaken_moves({}, uncertainties)) {
     const auto other = instance(method_.data().reload(shaken), arithmetic).design_defects();
     for (std::size_t i = 0; i < typed.size(); ++i)
       change[i] = std::max(change[i], (other[i] - typed[i]).size());
@@ -218,23 +219,23 @@ ConditionSystem::Fit ConditionSystem::fit(std::span<const Goal> goals,
       chosen.push_back(i);
   }
   if (!chosen.empty()) {
-    Fit as_designed = fit_with(goals, chosen, reaches, accuracy);
+    Fit as_designed = fit_with(goals, chosen, uncertainties, accuracy);
     if (as_designed.outcome == LeastChange::Outcome::solved) return as_designed;
   }
-  return fit_with(goals, {}, reaches, accuracy);
+  return fit_with(goals, {}, uncertainties, accuracy);
 }
 
 bool ConditionSystem::short_numbers_cannot_help(std::span<const Goal> goals,
-                                                const std::vector<Rational>& reaches,
+                                                const std::vector<Rational>& uncertainties,
                                                 LeastChangeGoal accuracy) const {
   constexpr long gap = 1'000'000;
-  const Rational widest = std::ranges::max(reaches);
-  std::vector<Rational> of_short(reaches.size());
-  std::vector<Rational> of_long(reaches.size());
-  for (std::size_t k = 0; k < reaches.size(); ++k)
-    (reaches[k] * gap > widest ? of_short : of_long)[k] = reaches[k];
-  if (std::ranges::count(of_short, 0) - std::ranges::count(reaches, 0) <
-      2 * (std::ssize(reaches) - std::ranges::count(of_short, 0)))
+  const Rational widest = std::ranges::max(uncertainties);
+  std::vector<Rational> of_short(uncertainties.size());
+  std::vector<Rational> of_long(uncertainties.size());
+  for (std::size_t k = 0; k < uncertainties.size(); ++k)
+    (uncertainties[k] * gap > widest ? of_short : of_long)[k] = uncertainties[k];
+  if (std::ranges::count(of_short, 0) - std::ranges::count(uncertainties, 0) <
+      2 * (std::ssize(uncertainties) - std::ranges::count(of_short, 0)))
     return false;
 
   // The short numbers alone must bring the residuals down to what the long ones can remove.
@@ -253,16 +254,16 @@ bool ConditionSystem::short_numbers_cannot_help(std::span<const Goal> goals,
 
 ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
                                                const std::vector<std::size_t>& chosen,
-                                               const std::vector<Rational>& reaches,
+                                               const std::vector<Rational>& uncertainties,
                                                const LeastChangeGoal& accuracy) const {
   std::vector<std::size_t> movable;
-  for (std::size_t k = 0; k < reaches.size(); ++k) {
-    if (reaches[k] != 0) movable.push_back(k);
+  for (std::size_t k = 0; k < uncertainties.size(); ++k) {
+    if (uncertainties[k] != 0) movable.push_back(k);
   }
   const auto moves_at = [&](std::span<const BigFloat> x) {
-    Moves moves(reaches.size());
+    Moves moves(uncertainties.size());
     for (std::size_t j = 0; j < x.size(); ++j)
-      moves[movable[j]] = exact_fraction(x[j]) * reaches[movable[j]];
+      moves[movable[j]] = exact_fraction(x[j]) * uncertainties[movable[j]];
     return moves;
   };
   const auto values = [&](std::span<const BigFloat> x, long bits) {

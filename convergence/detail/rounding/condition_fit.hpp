@@ -53,18 +53,18 @@ class ConditionSystem {
   };
 
   /// The least moves that meet the goals, where each number may move by some of its `reaches`.
-  [[nodiscard]] Fit fit(std::span<const Goal> goals, const std::vector<Rational>& reaches,
+  [[nodiscard]] Fit fit(std::span<const Goal> goals, const std::vector<Rational>& uncertainties,
                         const LeastChangeGoal& accuracy) const;
 
  private:
   struct Instance;
   /// A quick test for tables that mix a few short numbers with many long ones.
   [[nodiscard]] bool short_numbers_cannot_help(std::span<const Goal> goals,
-                                               const std::vector<Rational>& reaches,
+                                               const std::vector<Rational>& uncertainties,
                                                LeastChangeGoal accuracy) const;
   /// Moves the numbers only for the goals, and for the design defects that are `chosen`.
   [[nodiscard]] Fit fit_with(std::span<const Goal> goals, const std::vector<std::size_t>& chosen,
-                             const std::vector<Rational>& reaches,
+                             const std::vector<Rational>& uncertainties,
                              const LeastChangeGoal& accuracy) const;
   [[nodiscard]] Instance instance(const Method& method, Arithmetic& arithmetic) const;
 
@@ -95,6 +95,6 @@ bool looks_like_rounding(long double residual, long double change);
 
 /// A few sets of moves that each differ from `moves` by up to one reach, at random but repeatably.
 std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,
-                                                 const std::vector<Rational>& reaches);
+                                                 const std::vector<Rational>& uncertainties);
 
 }  // namespace driftless::detail

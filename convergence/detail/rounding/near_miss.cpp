@@ -14,27 +14,27 @@ constexpr int fewest_useful_digits = 3;
 
 /// The conditions on trees or terms that decide a property. Only the order can be that of a method
 /// underneath.
-std::optional<std::size_t> deciding_set(const ConditionSystem& system, Property property) {
+std::optional<std::size_t> deciding_set(const ConditionSystem& system, ConditionKind property) {
   std::optional<std::size_t> underneath;
   for (std::size_t set = 0; set < system.sets().size(); ++set) {
     if (system.sets()[set].property != property || !system.sets()[set].goes_on) continue;
     if (system.is_own(set)) return set;
-    if (!underneath && property == Property::order) underneath = set;
+    if (!underneath && property == ConditionKind::order) underneath = set;
   }
   return underneath;
 }
 
 }  // namespace
 
-std::string near_miss(const Method& method, Property property, int level, std::optional<int> wanted,
-                      const Progress& heartbeat) {
+std::string near_miss(const Method& method, ConditionKind property, int level,
+                      std::optional<int> wanted, const Progress& heartbeat) {
   // Without a wanted order, each further order may cost this many digits, since higher orders
   // magnify an error more.
   constexpr int further_digits = 2;
   // A property that is to hold to every order is tried this far beyond where it fails now.
   constexpr int further_orders = 4;
   const std::vector<TypedNumber>& numbers = method.data().numbers;
-  if (numbers.empty() || !method.data().reload || facts_of(method).code) return "";
+  if (numbers.empty() || !method.data().reload || facts_of(method).step.only_precision) return "";
   int digits = 0;
   for (const TypedNumber& number : numbers) {
     const Literal& literal = number.literal;

@@ -91,7 +91,7 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
   const ConditionSystem system(typed, heartbeat);
   Restorer restorer(system, typed, std::move(readings));
   CoefficientNoise noise;
-  std::map<Property, int> cut_off;
+  std::map<ConditionKind, int> cut_off;
   for (std::size_t set = 0; set < system.sets().size(); ++set) {
     if (!system.is_needed(set, restorer.moves, restorer.tolerance())) continue;
     const Conditions& conditions = system.sets()[set];
@@ -102,16 +102,17 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
   if (!restorer.has_moved())
     return {.method = settled(typed, {}), .undecided = std::move(restorer.undecided)};
 
-  if (system.proven_order(restorer.moves, restorer.tolerance()) >= cut_off[Property::order] ||
-      cut_off[Property::order] == 0)
-    cut_off.erase(Property::order);
+  if (system.proven_order(restorer.moves, restorer.tolerance()) >= cut_off[ConditionKind::order] ||
+      cut_off[ConditionKind::order] == 0)
+    cut_off.erase(ConditionKind::order);
   for (const auto& [property, order] : cut_off)
     noise.fitted_to = std::min(noise.fitted_to.value_or(order), order);
 
   const std::vector<TypedNumber>& numbers = typed.data().numbers;
   const Reading& reading = restorer.reading();
   noise.tolerance = restorer.tolerance();
-  noise.rounding = most_reaches * std::pow(10.0L, 1 - reading.fewest_digits(numbers).value_or(0));
+  noise.rounding =
+      largest_move_factor * std::pow(10.0L, 1 - reading.fewest_digits(numbers).value_or(0));
   const std::vector<TypedNumber> moved = those_moved(numbers, restorer.moves);
   Restoration result{settled(typed.data().reload(restorer.moves), noise),
                      reading.fewest_digits(moved).value_or(0)};
@@ -119,11 +120,11 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
   record_closeness(system, restorer, result);
 
   double largest_move = 0;
-  const std::vector<Rational> reaches = restorer.reaches();
+  const std::vector<Rational> uncertainties = restorer.uncertainties();
   for (std::size_t k = 0; k < restorer.moves.size(); ++k) {
-    if (reaches[k] == 0) continue;
+    if (uncertainties[k] == 0) continue;
     largest_move =
-        std::max(largest_move, std::abs(Rational(restorer.moves[k] / reaches[k]).get_d()));
+        std::max(largest_move, std::abs(Rational(restorer.moves[k] / uncertainties[k]).get_d()));
     if (!reading.as_doubles && is_shorter(numbers[k].literal, restorer.moves[k], noise.tolerance))
       result.moved_to_a_short_value = true;
   }
@@ -139,8 +140,8 @@ Restoration restore(const Method& typed, std::vector<Reading> readings, const Pr
 std::shared_ptr<const Restoration> restoration_of(const Method& method, const Progress& heartbeat) {
   const MethodData& data = method.data();
   std::vector<Reading> readings = readings_of(data.numbers);
-  // A fit needs more digits than code has.
-  if (readings.empty() || !data.restoration || facts_of(method).code)
+  // A fit needs multiprecision.
+  if (readings.empty() || !data.restoration || facts_of(method).step.only_precision)
     return std::make_shared<const Restoration>(Restoration{method});
   const std::scoped_lock lock(data.restoration->mutex);
   if (!data.restoration->value) {

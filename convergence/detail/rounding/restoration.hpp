@@ -27,9 +27,9 @@ struct Restoration {
   std::optional<int> digits = std::nullopt;
   /// How the numbers were read and how far they moved, as a sentence without its stop.
   std::string reading = {};
-  std::map<Property, Closeness> closeness = {};
+  std::map<ConditionKind, Closeness> closeness = {};
   /// For these, a fit of the next order neither succeeded nor failed.
-  std::set<Property> undecided = {};
+  std::set<ConditionKind> undecided = {};
   /// A number moved to a value that is shorter than it was typed, as 0.499999 to 0.5.
   bool moved_to_a_short_value = false;
 };

@@ -38,15 +38,16 @@ class Restorer {
     // More digits may be typed than are trusted, and the fit must also remove the error of those.
     long double finest = 1;
     for (const TypedNumber& number : numbers_) {
-      const Rational reach = readings_[0].reach(number);
-      if (reach == 0) continue;
-      smallest = std::min(smallest, to_long_double(reach));
+      const Rational uncertainty = readings_[0].uncertainty(number);
+      if (uncertainty == 0) continue;
+      smallest = std::min(smallest, to_long_double(uncertainty));
       finest = std::min({finest, smallest, to_long_double(number.literal.last_place)});
     }
     if (finest < finest_place)
       throw InputError(method.name() + ": the limit for a rounded number is 2000 decimal places");
     const long double aim = std::min(highest_aim, finest * enough_share * enough_share);
-    accuracy_ = {most_reaches, smallest, std::max(smallest * enough_share, system.resolution()),
+    accuracy_ = {largest_move_factor, smallest,
+                 std::max(smallest * enough_share, system.resolution()),
                  std::max(aim, system.resolution())};
     residual_ = accuracy_.aim;
     is_blurred_ = accuracy_.aim * spread > smallest;
@@ -80,13 +81,13 @@ class Restorer {
 
   [[nodiscard]] long double tolerance() const { return spread * residual_; }
   [[nodiscard]] const Reading& reading() const { return readings_[reading_]; }
-  [[nodiscard]] std::vector<Rational> reaches() const { return reaches(reading_); }
+  [[nodiscard]] std::vector<Rational> uncertainties() const { return uncertainties(reading_); }
   /// False if the typed numbers meet every condition that any within reach do.
   [[nodiscard]] bool has_moved() const { return !moves.empty() || is_blurred_; }
 
   Moves moves;
   std::vector<Goal> held;
-  std::set<Property> undecided;
+  std::set<ConditionKind> undecided;
   /// A condition that is missed by more is not worth a fit.
   long double largest_miss = std::numeric_limits<long double>::infinity();
   /// The last residual that was weighed, over the most that moves can remove; at least 1.
@@ -102,10 +103,11 @@ class Restorer {
     std::set<int> unlikely = {};
   };
 
-  [[nodiscard]] std::vector<Rational> reaches(std::size_t reading) const {
+  [[nodiscard]] std::vector<Rational> uncertainties(std::size_t reading) const {
     std::vector<Rational> all;
     all.reserve(numbers_.size());
-    for (const TypedNumber& number : numbers_) all.push_back(readings_[reading].reach(number));
+    for (const TypedNumber& number : numbers_)
+      all.push_back(readings_[reading].uncertainty(number));
     return all;
   }
 
@@ -149,7 +151,7 @@ class Restorer {
   int likeliest_order(std::size_t set, int lowest, int highest) {
     const Conditions& conditions = system_.sets()[set];
     if (!conditions.goes_on) return lowest;
-    const bool is_coarse = conditions.property != Property::order && conditions.stride == 1 &&
+    const bool is_coarse = conditions.property != ConditionKind::order && conditions.stride == 1 &&
                            !is_surely_rounding(profile_.sensitivity[lowest]);
     int order = lowest;
     while (!is_coarse && order < highest && is_likely(set, order + 1)) ++order;
@@ -171,7 +173,7 @@ class Restorer {
   void measure_sensitivity(std::size_t set) {
     const std::vector<Residual>& own = profile_.residuals;
     std::vector<long double> changes(own.size());
-    for (const Moves& shaken : shaken_moves(moves, reaches(readings_.size() - 1))) {
+    for (const Moves& shaken : shaken_moves(moves, uncertainties(readings_.size() - 1))) {
       const std::vector<Residual> other = residuals_at(shaken, set);
       for (std::size_t i = 0; i < std::min(other.size(), own.size()); ++i)
         changes[i] = std::max(changes[i], (other[i].relative - own[i].relative).size());
@@ -191,7 +193,7 @@ class Restorer {
     goals.push_back(goal);
     Outcome outcome = Outcome::out_of_reach;
     for (std::size_t reading = reading_; reading < readings_.size(); ++reading) {
-      ConditionSystem::Fit found = system_.fit(goals, reaches(reading), accuracy_);
+      ConditionSystem::Fit found = system_.fit(goals, uncertainties(reading), accuracy_);
       outcome = found.outcome;
       if (outcome != Outcome::solved) continue;
       moves = std::move(found.moves);

@@ -29,7 +29,7 @@ std::optional<Method> companion_of(const Method& method, CompanionKind which) {
   data->description = found->second.note;
   data->claims = {.order = claimed_order(main.claims, which)};
   data->companions.clear();
-  if (which >= CompanionKind::general) data->needs = ProblemClass::general;
+  if (which >= CompanionKind::general) data->needs = main.needs.unpartitioned();
   // Its rounded numbers are restored for its own conditions, so that a fault in one set of weights
   // leaves the verdicts on the others alone.
   if (main.restoration) data->restoration = std::make_shared<RestorationSlot>();

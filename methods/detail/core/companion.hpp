@@ -26,9 +26,9 @@ enum class CompanionKind : std::uint8_t {
 
 /// From the widest class to the narrowest.
 inline constexpr std::array class_kinds{
-    std::pair{CompanionKind::general, ProblemClass::general},
-    std::pair{CompanionKind::separable, ProblemClass::separable},
-    std::pair{CompanionKind::quadratic, ProblemClass::quadratic}};
+    std::pair{CompanionKind::general, ProblemClass{}},
+    std::pair{CompanionKind::separable, ProblemClass::separable()},
+    std::pair{CompanionKind::quadratic, ProblemClass::quadratic_kinetic_energy()}};
 
 /// "embedded order", "order for separable problems", ...
 std::string order_name(CompanionKind kind);

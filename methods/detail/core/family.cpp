@@ -21,12 +21,7 @@ void require(bool condition, const std::string& need) {
 }
 
 void require_class(const Problem& problem, ProblemClass wanted) {
-  if (const std::optional<std::string> why = obstacle(problem, wanted)) {
-    require(false,
-            fmt::format("a separable problem{}, but {}",
-                        wanted == ProblemClass::quadratic ? " with quadratic kinetic energy" : "",
-                        *why));
-  }
+  if (const std::optional<std::string> need = obstacle(problem, wanted)) require(false, *need);
 }
 
 void require_energy(const Problem& problem) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <driftless/methods/coefficients.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/method.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
 
@@ -17,7 +18,7 @@ namespace driftless::detail {
 
 class AnyFamily;
 class Arithmetic;
-class Code;
+
 class MethodReader;
 class StepMatrix;
 class Theory;
@@ -38,6 +39,8 @@ struct FamilyEntries {
   /// Reads a method file. It is null for a family that only the catalogue has.
   void (*read)(MethodReader&);
   std::vector<Generator> generators;
+  /// The keys of its files that hold words, counts or guesses, and so no coefficient.
+  std::vector<std::string> setting_keys = {};
 };
 
 /// What the rest of the program needs to know of one method, whatever its family.
@@ -57,11 +60,10 @@ struct FamilyFacts {
   /// Set if a step is one linear solve whose matrix can be examined.
   std::function<std::unique_ptr<StepMatrix>(const Problem&)> step_matrix = nullptr;
   /// The class of problems that its theory is for.
-  ProblemClass problem_class = ProblemClass::general;
+  ProblemClass problem_class = {};
   /// Set if the family has a formula for the adjoint. It must not outlive the method.
   std::function<std::shared_ptr<const AnyFamily>()> adjoint = nullptr;
-  /// Set if it runs a user's code, and so in double only.
-  std::shared_ptr<const Code> code = nullptr;
+  StepTraits step = {};
   /// A step solves for numbers, whose equations can have several roots close together.
   bool has_constraints = false;
   /// Its stages carry the time as one more variable, which a step need not advance by exactly h.

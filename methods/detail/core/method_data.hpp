@@ -34,8 +34,8 @@ struct MethodData {
   std::vector<std::string> equations;
   std::shared_ptr<const AnyFamily> family;
   std::map<CompanionKind, Companion> companions;
-  /// The class that its file narrows it to, where its family has no theory of that class.
-  ProblemClass needs = ProblemClass::general;
+  /// The class that its key `needs` names.
+  ProblemClass needs;
   Claims claims;
   std::vector<std::string> warnings;
   /// The text of every file that went into it.
@@ -59,6 +59,9 @@ struct MethodData {
 };
 
 inline FamilyFacts facts_of(const Method& method) { return method.data().family->facts(); }
+
+/// The problems that a claim about the method is for.
+ProblemClass class_of(const Method& method);
 
 /// Throws an InputError with the reason if the method cannot run on the problem.
 void require_fit(const Method& method, const Problem& problem);

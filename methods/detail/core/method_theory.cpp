@@ -20,7 +20,11 @@ Arithmetic arithmetic_for(const Method& method) {
 }
 
 std::unique_ptr<Theory> theory_of(const Method& method, Arithmetic& arithmetic) {
-  return method.data().family->theory(arithmetic);
+  std::unique_ptr<Theory> theory = method.data().family->theory(arithmetic);
+  if (!theory) return nullptr;
+  const ProblemClass problems = class_of(method);
+  theory->restrict_to({problems.has(ProblemClass::autonomous), problems.has(ProblemClass::linear)});
+  return theory;
 }
 
 void check_tree_order(int order) {

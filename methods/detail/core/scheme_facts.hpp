@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/methods/detail/core/code.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/methods/scheme.hpp>
 
@@ -21,14 +21,11 @@ struct SchemeFacts {
   CoefficientNoise noise;
   /// What its family says; see sees_invariants().
   bool is_given_invariants = false;
-  /// Null unless it runs a user's code.
-  std::shared_ptr<const Code> code = nullptr;
+  StepTraits step = {};
 };
 
 /// Whether it uses more of a problem than the field, and so can keep H where S varies.
 bool sees_invariants(const Scheme& scheme);
-/// Whether it runs on separable problems only.
-bool needs_separable(const Scheme& scheme);
 
 /// Throws InputError unless a step of the scheme is one linear solve.
 std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& problem);

@@ -8,8 +8,8 @@ namespace driftless::detail {
 
 /// The colours of the trees for the positions and momenta of a class of problems.
 inline const Palette& colours_of(ProblemClass problem_class) {
-  if (problem_class == ProblemClass::general) return two_colours();
-  return problem_class == ProblemClass::separable ? separable_colours() : quadratic_colours();
+  if (problem_class.is_within(ProblemClass::quadratic_kinetic_energy())) return quadratic_colours();
+  return problem_class.is_within(ProblemClass::separable()) ? separable_colours() : two_colours();
 }
 
 inline StageAlgebra algebra_of(const Tableau& tableau, Arithmetic& arithmetic) {

@@ -15,7 +15,7 @@ inline FamilyFacts facts_of_correction(const std::optional<Method>& of) {
           .underlying = of,
           .own_probes = {},
           .variants = {},
-          .code = of ? facts_of(*of).code : nullptr};
+          .step = of ? facts_of(*of).step : StepTraits{}};
 }
 
 }  // namespace driftless::detail

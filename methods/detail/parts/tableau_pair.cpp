@@ -1,9 +1,9 @@
 #include <functional>
 #include <map>
 
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/stage_series.hpp>
 #include <driftless/methods/detail/parts/tableau_pair.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/series/detail/stages/pair_theory.hpp>
 
 namespace driftless::detail {

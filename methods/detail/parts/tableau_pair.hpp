@@ -14,7 +14,7 @@ namespace driftless::detail {
 struct TableauPair {
   std::array<Tableau, 2> tableaux;
   Split split;
-  ProblemClass needs = ProblemClass::general;
+  ProblemClass needs = {};
   /// The embedded weights of each; empty if there are none.
   std::array<std::vector<Constant>, 2> embedded = {};
 

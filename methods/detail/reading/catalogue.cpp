@@ -36,6 +36,7 @@ void generate(const std::string& name, MethodReader& reader) {
   const Generator& generator = *generator_named(name);
   reader.method.description = generator.description;
   generator.fill(reader);
+  if (!reader.has_asked_for("needs")) read_needs(reader);
 }
 
 std::optional<Entry> file_of_generator(const std::string& name, const std::string& origin) {
@@ -56,10 +57,19 @@ void read_family(MethodReader& reader) {
   }
   const std::string name = names[reader.required_key("family").choice(names)];
   std::ranges::find(families(), name, &FamilyEntries::name)->read(reader);
-  if (!reader.has_asked_for("needs")) reader.method.needs = read_problem_class(reader);
+  if (!reader.has_asked_for("needs")) read_needs(reader);
   // A family whose claims depend on its options has read them itself.
   if (reader.has_asked_for("claims")) return;
   if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
+}
+
+bool holds_no_coefficient(const std::string& key) {
+  constexpr std::array common{"format", "name",  "description", "family",
+                              "claims", "needs", "digits",      "of"};
+  return std::ranges::count(common, key) > 0 ||
+         std::ranges::any_of(families(), [&](const FamilyEntries& family) {
+           return std::ranges::count(family.setting_keys, key) > 0;
+         });
 }
 
 const std::vector<std::string>& catalogue_names() {

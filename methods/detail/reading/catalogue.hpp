@@ -28,4 +28,7 @@ std::string catalogue_description(const std::string& name);
 /// The catalogue with the option values that `verify` covers.
 std::vector<std::string> catalogue_instances();
 
+/// Whether the value of this key of a method file is no part of the scheme's arithmetic.
+bool holds_no_coefficient(const std::string& key);
+
 }  // namespace driftless::detail

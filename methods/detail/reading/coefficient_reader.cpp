@@ -76,20 +76,6 @@ int stage_option(MethodReader& reader, std::size_t least) {
   return static_cast<int>(reader.count("s", 2, least, limits::stages));
 }
 
-const std::vector<std::string>& class_needs() {
-  static const std::vector<std::string> names{"separable", "quadratic-kinetic-energy"};
-  return names;
-}
-
-ProblemClass read_problem_class(MethodReader& reader) {
-  ProblemClass narrowest = ProblemClass::general;
-  if (const std::optional<Entry> needs = reader.setting("needs")) {
-    for (const Entry& need : listed_values(*needs))
-      narrowest = std::max(narrowest, static_cast<ProblemClass>(need.choice(class_needs()) + 1));
-  }
-  return narrowest;
-}
-
 StageSolver read_solver(MethodReader& reader) {
   const auto solver = reader.setting("solver");
   return solver ? static_cast<StageSolver>(solver->choice(

@@ -15,10 +15,7 @@ const Entry* one_of(MethodReader& reader, const std::vector<std::string>& keys);
 std::size_t stage_count(const Entry& entry);
 /// The option s of a generator.
 int stage_option(MethodReader& reader, std::size_t least = 1);
-/// The values of `needs` that name a class of problems, from the wider to the narrower.
-const std::vector<std::string>& class_needs();
-/// The narrowest class that the option or key `needs` names.
-ProblemClass read_problem_class(MethodReader& reader);
+
 /// The option or key `solver`.
 StageSolver read_solver(MethodReader& reader);
 

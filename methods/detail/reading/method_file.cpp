@@ -4,22 +4,14 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
+#include <driftless/methods/detail/reading/needs.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
 
 namespace driftless::detail {
 namespace {
-
-/// The keys whose values are words, counts or guesses, and so no part of the scheme's arithmetic.
-bool holds_no_coefficient(const std::string& key) {
-  static const std::vector<std::string> keys{
-      "format",           "name",     "description", "family",  "claims",      "needs",
-      "digits",           "of",       "adjoint",     "solver",  "gradient",    "problem",
-      "quadrature_nodes", "unknowns", "variant",     "command", "descriptors", "timeout",
-      "tolerance"};
-  return std::ranges::count(keys, key) > 0;
-}
 
 /// Empty if the text is no formula, which the file's reader did not mind since it never used it.
 std::vector<Formula> sides_of(std::string_view text) try {
@@ -100,6 +92,8 @@ Entry document_of_generated(const Method& method) {
     root.set(Entry::given(name, "of", of->data().specification));
   if (arrays.empty()) root.set(array_entry({"weights", std::vector<Constant>{1}}, name));
   for (const CoefficientArray& array : arrays) root.set(array_entry(array, name));
+  if (const ProblemClass needs = method.data().needs; needs != ProblemClass{})
+    root.set(parse_document("needs = " + needs_text(needs), name).at("needs"));
   return root;
 }
 

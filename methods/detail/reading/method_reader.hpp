@@ -9,6 +9,7 @@
 #include <driftless/methods/detail/core/erased_family.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/methods/detail/reading/needs.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 

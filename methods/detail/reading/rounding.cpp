@@ -60,7 +60,7 @@ bool are_doubles(const std::vector<TypedNumber>& numbers) {
 
 }  // namespace
 
-Rational Reading::reach(const TypedNumber& number) const {
+Rational Reading::uncertainty(const TypedNumber& number) const {
   const Literal& literal = number.literal;
   if (!literal.is_fraction() && literal.significant_digits < shortest) return 0;
   // No table rounds a number beyond the range of double, and a fit would take minutes over one.
@@ -78,7 +78,7 @@ Rational Reading::reach(const TypedNumber& number) const {
 std::optional<int> Reading::fewest_digits(const std::vector<TypedNumber>& numbers) const {
   std::optional<int> fewest;
   for (const TypedNumber& number : numbers) {
-    const Rational unit = reach(number);
+    const Rational unit = uncertainty(number);
     if (unit == 0) continue;
     const Rational units = unit_of_digit(number.literal.value, 0) / unit;
     const auto count = static_cast<int>(std::lround(decimal_logarithm(units)));
@@ -143,7 +143,8 @@ long double Rounding::doubt_since(std::size_t mark) const {
     numbers.push_back(numbers_[place]);
   const std::vector<Reading> readings = readings_of(numbers);
   if (readings.empty()) return 0;
-  return most_reaches * std::pow(10.0L, 1 - readings.back().fewest_digits(numbers).value_or(0));
+  return largest_move_factor *
+         std::pow(10.0L, 1 - readings.back().fewest_digits(numbers).value_or(0));
 }
 
 }  // namespace driftless::detail

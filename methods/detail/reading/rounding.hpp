@@ -43,7 +43,7 @@ struct Reading {
   int shortest = 0;
 
   /// How far the true value may lie from the typed one; 0 for a number that is exact.
-  [[nodiscard]] Rational reach(const TypedNumber& number) const;
+  [[nodiscard]] Rational uncertainty(const TypedNumber& number) const;
   /// The significant digits of the least accurate number; empty if all are exact.
   [[nodiscard]] std::optional<int> fewest_digits(const std::vector<TypedNumber>& numbers) const;
   /// "decimals of 8 digits or more", "doubles", ...
@@ -55,7 +55,7 @@ std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers);
 
 /// A fit finds the least moves in the 2-norm, which can be several reaches in one number even where
 /// moves within one reach exist. Numbers that were computed in double are off by a few, too.
-inline constexpr double most_reaches = 10;
+inline constexpr double largest_move_factor = 10;
 
 /// Collects a method's typed numbers while it is read, and can move them.
 class Rounding {

@@ -26,8 +26,8 @@ class AdjointTheory final : public Theory {
   const Palette& palette() override { return inner_->palette(); }
   bool has_own_stage_times() override { return inner_->has_own_stage_times(); }
   bool is_additive() override { return inner_->is_additive(); }
-  std::string scope() override { return inner_->scope(); }
-  std::optional<Proof> proof(Property property) override { return inner_->proof(property); }
+  bool is_for_constant_structure() override { return inner_->is_for_constant_structure(); }
+  std::optional<Proof> proof(ConditionKind property) override { return inner_->proof(property); }
   int proven_order() override { return inner_->proven_order(); }
 
   std::optional<BSeries> series(const Palette& colours, int order) override {

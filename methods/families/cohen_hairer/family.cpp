@@ -39,7 +39,7 @@ std::vector<CoefficientArray> CohenHairer::coefficients() const { return {}; }
 /// For constant S the method is Hairer's collocation.
 std::unique_ptr<Theory> CohenHairer::theory(Arithmetic& arithmetic) const {
   return std::make_unique<StageTheory>(
-      algebra_of(Kernel{gauss_collocation_matrix(stages)}, arithmetic), "constant S");
+      algebra_of(Kernel{gauss_collocation_matrix(stages)}, arithmetic), true);
 }
 
 }  // namespace driftless::detail

@@ -3,12 +3,10 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
+#include <driftless/methods/families/composition/base_method.hpp>
 #include <driftless/methods/families/composition/family.hpp>
-#include <driftless/methods/scheme.hpp>
-#include <driftless/series/detail/stages/stage_algebra.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -51,58 +49,6 @@ void read_composition(MethodReader& reader) {
   set(reader, std::move(composition));
 }
 
-/// For a method without a series: one step against two half steps, at two step sizes.
-int richardson_order(const Method& method) {
-  // Rounded coefficients would show at tiny steps, as would the rounding of code, so such a method
-  // gets moderate ones.
-  const long steps_per_unit = method.digits_given() || facts_of(method).code ? 1L << 5 : 1L << 16;
-  const Scheme scheme(method);
-  const Problem problem = scheme.probes().back();
-  const auto orbit = scheme.orbit(problem, scheme.precisions().back());
-  const auto difference = [&](long steps) {
-    std::array<std::vector<BigFloat>, 2> ends;
-    for (const std::size_t halves : {0U, 1U}) {
-      orbit->start(problem, fraction(1, steps << halves));
-      if (!orbit->advance(1 << halves)) throw InputError("give the order of `of` as the option p");
-      ends.at(halves) = orbit->state();
-    }
-    return distance(ends[0], ends[1]);
-  };
-  const long double slope = std::log2(difference(steps_per_unit) / difference(2 * steps_per_unit));
-  if (!std::isfinite(slope)) throw InputError("give the order of `of` as the option p");
-  return static_cast<int>(std::lround(slope)) - 1;
-}
-
-/// What the weights of a composition that raises the order depend on.
-struct BaseMethod {
-  int order;
-  /// It is the average vector field method.
-  bool is_average = false;
-};
-
-/// The order is the method's own, whatever is claimed for it. `doubt` is the share by which its
-/// rounded coefficients may be off.
-BaseMethod examine(const Method& method, long double doubt) {
-  Arithmetic arithmetic = arithmetic_for(method);
-  if (doubt > 0) arithmetic = {arithmetic.bits(), doubt};
-  const std::unique_ptr<Theory> theory = theory_of(method, arithmetic);
-  if (!theory || !method.data().family->facts().trees_tell_all) return {richardson_order(method)};
-  const StageAlgebra* stages = theory->stages();
-  BaseMethod base{theory->proven_order(), stages != nullptr && stages->is_continuous() &&
-                                              stages->size() == 1 && !stages->nodes()};
-  for (; base.order < limits::tree_order; ++base.order) {
-    // Trees of two colours soon are too many.
-    constexpr TreeId most_trees = 20'000;
-    if (base.order > 0 &&
-        Trees::up_to(base.order, theory->palette())->count(base.order) > most_trees)
-      return {richardson_order(method)};
-    const std::optional<BSeries> a = theory->series(theory->palette(), base.order + 1);
-    if (!a) return {richardson_order(method)};
-    if (judged(order_conditions, *a).order) break;
-  }
-  return base;
-}
-
 /// Substeps g, .., g, 1 - Outer g, g, .., g, which cancel the error of order p + 1 for even p.
 template <int Outer>
 void raise_order(MethodReader& reader) {
@@ -110,7 +56,7 @@ void raise_order(MethodReader& reader) {
   const Method of = reader.underlying("avf");
   check_substeps(Outer + 1, of);
   const BaseMethod base =
-      given > 0 ? BaseMethod{given} : examine(of, reader.rounding().relative_doubt());
+      given > 0 ? BaseMethod{given} : base_method(of, reader.rounding().relative_doubt());
   const int p = base.order;
   const Constant g = 1 / (Outer - pow(Constant(Outer), fraction(1, std::max(p - p % 2, 2) + 1)));
   Composition composition{of, std::vector<Constant>(Outer + 1, g)};
@@ -141,7 +87,8 @@ FamilyEntries Composition::entries() {
             raise_order<4>,
             "Five substeps that raise an even order; options p, of",
             {"of=avf"}},
-           {"composition", read_composition, "Given substeps; options weights, adjoint, of", {}}}};
+           {"composition", read_composition, "Given substeps; options weights, adjoint, of", {}}},
+          {"adjoint"}};
 }
 
 void Composition::require_fit(const Problem& problem) const { detail::require_fit(of, problem); }

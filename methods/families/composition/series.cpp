@@ -25,23 +25,24 @@ class CompositionTheory final : public Theory {
   const Palette& palette() override { return inner_->palette(); }
   bool has_own_stage_times() override { return inner_->has_own_stage_times(); }
   bool is_additive() override { return inner_->is_additive(); }
-  std::string scope() override { return inner_->scope(); }
+  bool is_for_constant_structure() override { return inner_->is_for_constant_structure(); }
 
-  std::optional<Proof> proof(Property property) override {
+  std::optional<Proof> proof(ConditionKind property) override {
     if (weights_.size() == 1 && !weights_.front().is_zero()) return inner_->proof(property);
-    if (property == Property::symmetry && adjoint_ && weights_.size() % 2 == 0) {
+    if (property == ConditionKind::symmetry && adjoint_ && weights_.size() % 2 == 0) {
       if (judged(&CompositionTheory::palindrome, this, 1).order) return std::nullopt;
       return Proof{true, "it is a palindrome of steps and their adjoints"};
     }
-    const std::optional<Proof> inner =
-        inner_->proof(property == Property::conjugacy ? Property::symplecticity : property);
+    const std::optional<Proof> inner = inner_->proof(
+        property == ConditionKind::conjugacy ? ConditionKind::symplecticity : property);
     if (!inner) return std::nullopt;
     if (!inner->holds) {
       // A composition of Runge-Kutta steps is a Runge-Kutta method, unless it goes nowhere.
       const bool moves = !std::accumulate(weights_.begin(), weights_.end(), Number()).is_zero();
-      return property == Property::energy && moves ? inner : std::nullopt;
+      return property == ConditionKind::energy && moves ? inner : std::nullopt;
     }
-    if (property != Property::symmetry) return Proof{true, "in each substep, " + inner->reason};
+    if (property != ConditionKind::symmetry)
+      return Proof{true, "in each substep, " + inner->reason};
     if (judged(&CompositionTheory::palindrome, this, 1).order) return std::nullopt;
     return Proof{true, "it is a palindrome of symmetric steps"};
   }
@@ -64,7 +65,7 @@ class CompositionTheory final : public Theory {
   void palindrome(int /*highest*/, Judge& judge) const { palindrome_conditions(weights_, judge); }
 
   std::vector<Conditions> finite_conditions() override {
-    return {{Property::symmetry, 1, std::bind_front(&CompositionTheory::palindrome, this)}};
+    return {{ConditionKind::symmetry, 1, std::bind_front(&CompositionTheory::palindrome, this)}};
   }
 
   std::unique_ptr<Theory> inner_;

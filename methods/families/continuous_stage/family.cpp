@@ -150,7 +150,8 @@ FamilyEntries ContinuousStage::entries() {
             miyatake_butcher4,
             "Parallel method of order 4 (Miyatake and Butcher 2016, 5.3); option theta",
             {"theta=1"}},
-           {"hbvm", hbvm, "Hamiltonian boundary value method; options k, s", {"k=4,s=2"}}}};
+           {"hbvm", hbvm, "Hamiltonian boundary value method; options k, s", {"k=4,s=2"}}},
+          {"solver", "quadrature_nodes"}};
 }
 
 void ContinuousStage::require_fit(const Problem& /*problem*/) const {}

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/program/sparse_plan.hpp>
+#include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
@@ -9,21 +9,13 @@
 namespace driftless::detail {
 namespace {
 
-void read_needs(const Entry* needs, DiscreteGradient& scheme, ProblemClass& narrowest) {
+void read_class(MethodReader& reader, DiscreteGradient& scheme) {
+  const Needs needs = read_needs(reader, {"symmetric-gradient", "avf-gradient"});
+  scheme.constant_structure = needs.problems.has(ProblemClass::constant_structure);
   for (std::size_t i = 0; i < gradient_names().size(); ++i)
     scheme.admitted.push_back(static_cast<Gradient>(i));
-  if (needs == nullptr) return;
-  enum Need : std::uint8_t { constant_structure, symmetric_gradient, avf_gradient };
-  std::vector<std::string> names{"constant-structure", "symmetric-gradient", "avf-gradient"};
-  names.insert(names.end(), class_needs().begin(), class_needs().end());
-  for (const Entry& entry : needs->list()) {
-    const std::size_t need = entry.choice(names);
-    if (need > avf_gradient)
-      narrowest = std::max(narrowest, static_cast<ProblemClass>(need - avf_gradient));
-    if (need == constant_structure) scheme.constant_structure = true;
-    if (need == symmetric_gradient) std::erase(scheme.admitted, Gradient::itoh_abe);
-    if (need == avf_gradient) scheme.admitted = {Gradient::avf};
-  }
+  if (!needs.own_words.empty()) std::erase(scheme.admitted, Gradient::itoh_abe);
+  if (std::ranges::count(needs.own_words, "avf-gradient") > 0) scheme.admitted = {Gradient::avf};
 }
 
 void read_discrete_gradient(MethodReader& reader) {
@@ -31,7 +23,7 @@ void read_discrete_gradient(MethodReader& reader) {
   MethodData& method = reader.method;
   const auto gradient = reader.setting("gradient");
   if (gradient) scheme.gradient = static_cast<Gradient>(gradient->choice(gradient_names()));
-  read_needs(reader.key("needs"), scheme, reader.method.needs);
+  read_class(reader, scheme);
   const Entry& skew = reader.required_key("skew");
   reader.method.equations = {"y = x + h*Sbar*DG(x, y)"};
   scheme.skew = compile_skew(reader.key("stages"), skew, scheme.constant_structure, reader.scope(),
@@ -63,14 +55,12 @@ void read_discrete_gradient(MethodReader& reader) {
 }  // namespace
 
 FamilyEntries DiscreteGradient::entries() {
-  return {"discrete-gradient", read_discrete_gradient, {}};
+  return {"discrete-gradient", read_discrete_gradient, {}, {"gradient"}};
 }
 
 void DiscreteGradient::require_fit(const Problem& problem) const {
   require_energy(problem);
   require_room_for_matrices(skew, problem, gradient);
-  require(!constant_structure || problem.has_constant_structure(),
-          "a Hamiltonian with a constant S");
 }
 
 FamilyFacts DiscreteGradient::facts() const {

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <driftless/methods/detail/core/family.hpp>
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 #include <driftless/methods/detail/invariants/gradient_tapes.hpp>
-#include <driftless/methods/detail/program/scheme_program.hpp>
 
 namespace driftless::detail {
 
 /// y = x + h Sbar(x, y, h) dg(x, y), with a discrete gradient dg of H (Eidnes 2022).
 struct DiscreteGradient {
   Gradient gradient = Gradient::avf;
-  SchemeProgram skew;
+  SchemeFormulas skew;
   bool constant_structure = false;
   /// The gradients that the scheme is meant for.
   std::vector<Gradient> admitted;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <driftless/methods/detail/program/formal_series.hpp>
+#include <driftless/methods/detail/formulas/formal_series.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/series/detail/theory.hpp>
@@ -86,10 +86,12 @@ class SchemeTheory final : public Theory {
     return a;
   }
 
-  std::string scope() override { return own_.varying ? "constant S" : ""; }
+  bool is_for_constant_structure() override { return own_.varying; }
+  /// Its order conditions are on the differentials of S and H, and are all kept.
+  void restrict_to(TreeRestriction /*restriction*/) override {}
 
   std::vector<Conditions> conditions(int highest_order) override {
-    std::vector<Conditions> all{{Property::structure, 1, [this](int, Judge& judge) {
+    std::vector<Conditions> all{{ConditionKind::structure, 1, [this](int, Judge& judge) {
                                    FormalSeries series = series_in(own_);
                                    series.image({}, 1);
                                    for (const Number& offset : series.offsets())
@@ -99,7 +101,7 @@ class SchemeTheory final : public Theory {
     std::vector<Setting> all_settings = settings();
     std::ranges::stable_partition(all_settings, [this](Setting other) { return other == own_; });
     for (const Setting setting : all_settings) {
-      all.push_back({.property = setting == own_ ? Property::order : Property::structure,
+      all.push_back({.property = setting == own_ ? ConditionKind::order : ConditionKind::structure,
                      .highest = depth_in(setting, highest_order),
                      .impose = [=, this](int n, Judge& judge) { class_order(setting, n, judge); },
                      .goes_on = setting == own_});
@@ -188,7 +190,7 @@ class SchemeTheory final : public Theory {
     }
   }
 
-  SchemeProgram skew_;
+  SchemeFormulas skew_;
   std::vector<Number> constants_;
   Setting own_;
   bool on_trial_;

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <driftless/methods/detail/formulas/formula_evaluator.hpp>
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
 #include <driftless/methods/detail/implicit/step_equations.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
-#include <driftless/methods/detail/program/numeric_program.hpp>
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 
 namespace driftless::detail {
@@ -29,7 +29,7 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
 
   void apply(std::span<const Real> z, std::span<Real> image) override {
     this->add_to_state(z, y_);
-    if (skew_.program().is_implicit()) skew_.update(y_);
+    if (skew_.formulas().is_implicit()) skew_.update(y_);
     gradient_.value(this->x_, y_, slope_);
     skew_.last_times(slope_, image);
     for (Real& entry : image) set_product(entry, entry, this->h_);
@@ -67,7 +67,7 @@ class DiscreteGradientEquations final : public StepEquations<Real> {
   }
 
   GradientEvaluator<Real> gradient_;
-  NumericProgram<Real> skew_;
+  FormulaEvaluator<Real> skew_;
   bool has_derivative_;
   bool linear_;
   std::vector<Real> y_, slope_, solution_;

@@ -110,7 +110,9 @@ Problem Equations::matching_problem(const Problem& other) const {
   throw InputError(fmt::format("it is written for the field of {}", problem.name()));
 }
 
-FamilyEntries Equations::entries() { return {"equations", read_equations, {}}; }
+FamilyEntries Equations::entries() {
+  return {"equations", read_equations, {}, {"problem", "variant"}};
+}
 
 void Equations::require_fit(const Problem& other) const {
   static_cast<void>(matching_problem(other));

@@ -32,7 +32,9 @@ Nystrom nystrom(const List& c, const Matrix<Constant>& a, const List& bbar, cons
     }
   }
   drift.b[result] = 1;
-  return {{{std::move(drift), std::move(kick)}, Split::halves, ProblemClass::quadratic},
+  return {{{std::move(drift), std::move(kick)},
+           Split::halves,
+           ProblemClass::quadratic_kinetic_energy()},
           {{"c", c}, {"Abar", a}, {"bbar", bbar}, {"b", b}}};
 }
 
@@ -46,8 +48,7 @@ void read_nystrom(MethodReader& reader) {
   const List bbar = list("bbar");
   const List b = list("b");
   warn_unless_consistent(reader, reader.required_key("b"), b);
-  // The key may name the class, which is the narrowest anyway.
-  static_cast<void>(read_problem_class(reader));
+
   Nystrom family = nystrom(c, a, bbar, b);
 
   // Some pairs estimate the error of the positions only, or of the momenta only.

@@ -7,7 +7,7 @@ namespace {
 
 void read_partitioned(MethodReader& reader) {
   TableauPair pair = read_pair(reader, Split::halves);
-  pair.needs = read_problem_class(reader);
+  pair.needs = read_needs(reader).problems.partition();
   set_with_companions(reader, Partitioned{std::move(pair)}, true);
 }
 
@@ -15,7 +15,8 @@ void lobatto(MethodReader& reader) {
   const int s = stage_option(reader, 2);
   const Tableau first =
       collocation_tableau(quadrature_nodes(NodeFamily::lobatto, static_cast<std::size_t>(s)));
-  TableauPair pair{{first, symplectic_partner(first)}, Split::halves};
+  TableauPair pair{
+      {first, symplectic_partner(first)}, Split::halves, read_needs(reader).problems.partition()};
   pair.tableaux[1].c = first.c;
   set_with_companions(reader, Partitioned{std::move(pair)}, true);
   reader.method.claims = {.order = 2 * s - 2, .symmetric = true, .symplectic = true};

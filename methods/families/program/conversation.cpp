@@ -8,7 +8,7 @@
 #include <driftless/files/detail/process.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/files/error.hpp>
-#include <driftless/methods/detail/core/code.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/families/program/conversation.hpp>
 #include <driftless/methods/families/program/protocol.hpp>
 

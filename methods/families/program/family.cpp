@@ -20,31 +20,16 @@ constexpr double usual_timeout = 30;
 /// With a wider tolerance, no error of a method could be told from that of its solver.
 constexpr double widest_tolerance = 1e-3;
 
-CodeNeeds needs_from(const std::vector<Entry>& list) {
-  std::vector<std::string> names = class_needs();
-  names.insert(names.end(), {"unit-mass", "canonical", "autonomous"});
-  CodeNeeds needs;
-  for (const Entry& entry : list) {
-    const std::string& name = names[entry.choice(names)];
-    needs.unit_mass = needs.unit_mass || name == "unit-mass";
-    needs.canonical = needs.canonical || name == "canonical";
-    needs.autonomous = needs.autonomous || name == "autonomous";
-    if (name == "separable")
-      needs.problem_class = std::max(needs.problem_class, ProblemClass::separable);
-    if (name == "quadratic-kinetic-energy" || name == "unit-mass")
-      needs.problem_class = ProblemClass::quadratic;
-  }
-  return needs;
-}
+/// Code may be in another process, and in a slow language.
+constexpr double cost_of_code = 1500;
 
-Program program_of(StepFunction step, const std::vector<Entry>& needs, double tolerance,
+Program program_of(StepFunction step, ProblemClass needs, double tolerance,
                    std::optional<int> digits) {
   if (!(tolerance >= 0 && tolerance <= widest_tolerance))
     throw InputError(
         fmt::format("the tolerance must be from 0 to {}, not {}", widest_tolerance, tolerance));
-  const double doubt = digits ? most_reaches * std::pow(10.0, 1 - *digits) : 0;
-  return {
-      std::make_shared<const OutsideCode>(std::move(step), needs_from(needs), tolerance, doubt)};
+  const double doubt = digits ? largest_move_factor * std::pow(10.0, 1 - *digits) : 0;
+  return {std::make_shared<const OutsideCode>(std::move(step), needs, tolerance, doubt)};
 }
 
 ProgramAddress read_address(MethodReader& reader) {
@@ -83,13 +68,12 @@ ProgramAddress read_address(MethodReader& reader) {
 }
 
 void read_program(MethodReader& reader) {
-  const std::optional<Entry> needs = reader.setting("needs");
+  const ProblemClass needs = read_needs(reader).problems;
   const Entry tolerance =
       reader.setting("tolerance").value_or(Entry::given(reader.method.name, "tolerance", "0"));
   const StepFunction step = steps_of_program(read_address(reader));
   reader.set(tolerance.locate([&] {
-    return program_of(step, needs ? listed_values(*needs) : std::vector<Entry>{},
-                      read_constant(tolerance).to_double(),
+    return program_of(step, needs, read_constant(tolerance).to_double(),
                       reader.rounding().digits_for_all() ? reader.rounding().digits_for_all()
                                                          : reader.trusted_digits());
   }));
@@ -97,9 +81,11 @@ void read_program(MethodReader& reader) {
 
 }  // namespace
 
-FamilyEntries Program::entries() { return {"program", read_program, {}}; }
+FamilyEntries Program::entries() {
+  return {"program", read_program, {}, {"command", "descriptors", "timeout", "tolerance"}};
+}
 
-void Program::require_fit(const Problem& problem) const { code->needs.require_of(problem); }
+void Program::require_fit(const Problem& problem) const { require_class(problem, code->needs); }
 
 FamilyFacts Program::facts() const {
   return {.sees_invariants = false,
@@ -108,8 +94,15 @@ FamilyFacts Program::facts() const {
           .underlying = std::nullopt,
           .own_probes = {},
           .variants = {},
-          .problem_class = code->needs.problem_class,
-          .code = code};
+          .problem_class = code->needs,
+          .step = {.solver_tolerance = code->tolerance,
+                   .coefficient_error = code->coefficient_error,
+                   .rounds_the_state = true,
+                   .only_precision = Precision{},
+                   .cost = cost_of_code,
+                   .needs_wall_time = true,
+                   .is_reproducible = false,
+                   .habits = [code = code] { return code->habits(); }}};
 }
 
 std::unique_ptr<Theory> Program::theory(Arithmetic& /*arithmetic*/) const { return nullptr; }
@@ -135,7 +128,8 @@ Scheme scheme_from(const std::string& name, StepFunction step, const Claims& cla
   auto data = std::make_shared<MethodData>();
   data->name = name;
   data->claims = claims;
-  data->family = erased(program_of(in_turn, needs, options.tolerance, options.digits));
+  data->family =
+      erased(program_of(in_turn, parse_needs(needs).problems, options.tolerance, options.digits));
   return Method(std::move(data));
 }
 

@@ -4,10 +4,10 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/families/program/habits.hpp>
 #include <driftless/numerics/convert.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless::detail {
@@ -28,7 +28,7 @@ class JumpSearch {
   /// Measurements take steps up to 1/2. Only code that shows no change there is given longer ones,
   /// since an iteration may lose its root at those.
   void run() {
-    constexpr double measured = Code::usual_longest_step;
+    constexpr double measured = StepHabits::usual_longest_step;
     constexpr double longest = 4;
     constexpr std::size_t most_changes = 3;
     std::vector<std::pair<Trial, Trial>> changes;
@@ -76,12 +76,6 @@ class JumpSearch {
   SystemData& data_;
   System::Vector x_;
 };
-
-const Problem& trial_problem(const CodeNeeds& needs) {
-  if (needs.unit_mass) return unit_mass_probes().front();
-  if (needs.problem_class == ProblemClass::general) return generic_probes().front();
-  return separable_probes().at(needs.problem_class == ProblemClass::separable ? 0 : 1);
-}
 
 void require_a_sensible_step(const OutsideCode& code, SystemData& data, const Problem& problem,
                              const System::Vector& x) {
@@ -135,7 +129,7 @@ std::string fault_of_negative_steps(const OutsideCode& code, SystemData& data,
 
 /// Empty unless a step that goes on from the last differs from the same step taken afresh.
 std::string fault_of_memory(const OutsideCode& code, SystemData& data, System::Vector x) try {
-  constexpr double h = Code::usual_longest_step / 2;
+  constexpr double h = StepHabits::usual_longest_step / 2;
   // A multistep method starts with a few steps of another kind.
   constexpr int steps = 6;
   // A guess from the last step may change the result by what an iteration leaves undone, and a
@@ -158,8 +152,8 @@ std::string fault_of_memory(const OutsideCode& code, SystemData& data, System::V
 
 }  // namespace
 
-Code::Habits observe_habits(const OutsideCode& code) {
-  const Problem& problem = trial_problem(code.needs);
+StepHabits observe_habits(const OutsideCode& code) {
+  const Problem problem = probes_of(code.needs).front();
   SystemData data(problem);
   const System::Vector x = to_reals<double>(problem.start());
   require_a_sensible_step(code, data, problem, x);

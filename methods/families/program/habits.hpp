@@ -5,6 +5,6 @@
 namespace driftless::detail {
 
 /// Takes trial steps on a probe. Throws ProgramFailure if they make no sense.
-Code::Habits observe_habits(const OutsideCode& code);
+StepHabits observe_habits(const OutsideCode& code);
 
 }  // namespace driftless::detail

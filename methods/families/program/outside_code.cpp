@@ -40,21 +40,7 @@ class CodeStepper final : public AnyStepper<double> {
 
 }  // namespace
 
-void CodeNeeds::require_of(const Problem& problem) const {
-  const ProblemData& data = problem.data();
-  require_class(problem, problem_class);
-  require(!canonical || data.canonical, "a canonical Hamiltonian problem");
-  require(!autonomous || data.autonomous, "an autonomous field");
-  const std::size_t half = data.dimension() / 2;
-  for (std::size_t i = 0; unit_mass && i < half; ++i) {
-    const Node rate = data.graph[data.field[i]];
-    require(rate.op == Op::variable && rate.a == half + i,
-            fmt::format("unit masses, but d{}/dt is not {}", data.variables[i],
-                        data.variables[half + i]));
-  }
-}
-
-Code::Habits OutsideCode::habits() const {
+StepHabits OutsideCode::habits() const {
   const std::scoped_lock lock(mutex_);
   if (!habits_) habits_ = observe_habits(*this);
   return *habits_;

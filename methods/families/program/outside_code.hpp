@@ -3,39 +3,35 @@
 #include <mutex>
 #include <optional>
 
-#include <driftless/methods/detail/core/code.hpp>
+#include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/scheme_from.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
 #include <driftless/problems/field.hpp>
 
 namespace driftless::detail {
 
-/// What code needs of a problem.
-struct CodeNeeds {
-  ProblemClass problem_class = ProblemClass::general;
-  /// q' = p
-  bool unit_mass = false;
-  bool canonical = false;
-  bool autonomous = false;
-
-  /// Throws InputError, with the reason, if the problem is outside the class.
-  void require_of(const Problem& problem) const;
-};
-
-class OutsideCode final : public Code {
+class OutsideCode {
  public:
-  OutsideCode(StepFunction function, CodeNeeds of_problems, double solver_tolerance, double doubt)
-      : Code(solver_tolerance, doubt), step(std::move(function)), needs(of_problems) {}
+  OutsideCode(StepFunction function, ProblemClass of_problems, double solver_tolerance,
+              double of_coefficients)
+      : step(std::move(function)),
+        needs(of_problems),
+        tolerance(solver_tolerance),
+        coefficient_error(of_coefficients) {}
 
-  [[nodiscard]] Habits habits() const override;
+  /// The first call takes some trial steps, and throws ProgramFailure if they make no sense.
+  [[nodiscard]] StepHabits habits() const;
 
   /// It may be called from any thread.
   const StepFunction step;
-  const CodeNeeds needs;
+  const ProblemClass needs;
+  const double tolerance;
+  /// The relative error that the key `digits` allows.
+  const double coefficient_error;
 
  private:
   mutable std::mutex mutex_;
-  mutable std::optional<Habits> habits_;
+  mutable std::optional<StepHabits> habits_;
 };
 
 struct SystemData {
@@ -43,7 +39,7 @@ struct SystemData {
 
   Field<double> field;
   std::size_t dimension;
-  Code::Habits habits;
+  StepHabits habits;
 };
 
 /// Throws ProgramFailure if the answer has another size than x.

@@ -53,7 +53,8 @@ FamilyEntries RungeKutta::entries() {
           {{"gauss", gauss, "Gauss collocation; option s", {"s=2", "s=3", "s=5"}},
            {"radau-iia", radau_iia, "Radau IIA collocation; option s", {"s=2", "s=3"}},
            {"lobatto-iiia", lobatto<false>, "Lobatto IIIA collocation; option s", {"s=3"}},
-           {"lobatto-iiib", lobatto<true>, "Lobatto IIIB; option s", {"s=3"}}}};
+           {"lobatto-iiib", lobatto<true>, "Lobatto IIIB; option s", {"s=3"}}},
+          {"solver"}};
 }
 
 void RungeKutta::require_fit(const Problem& /*problem*/) const {}

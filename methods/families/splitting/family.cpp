@@ -17,11 +17,11 @@ void read_splitting(MethodReader& reader) {
   own.b.resize(s);
   warn_unless_consistent(reader, a, own.a);
   warn_unless_consistent(reader, b, own.b);
-  own.needs = std::max(own.needs, read_problem_class(reader));
+  own.needs = (own.needs & read_needs(reader).problems).partition();
 
-  const bool is_wide = own.needs == ProblemClass::separable;
+  const bool is_wide = own.needs == ProblemClass::separable();
   Splitting other = own;
-  other.needs = is_wide ? ProblemClass::quadratic : ProblemClass::separable;
+  other.needs = is_wide ? ProblemClass::quadratic_kinetic_energy() : ProblemClass::separable();
   reader.method.companions[is_wide ? CompanionKind::quadratic : CompanionKind::separable] = {
       erased(std::move(other))};
   reader.set(std::move(own));

@@ -14,7 +14,7 @@ struct Splitting {
 
   std::vector<Constant> a;
   std::vector<Constant> b;
-  ProblemClass needs = ProblemClass::separable;
+  ProblemClass needs = ProblemClass::separable();
 
   /// The substeps in turn, without those of length 0 and with neighbours of one kind merged.
   [[nodiscard]] std::vector<Substep> substeps() const;

@@ -53,10 +53,10 @@ class SplittingTheory final : public Theory {
     return a;
   }
 
-  std::optional<Proof> proof(Property property) override {
-    if (property == Property::symplecticity || property == Property::conjugacy)
+  std::optional<Proof> proof(ConditionKind property) override {
+    if (property == ConditionKind::symplecticity || property == ConditionKind::conjugacy)
       return Proof{true, "each drift and each kick is the flow of a Hamiltonian"};
-    if (property != Property::symmetry || weights_.size() % 2 == 0 ||
+    if (property != ConditionKind::symmetry || weights_.size() % 2 == 0 ||
         judged(&SplittingTheory::palindrome, this, 1).order)
       return std::nullopt;
     return Proof{true, "its drifts and kicks are a palindrome"};
@@ -68,7 +68,7 @@ class SplittingTheory final : public Theory {
   std::vector<Conditions> finite_conditions() override {
     // With an even number of substeps, the first and the last are of different kinds.
     if (weights_.size() % 2 == 0) return {};
-    return {{Property::symmetry, 1, std::bind_front(&SplittingTheory::palindrome, this)}};
+    return {{ConditionKind::symmetry, 1, std::bind_front(&SplittingTheory::palindrome, this)}};
   }
 
   ProblemClass needs_;

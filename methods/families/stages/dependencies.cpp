@@ -102,8 +102,8 @@ std::vector<Assumptions> choices_of_types(const Assumptions& vectors) {
   Assumptions numbers = vectors;
   for (const auto& [name, assumption] : vectors) {
     if (name == "y") continue;
-    numbers[name].type = SchemeProgram::Type::scalar;
-    for (const auto type : {SchemeProgram::Type::scalar, SchemeProgram::Type::matrix})
+    numbers[name].type = SchemeFormulas::Type::scalar;
+    for (const auto type : {SchemeFormulas::Type::scalar, SchemeFormulas::Type::matrix})
       choices.emplace_back(vectors)[name].type = type;
   }
   if (numbers != vectors) choices.push_back(numbers);
@@ -121,7 +121,7 @@ std::vector<const StageDefinition*> unused_stages(const StageSystem& system) {
   return unused;
 }
 
-StageProgram compile_stages(const StageSystem& system, Scope& constants, Graph& graph) {
+CompiledStages compile_stages(const StageSystem& system, Scope& constants, Graph& graph) {
   const Dependencies dependencies(system);
   Assumptions vectors;
   for (const std::string& name : dependencies.solved)
@@ -131,12 +131,12 @@ StageProgram compile_stages(const StageSystem& system, Scope& constants, Graph& 
     try {
       // Any share of x gives the same equations, but the right one gives a good first guess.
       StageCompiler compiler(system, assumed, constants, graph);
-      StageProgram program = compiler.run();
+      CompiledStages formulas = compiler.run();
       Assumptions better = compiler.found();
       for (auto& [name, assumption] : better) {
         if (dependencies.points.contains(name)) assumption = assumed.at(name);
       }
-      return better == assumed ? program : StageCompiler(system, better, constants, graph).run();
+      return better == assumed ? formulas : StageCompiler(system, better, constants, graph).run();
     } catch (const InputError&) {
       if (!first_fault) first_fault = std::current_exception();
     }

@@ -4,7 +4,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/program/sparse_plan.hpp>
+#include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/stages/family.hpp>
@@ -30,8 +30,8 @@ Stages compile_family(MethodReader& reader, const Entry& stages, const std::vect
   const auto y = std::ranges::find(system.stages, "y", &StageDefinition::name);
   if (y == system.stages.end() || !y->parameters.empty())
     stages.fail("no stage defines y, the new state, as in \"y = x + h*f(x)\"");
-  const auto equations =
-      std::make_shared<const StageProgram>(compile_stages(system, reader.scope(), reader.graph()));
+  const auto equations = std::make_shared<const CompiledStages>(
+      compile_stages(system, reader.scope(), reader.graph()));
   for (const StageDefinition* stage : unused_stages(system))
     reader.method.warnings.push_back(
         fmt::format("{}: the stage {} is never used", stage->entry->place(), stage->name));
@@ -75,19 +75,8 @@ void read_stages_file(MethodReader& reader) {
   }
   const Entry& stages = reader.required_key("stages");
   Stages family = compile_family(reader, stages, equations_in(stages), std::move(system));
-  std::vector<std::string> names{"constant-structure"};
-  names.insert(names.end(), class_needs().begin(), class_needs().end());
-  names.emplace_back("autonomous");
-  const std::optional<Entry> needs = reader.setting("needs");
-  for (const Entry& entry : needs ? listed_values(*needs) : std::vector<Entry>{}) {
-    const std::size_t need = entry.choice(names);
-    family.needs_constant_structure = family.needs_constant_structure || need == 0;
-    if (names[need] == "autonomous") {
-      family.needs_autonomous = true;
-    } else {
-      reader.method.needs = std::max(reader.method.needs, static_cast<ProblemClass>(need));
-    }
-  }
+  if (read_needs(reader).problems.has(ProblemClass::constant_structure))
+    family.needs_constant_structure = true;
   reader.set(std::move(family));
 }
 
@@ -142,25 +131,26 @@ FamilyEntries Stages::entries() {
           {{"relaxation",
             relaxation,
             "An explicit method with its increment scaled to keep H; option of",
-            {"of=rk4", "of=kutta3"}}}};
+            {"of=rk4", "of=kutta3"}}},
+          {"gradient", "unknowns"}};
 }
 
 void Stages::require_fit(const Problem& problem) const {
   if (equations->uses_energy()) require_energy(problem);
   if (equations->uses_matrices())
-    require_room_for_matrices(equations->program, problem, equations->gradient);
+    require_room_for_matrices(equations->formulas, problem, equations->gradient);
   require(!needs_constant_structure || problem.has_constant_structure(),
           "a Hamiltonian with a constant S");
-  require(!needs_autonomous || problem.is_autonomous(), "an autonomous field");
+
   if (of) detail::require_fit(*of, problem);
 }
 
 FamilyFacts Stages::facts() const {
-  const SchemeProgram& program = equations->program;
+  const SchemeFormulas& formulas = equations->formulas;
   return {.sees_invariants = equations->uses_energy(),
           .trees_tell_all = is_b_series && (!equations->uses_energy() || needs_constant_structure),
           .stages = static_cast<std::size_t>(std::ranges::count(
-              program.operations, SchemeProgram::Kind::field, &SchemeProgram::Operation::kind)),
+              formulas.operations, SchemeFormulas::Kind::field, &SchemeFormulas::Operation::kind)),
           .underlying = of,
           .own_probes = {},
           .variants = {},

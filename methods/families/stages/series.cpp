@@ -8,10 +8,10 @@ namespace driftless::detail {
 
 namespace {
 
-std::vector<Number> constants_of(const StageProgram& equations, Arithmetic& arithmetic) {
+std::vector<Number> constants_of(const CompiledStages& equations, Arithmetic& arithmetic) {
   std::vector<Number> constants;
-  constants.reserve(equations.program.operations.size());
-  for (const SchemeProgram::Operation& operation : equations.program.operations)
+  constants.reserve(equations.formulas.operations.size());
+  for (const SchemeFormulas::Operation& operation : equations.formulas.operations)
     constants.push_back(arithmetic(operation.value));
   return constants;
 }
@@ -33,12 +33,12 @@ class StagesTheory final : public Theory {
     return a;
   }
 
-  std::string scope() override { return is_for_constant_structure_ ? "constant S" : ""; }
+  bool is_for_constant_structure() override { return is_for_constant_structure_; }
 
   /// On a linear problem only the tall trees are left, and their coefficients are those of R(z).
   std::optional<Amplification> amplification() override {
     constexpr int most_terms = 96;
-    if (equations_->program.has(SchemeProgram::Kind::phi)) return std::nullopt;
+    if (equations_->formulas.has(SchemeFormulas::Kind::phi)) return std::nullopt;
     for (int terms = 24; terms <= most_terms; terms *= 2) {
       std::optional<StageExpansion> expansion = expand(TreeTable::tall(terms));
       if (!expansion) break;
@@ -50,7 +50,7 @@ class StagesTheory final : public Theory {
 
   std::vector<Conditions> conditions(int highest_order) override {
     std::vector<Conditions> all = Theory::conditions(highest_order);
-    all.insert(all.begin(), {Property::structure, 1, [this](int, Judge& judge) {
+    all.insert(all.begin(), {ConditionKind::structure, 1, [this](int, Judge& judge) {
                                for (const Number& offset :
                                     expand_stages(*equations_, constants_, TreeTable::all(1))
                                         .value_or(StageExpansion{})
@@ -59,7 +59,7 @@ class StagesTheory final : public Theory {
                                judge.passes(1);
                              }});
     // L-stability holds with no margin, so rounded constants must be fitted to it.
-    all.push_back({Property::structure, 1, [this](int, Judge& judge) {
+    all.push_back({ConditionKind::structure, 1, [this](int, Judge& judge) {
                      Amplification r = amplification().value_or(Amplification{{1}, {1}});
                      r.numerator.resize(r.denominator.size());
                      vanishing_at_infinity(r, 1, judge);
@@ -75,7 +75,7 @@ class StagesTheory final : public Theory {
                : std::nullopt;
   }
 
-  std::shared_ptr<const StageProgram> equations_;
+  std::shared_ptr<const CompiledStages> equations_;
   std::vector<Number> constants_;
   bool on_trial_;
   bool is_for_constant_structure_;
@@ -83,7 +83,7 @@ class StagesTheory final : public Theory {
 
 }  // namespace
 
-bool has_b_series(const StageProgram& equations) {
+bool has_b_series(const CompiledStages& equations) {
   // The rounding of constants can leave an offset of this size, and a fit then removes it.
   constexpr long double rounding = 1e-2L;
   constexpr long bits = 192;

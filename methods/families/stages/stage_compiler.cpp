@@ -37,8 +37,8 @@ StageCompiler::StageCompiler(const StageSystem& system, std::map<std::string, As
              {"I", builder_.leaf(Kind::identity, Type::matrix)}};
 }
 
-StageProgram StageCompiler::run() {
-  StageProgram result;
+CompiledStages StageCompiler::run() {
+  CompiledStages result;
   result.gradient = system_.gradient;
   const auto new_unknown = [&](Type type) {
     return builder_.leaf(Kind::unknown, type, result.implicit.size() + result.constrained.size());
@@ -95,12 +95,12 @@ StageProgram StageCompiler::run() {
   return result;
 }
 
-void StageCompiler::drop_unused(StageProgram& result) {
+void StageCompiler::drop_unused(CompiledStages& result) {
   const auto needed_for = [&](std::vector<std::size_t> roots) {
     for (std::vector<bool> needed;;) {
       needed = builder_.needed_for(roots);
       const std::size_t before = roots.size();
-      for (const StageProgram::Implicit& stage : result.implicit) {
+      for (const CompiledStages::Implicit& stage : result.implicit) {
         if (needed[stage.unknown] && !needed[stage.update]) roots.push_back(stage.update);
       }
       if (roots.size() == before) return needed;
@@ -122,13 +122,13 @@ void StageCompiler::drop_unused(StageProgram& result) {
   roots.push_back(result.increment);
   const std::vector<bool> needed = needed_for(roots);
   std::erase_if(result.implicit,
-                [&](const StageProgram::Implicit& stage) { return !needed[stage.unknown]; });
+                [&](const CompiledStages::Implicit& stage) { return !needed[stage.unknown]; });
   std::vector<std::size_t*> places{&result.increment};
-  for (StageProgram::Implicit& stage : result.implicit)
+  for (CompiledStages::Implicit& stage : result.implicit)
     places.insert(places.end(), {&stage.unknown, &stage.update});
-  for (StageProgram::Constrained& scalar : result.constrained)
+  for (CompiledStages::Constrained& scalar : result.constrained)
     places.insert(places.end(), {&scalar.unknown, &scalar.residual});
-  result.program = builder_.program_for(places);
+  result.formulas = builder_.program_for(places);
 }
 
 std::size_t StageCompiler::closed(const Operand& value, const Entry& entry) {

@@ -3,9 +3,9 @@
 #include <map>
 #include <set>
 
-#include <driftless/methods/detail/program/formula_compiler.hpp>
+#include <driftless/methods/detail/formulas/formula_compiler.hpp>
+#include <driftless/methods/families/stages/compiled_stages.hpp>
 #include <driftless/methods/families/stages/equations.hpp>
-#include <driftless/methods/families/stages/stage_program.hpp>
 
 namespace driftless::detail {
 
@@ -20,7 +20,7 @@ struct StageSystem {
 
 /// What is taken for granted of a stage that depends on itself, until its own formula is compiled.
 struct Assumption {
-  SchemeProgram::Type type = SchemeProgram::Type::vector;
+  SchemeFormulas::Type type = SchemeFormulas::Type::vector;
   /// The multiple of x that the solver starts from.
   NodeId share_of_x;
 
@@ -35,7 +35,7 @@ class StageCompiler final : public FormulaCompiler {
                 Scope& constants, Graph& graph);
 
   /// Throws at the place of a fault.
-  StageProgram run();
+  CompiledStages run();
   /// What the formulas of those stages have turned out to be.
   [[nodiscard]] const std::map<std::string, Assumption>& found() const { return found_; }
 
@@ -60,7 +60,7 @@ class StageCompiler final : public FormulaCompiler {
   Operand solve(const Operand& matrix, const Operand& side);
   /// The place of a value that is outside every integral.
   std::size_t closed(const Operand& value, const Entry& entry);
-  void drop_unused(StageProgram& result);
+  void drop_unused(CompiledStages& result);
 
   const StageSystem& system_;
   std::map<std::string, Assumption> assumed_, found_;
@@ -73,7 +73,7 @@ class StageCompiler final : public FormulaCompiler {
 };
 
 /// Finds the stages that depend on themselves, and their types. Throws at the place of a fault.
-StageProgram compile_stages(const StageSystem& system, Scope& constants, Graph& graph);
+CompiledStages compile_stages(const StageSystem& system, Scope& constants, Graph& graph);
 /// The stages that neither y nor a constraint uses.
 std::vector<const StageDefinition*> unused_stages(const StageSystem& system);
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <driftless/methods/detail/formulas/formula_evaluator.hpp>
 #include <driftless/methods/detail/implicit/adaptive_rule.hpp>
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
-#include <driftless/methods/detail/program/numeric_program.hpp>
 #include <driftless/methods/families/stages/family.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
 
@@ -15,7 +15,7 @@ class StagesEquations final : public StepEquations<Real> {
  public:
   StagesEquations(const Stages& family, const Problem& problem)
       : stages_(family.equations),
-        values_(stages_->program, problem, stages_->gradient),
+        values_(stages_->formulas, problem, stages_->gradient),
         n_(problem.dimension()),
         tau_(stages_->tau()),
         rule_(stages_->exact_nodes(problem), 2, gauss_rule),
@@ -24,15 +24,15 @@ class StagesEquations final : public StepEquations<Real> {
         weights_(residuals_),
         change_(n_) {
     std::vector<Slot> others;
-    for (const StageProgram::Implicit& stage : stages_->implicit) {
+    for (const CompiledStages::Implicit& stage : stages_->implicit) {
       const bool is_vector =
-          stages_->program.operations[stage.unknown].type == SchemeProgram::Type::vector;
+          stages_->formulas.operations[stage.unknown].type == SchemeFormulas::Type::vector;
       for (std::size_t i = 0; i < values_[stage.unknown].entries().size(); ++i)
         (is_vector && i < n_ ? slots_ : others)
             .push_back({&values_[stage.unknown].entries()[i], &values_[stage.update].entries()[i]});
     }
     slots_.insert(slots_.end(), others.begin(), others.end());
-    for (const StageProgram::Constrained& scalar : stages_->constrained)
+    for (const CompiledStages::Constrained& scalar : stages_->constrained)
       guesses_.push_back(to_real<Real>(scalar.guess));
   }
 
@@ -124,7 +124,7 @@ class StagesEquations final : public StepEquations<Real> {
   }
 
   void sweep(const Rule& rule) {
-    for (const StageProgram::Segment& segment : stages_->schedule) {
+    for (const CompiledStages::Segment& segment : stages_->schedule) {
       if (segment.integrals.empty()) values_.run(segment.operations);
       for (std::size_t node = 0; tau_ && !segment.integrals.empty() && node < rule.nodes.size();
            ++node) {
@@ -133,7 +133,7 @@ class StagesEquations final : public StepEquations<Real> {
         for (const std::size_t place : segment.integrals) {
           std::vector<Real>& sum = values_[place].entries();
           const std::vector<Real>& integrand =
-              values_[stages_->program.operations[place].a].entries();
+              values_[stages_->formulas.operations[place].a].entries();
           for (std::size_t i = 0; i < sum.size(); ++i) {
             if (node == 0) set_zero(sum[i]);
             add_product(sum[i], rule.weights[node], integrand[i]);
@@ -287,8 +287,8 @@ class StagesEquations final : public StepEquations<Real> {
                       : Real(1);
   }
 
-  std::shared_ptr<const StageProgram> stages_;
-  NumericProgram<Real> values_;
+  std::shared_ptr<const CompiledStages> stages_;
+  FormulaEvaluator<Real> values_;
   std::size_t n_;
   std::optional<std::size_t> tau_;
   AdaptiveRule<Real, Rule> rule_;

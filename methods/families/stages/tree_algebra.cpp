@@ -2,7 +2,7 @@
 #include <functional>
 #include <memory>
 
-#include <driftless/methods/detail/program/interpreter.hpp>
+#include <driftless/methods/detail/formulas/interpreter.hpp>
 #include <driftless/methods/families/stages/tree_algebra.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 
@@ -28,7 +28,7 @@ class TreeAlgebra {
 
   /// A number is a constant times a power of h, and a matrix is what it does to a vector.
   struct Value {  // NOLINT(bugprone-exception-escape): see Number
-    SchemeProgram::Type type = SchemeProgram::Type::scalar;
+    SchemeFormulas::Type type = SchemeFormulas::Type::scalar;
     Number number = {};
     int power = 0;
     std::shared_ptr<const TreeVector> vector = std::make_shared<const TreeVector>();
@@ -36,7 +36,7 @@ class TreeAlgebra {
         std::make_shared<const Map>([](const TreeVector&) { return TreeVector{}; });
   };
 
-  TreeAlgebra(const StageProgram& stages, const std::vector<Number>& constants,
+  TreeAlgebra(const CompiledStages& stages, const std::vector<Number>& constants,
               const TreeTable& table)
       : stages_(stages), constants_(constants), table_(table) {}
 
@@ -148,7 +148,7 @@ class TreeAlgebra {
     });
   }
 
-  // These lead out of the B-series. A stage program has no operation for the new state.
+  // These lead out of the B-series. A stage formulas has no operation for the new state.
   static void new_state(Value& /*result*/) { throw NoBSeries(); }
   static void energy(Value& /*result*/, const Value& /*point*/) { throw NoBSeries(); }
   static void discrete_gradient(Value& /*result*/, const Value& /*a*/, const Value& /*b*/,
@@ -172,7 +172,7 @@ class TreeAlgebra {
   }
 
  private:
-  using Type = SchemeProgram::Type;
+  using Type = SchemeFormulas::Type;
 
   static void set_map(Value& result, Map map) {
     result.matrix = std::make_shared<const Map>(std::move(map));
@@ -236,7 +236,7 @@ class TreeAlgebra {
     return {image.a.empty() ? Number() : image.a[0], image.power};
   }
 
-  const StageProgram& stages_;
+  const CompiledStages& stages_;
   const std::vector<Number>& constants_;
   const TreeTable& table_;
 };
@@ -259,14 +259,14 @@ std::vector<Rational> newton_cotes_weights(long count) {
 /// Solves for the unknowns one order after the other.
 class Expansion {
  public:
-  Expansion(const StageProgram& stages, const std::vector<Number>& constants,
+  Expansion(const CompiledStages& stages, const std::vector<Number>& constants,
             const TreeTable& table)
       : stages_(stages),
         table_(table),
         algebra_(stages, constants, table),
-        values_(stages.program.operations.size()) {
+        values_(stages.formulas.operations.size()) {
     for (std::size_t i = 0; i < values_.size(); ++i)
-      values_[i].type = stages.program.operations[i].type;
+      values_[i].type = stages.formulas.operations[i].type;
   }
 
   StageExpansion run() {
@@ -287,8 +287,8 @@ class Expansion {
   void solve_order(int order) {
     algebra_.order = order;
     choose_rule(order);
-    for (const StageProgram::Implicit& stage : stages_.implicit) {
-      if (values_[stage.unknown].type != SchemeProgram::Type::vector) throw NoBSeries();
+    for (const CompiledStages::Implicit& stage : stages_.implicit) {
+      if (values_[stage.unknown].type != SchemeFormulas::Type::vector) throw NoBSeries();
       TreeVector longer = *values_[stage.unknown].vector;
       if (!longer.a.empty()) longer.a.resize(algebra_.size());
       TreeAlgebra::set(values_[stage.unknown], std::move(longer));
@@ -304,12 +304,12 @@ class Expansion {
 
   /// Each term of order n holds n - 1 factors that come from the point.
   void choose_rule(int order) {
-    using enum SchemeProgram::Kind;
+    using enum SchemeFormulas::Kind;
     const auto others = static_cast<std::size_t>(order - 1);
     const auto degree =
-        stages_.integrand_degree([&](const SchemeProgram::Operation& operation, std::size_t a,
+        stages_.integrand_degree([&](const SchemeFormulas::Operation& operation, std::size_t a,
                                      std::size_t b) -> std::optional<std::size_t> {
-          const SchemeProgram::Kind kind = operation.kind;
+          const SchemeFormulas::Kind kind = operation.kind;
           if (kind == field || kind == gradient) return table_.is_tall ? a : others * a;
           if (kind == jacobian || kind == hessian) return table_.is_tall ? 0 : others * a;
           if (kind == second_derivative) return table_.is_tall ? 0 : others * a + b;
@@ -326,20 +326,20 @@ class Expansion {
   void sweep() {
     algebra_.offsets.clear();
     for (std::size_t i = 0; i < values_.size(); ++i) {
-      if (!stages_.program.operations[i].implicit)
-        interpret_operation(stages_.program, i, algebra_, values_);
+      if (!stages_.formulas.operations[i].implicit)
+        interpret_operation(stages_.formulas, i, algebra_, values_);
     }
-    for (const StageProgram::Segment& segment : stages_.schedule) {
+    for (const CompiledStages::Segment& segment : stages_.schedule) {
       for (const std::size_t i : segment.integrals) values_[i] = {values_[i].type};
       for (std::size_t node = 0; node < (segment.integrals.empty() ? 1 : weights_.size()); ++node) {
         if (const std::optional<std::size_t> tau = stages_.tau())
           values_[*tau].number = fraction(static_cast<long>(node) + 1, std::ssize(weights_) + 1);
         for (const std::size_t i : segment.operations)
-          interpret_operation(stages_.program, i, algebra_, values_);
+          interpret_operation(stages_.formulas, i, algebra_, values_);
         for (const std::size_t i : segment.integrals) {
           Value term{values_[i].type};
-          TreeAlgebra::scale(term, {SchemeProgram::Type::scalar, weights_[node]},
-                             values_[stages_.program.operations[i].a]);
+          TreeAlgebra::scale(term, {SchemeFormulas::Type::scalar, weights_[node]},
+                             values_[stages_.formulas.operations[i].a]);
           TreeAlgebra::combine(values_[i], Value(values_[i]), 1, term);
         }
       }
@@ -350,7 +350,7 @@ class Expansion {
   bool update_unknowns() {
     const auto are_equal = [](const Number& a, const Number& b) { return (a - b).is_zero(); };
     bool has_changed = false;
-    for (const StageProgram::Implicit& stage : stages_.implicit) {
+    for (const CompiledStages::Implicit& stage : stages_.implicit) {
       const TreeVector& old = *values_[stage.unknown].vector;
       const std::shared_ptr<const TreeVector> next = values_[stage.update].vector;
       has_changed = has_changed || !std::ranges::equal(old.a, next->a, are_equal) ||
@@ -360,7 +360,7 @@ class Expansion {
     return has_changed;
   }
 
-  const StageProgram& stages_;
+  const CompiledStages& stages_;
   const TreeTable& table_;
   TreeAlgebra algebra_;
   std::vector<Value> values_;
@@ -386,7 +386,7 @@ TreeTable TreeTable::tall(int order) {
   return table;
 }
 
-std::optional<StageExpansion> expand_stages(const StageProgram& stages,
+std::optional<StageExpansion> expand_stages(const CompiledStages& stages,
                                             const std::vector<Number>& constants,
                                             const TreeTable& table) {
   if (!stages.constrained.empty()) return std::nullopt;

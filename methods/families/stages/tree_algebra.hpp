@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include <driftless/methods/families/stages/stage_program.hpp>
+#include <driftless/methods/families/stages/compiled_stages.hpp>
 #include <driftless/series/detail/number.hpp>
 #include <driftless/series/detail/trees/trees.hpp>
 
@@ -31,7 +31,7 @@ struct StageExpansion {
 
 /// Runs a scheme on B-series, where S is constant. `constants` has the value of each operation that
 /// is one. Empty if its formulas leave the B-series, as a dot product does.
-std::optional<StageExpansion> expand_stages(const StageProgram& stages,
+std::optional<StageExpansion> expand_stages(const CompiledStages& stages,
                                             const std::vector<Number>& constants,
                                             const TreeTable& table);
 

@@ -141,6 +141,7 @@ void MachineCode::compile(const std::function<void(Recording&)>& record) {
     return;
   memory_ = {nullptr, [owner = runtime, code](void*) { owner->release(code); }};
   entry_ = code;
+  ++compiled_count;
 }
 
 }  // namespace driftless::detail

@@ -21,6 +21,9 @@ class MachineCode {
     return entry_ != nullptr;
   }
 
+  /// How many pieces this thread has compiled.
+  static inline thread_local std::size_t compiled_count = 0;
+
   /// The arguments are the arrays of the recording, by their numbers.
   void operator()(const double* a0, const double* a1 = nullptr, const double* a2 = nullptr,
                   const double* a3 = nullptr, const double* a4 = nullptr,

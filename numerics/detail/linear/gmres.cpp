@@ -1,35 +1,55 @@
+#include <Eigen/Sparse>
 #include <unsupported/Eigen/IterativeSolvers>
 
 #include <driftless/numerics/detail/linear/gmres.hpp>
 
 namespace driftless::detail {
-namespace {
+class MapOperator;
+}
 
-/// All that Eigen's iteration asks of a matrix.
-struct Operator {
-  const LinearMap& apply;
-  Eigen::Index size;
+/// This is Eigen's documented way to give its solvers a matrix that is known by its products.
+template <>
+struct Eigen::internal::traits<driftless::detail::MapOperator>
+    : Eigen::internal::traits<Eigen::SparseMatrix<double>> {};
 
-  [[nodiscard]] Eigen::Index rows() const { return size; }
+namespace driftless::detail {
+
+class MapOperator : public Eigen::EigenBase<MapOperator> {
+ public:
+  using Scalar = double;
+  using RealScalar = double;
+  using StorageIndex = int;
+  // NOLINTBEGIN(readability-identifier-naming): the names are Eigen's
+  static constexpr int ColsAtCompileTime = Eigen::Dynamic;
+  static constexpr int MaxColsAtCompileTime = Eigen::Dynamic;
+  // NOLINTEND(readability-identifier-naming)
+
+  MapOperator(const LinearMap& apply, Eigen::Index size) : apply_(&apply), size_(size) {}
+
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): EigenBase calls these
+  [[nodiscard]] Eigen::Index rows() const { return size_; }
+  [[nodiscard]] Eigen::Index cols() const { return size_; }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
+
   Eigen::VectorXd operator*(Eigen::VectorXd v) const {
-    apply({v.data(), static_cast<std::size_t>(size)});
+    (*apply_)({v.data(), static_cast<std::size_t>(size_)});
     return v;
   }
-};
 
-}  // namespace
+ private:
+  const LinearMap* apply_;
+  Eigen::Index size_;
+};
 
 bool solve_by_gmres(const LinearMap& matrix, std::span<double> side, double tolerance,
                     int most_products) {
   Eigen::Map<Eigen::VectorXd> view(side.data(), std::ssize(side));
-  Eigen::VectorXd solution = Eigen::VectorXd::Zero(view.size());
-  Eigen::Index products = most_products;
-  double left = tolerance;
-  // The class around this function takes only Eigen's own kinds of matrix.
-  Eigen::internal::gmres(Operator{matrix, view.size()}, view, solution,
-                         Eigen::IdentityPreconditioner(), products, most_products, left);
+  const MapOperator map(matrix, view.size());
+  Eigen::GMRES<MapOperator, Eigen::IdentityPreconditioner> solver(map);
+  solver.setMaxIterations(most_products).setTolerance(tolerance).set_restart(most_products);
+  const Eigen::VectorXd solution = solver.solve(view);
   view = solution;
-  return left <= tolerance;
+  return solver.error() <= tolerance;
 }
 
 }  // namespace driftless::detail

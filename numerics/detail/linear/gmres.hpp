@@ -9,7 +9,7 @@ namespace driftless::detail {
 using LinearMap = std::function<void(std::span<double>)>;
 
 /// Replaces `side` by the solution, from at most `most_products` products with the matrix. False if
-/// those leave more than the share `tolerance` of it.
+/// the relative residual is then above `tolerance`.
 bool solve_by_gmres(const LinearMap& matrix, std::span<double> side, double tolerance,
                     int most_products);
 

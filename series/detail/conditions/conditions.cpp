@@ -20,6 +20,17 @@ int digits_to_tell(const Number& needed, const Number& defect) {
   return std::max(usual, 3 + static_cast<int>(std::log10(needed.size() / defect.size())));
 }
 
+void order_conditions_on(const BSeries& a, bool tall_only, Judge& judge) {
+  for (int n = 1; n <= a.order; ++n) {
+    for (const TreeId t : a.trees->of_order(n)) {
+      if (tall_only && !a.trees->is_tall(t)) continue;
+      judge.require("a(t) = 1/gamma(t)", fraction(1, (*a.trees)[t].gamma), a[t],
+                    [&] { return std::vector{a.trees->name(t)}; });
+    }
+    if (!judge.passes(n)) break;
+  }
+}
+
 }  // namespace
 
 void Judge::require(const char* what, const Number& needed, const Number& found,
@@ -56,14 +67,10 @@ bool Judge::passes(int order) {
   return false;
 }
 
-void order_conditions(const BSeries& a, Judge& judge) {
-  for (int n = 1; n <= a.order; ++n) {
-    for (const TreeId t : a.trees->of_order(n)) {
-      judge.require("a(t) = 1/gamma(t)", fraction(1, (*a.trees)[t].gamma), a[t],
-                    [&] { return std::vector{a.trees->name(t)}; });
-    }
-    if (!judge.passes(n)) break;
-  }
+void order_conditions(const BSeries& a, Judge& judge) { order_conditions_on(a, false, judge); }
+
+void linear_order_conditions(const BSeries& a, Judge& judge) {
+  order_conditions_on(a, true, judge);
 }
 
 void symmetry_conditions(const BSeries& a, Judge& judge) {

@@ -48,6 +48,8 @@ ExactVerdict judged(Impose&& impose, Arguments&&... arguments) {
 }
 
 void order_conditions(const BSeries& a, Judge& judge);
+/// Those of the tall trees, whose elementary differentials alone remain for x' = A x + b.
+void linear_order_conditions(const BSeries& a, Judge& judge);
 /// A step h and a step -h undo each other.
 void symmetry_conditions(const BSeries& a, Judge& judge);
 void energy_conditions(const BSeries& a, Judge& judge);

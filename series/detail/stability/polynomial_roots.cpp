@@ -22,9 +22,9 @@ NumberPolynomial normalised(NumberPolynomial p) {
   return p;
 }
 
-enum class Place : std::uint8_t { minus_infinity, zero, infinity };
+enum class Endpoint : std::uint8_t { minus_infinity, zero, infinity };
 
-int distinct_roots_above(const NumberPolynomial& p, Place lower) {
+int distinct_roots_above(const NumberPolynomial& p, Endpoint lower) {
   std::vector<NumberPolynomial> chain{normalised(p), normalised(derivative(p))};
   while (!chain.back().empty()) {
     NumberPolynomial next = normalised(remainder(chain[chain.size() - 2], chain.back()));
@@ -32,18 +32,18 @@ int distinct_roots_above(const NumberPolynomial& p, Place lower) {
     chain.push_back(std::move(next));
   }
   chain.pop_back();
-  const auto changes = [&](Place place) {
+  const auto changes = [&](Endpoint place) {
     int count = 0;
     int last = 0;
     for (const NumberPolynomial& q : chain) {
-      int sign = place == Place::zero ? q.front().sign() : q.back().sign();
-      if (place == Place::minus_infinity && q.size() % 2 == 0) sign = -sign;
+      int sign = place == Endpoint::zero ? q.front().sign() : q.back().sign();
+      if (place == Endpoint::minus_infinity && q.size() % 2 == 0) sign = -sign;
       count += sign * last < 0 ? 1 : 0;
       if (sign != 0) last = sign;
     }
     return count;
   };
-  return changes(lower) - changes(Place::infinity);
+  return changes(lower) - changes(Endpoint::infinity);
 }
 
 struct Complex {
@@ -105,7 +105,7 @@ NumberPolynomial reversed_characteristic_polynomial(const Matrix<Number>& a) {
 }
 
 int distinct_real_roots(const NumberPolynomial& p) {
-  return distinct_roots_above(p, Place::minus_infinity);
+  return distinct_roots_above(p, Endpoint::minus_infinity);
 }
 
 bool is_nonnegative_for_positive_argument(NumberPolynomial p) {
@@ -116,7 +116,7 @@ bool is_nonnegative_for_positive_argument(NumberPolynomial p) {
   // A root of multiplicity m is one of p and of m - 1 repeated common factors with the derivative.
   int odd_roots = 0;
   for (int sign = 1; p.size() > 1; sign = -sign) {
-    odd_roots += sign * distinct_roots_above(p, Place::zero);
+    odd_roots += sign * distinct_roots_above(p, Endpoint::zero);
     p = common_factor(p, derivative(p));
   }
   return odd_roots == 0;

@@ -77,8 +77,14 @@ StabilityFunction stability_function(Amplification r) {
   }
 
   StabilityFunction result;
-  for (const Number& c : r.numerator) result.numerator.push_back(c.text());
-  for (const Number& c : r.denominator) result.denominator.push_back(c.text());
+  const auto store = [](const NumberPolynomial& p, auto& texts, std::vector<Rational>& values) {
+    for (const Number& c : p) {
+      texts.push_back(c.text());
+      values.push_back(c.is_zero() ? 0 : c.value());
+    }
+  };
+  store(r.numerator, result.numerator, result.numerator_values);
+  store(r.denominator, result.denominator, result.denominator_values);
   result.a_stable = r.numerator.size() <= r.denominator.size() &&
                     has_all_roots_in_right_half_plane(r.denominator) &&
                     is_nonnegative_for_positive_argument(modulus_margin(r));

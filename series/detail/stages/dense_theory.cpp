@@ -22,7 +22,7 @@ void DenseTheory::impose(const Palette& palette, int order, Judge& judge) {
     for (int k = 1; k <= std::max(degree, n); ++k) {
       const std::string what = fmt::format("the term in theta^{} of a(t) = theta^|t|/gamma(t)", k);
       for (const TreeId t : trees.of_order(n)) {
-        if (palette[trees[t].colour].is_time()) continue;
+        if (palette[trees[t].colour].is_time() || !counts(trees, t)) continue;
         judge.require(what.c_str(), k == n ? fraction(1, trees[t].gamma) : 0,
                       k <= degree ? terms[k - 1][t] : 0,
                       [&] { return std::vector{trees.name(t)}; });
@@ -36,7 +36,7 @@ std::vector<Conditions> DenseTheory::conditions(int highest_order) {
   // A polynomial of degree d cannot meet the conditions of order d + 1.
   const int highest = std::min(highest_order, static_cast<int>(powers_.size()) + 1);
   const auto on = [&](const Palette& palette, std::function<bool()> needed) {
-    return Conditions{Property::order, highest,
+    return Conditions{ConditionKind::order, highest,
                       [this, palette](int order, Judge& judge) { impose(palette, order, judge); },
                       std::move(needed), true};
   };
@@ -44,15 +44,16 @@ std::vector<Conditions> DenseTheory::conditions(int highest_order) {
     sample_.assumption_conditions(StageAlgebra::Assumption::c, order, judge);
   };
   return {on(one_colour(), [] { return true; }),
-          {Property::structure, 1, row_sums},
-          on(with_time(one_colour()), [this] { return has_own_stage_times(); })};
+          {ConditionKind::structure, 1, row_sums},
+          on(with_time(one_colour()), [this] { return needs_time_leaves(); })};
 }
 
 void DenseTheory::analyse(SeriesVerdicts& verdicts) {
-  const Palette palette = has_own_stage_times() ? with_time(one_colour()) : one_colour();
+  const Palette palette = needs_time_leaves() ? with_time(one_colour()) : one_colour();
   const int highest = std::min(verdicts.checked_to, static_cast<int>(powers_.size()) + 1);
   verdicts.order = judged(&DenseTheory::impose, this, palette, highest);
   verdicts.order.checked_to = highest;
+  set_scope(verdicts);
 }
 
 }  // namespace driftless::detail

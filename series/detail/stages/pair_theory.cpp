@@ -117,10 +117,11 @@ void PairTheory::symplectic_tableaux(int /*highest*/, Judge& judge) const {
   judge.passes(1);
 }
 
-std::optional<Proof> PairTheory::proof(Property property) {
-  if (property == Property::symmetry && !judged(&PairTheory::symmetric_tableaux, this, 1).order)
+std::optional<Proof> PairTheory::proof(ConditionKind property) {
+  if (property == ConditionKind::symmetry &&
+      !judged(&PairTheory::symmetric_tableaux, this, 1).order)
     return Proof{true, "each tableau is its own adjoint"};
-  if ((property == Property::symplecticity || property == Property::conjugacy) &&
+  if ((property == ConditionKind::symplecticity || property == ConditionKind::conjugacy) &&
       !judged(&PairTheory::symplectic_tableaux, this, 1).order) {
     return Proof{true, colours_ == quadratic_colours()
                            ? "it meets the conditions of a symplectic Nystrom method"
@@ -135,11 +136,11 @@ std::optional<Amplification> PairTheory::amplification() {
 
 std::vector<Conditions> PairTheory::finite_conditions() {
   std::vector<Conditions> all{
-      {Property::symmetry, 1, std::bind_front(&PairTheory::symmetric_tableaux, this)},
-      {Property::symplecticity, 1, std::bind_front(&PairTheory::symplectic_tableaux, this)}};
+      {ConditionKind::symmetry, 1, std::bind_front(&PairTheory::symmetric_tableaux, this)},
+      {ConditionKind::symplecticity, 1, std::bind_front(&PairTheory::symplectic_tableaux, this)}};
   if (!implicit_) return all;
   for (Conditions& conditions : implicit_->conditions(1)) {
-    if (conditions.property == Property::structure) all.push_back(std::move(conditions));
+    if (conditions.property == ConditionKind::structure) all.push_back(std::move(conditions));
   }
   return all;
 }

@@ -17,7 +17,7 @@ class PairTheory final : public Theory {
   std::optional<BSeries> series(const Palette& wanted, int order) override;
   bool has_own_stage_times() override;
   bool is_additive() override { return is_additive_; }
-  std::optional<Proof> proof(Property property) override;
+  std::optional<Proof> proof(ConditionKind property) override;
   /// That of the implicit tableau of an additive method, which is the one for the stiff part.
   std::optional<Amplification> amplification() override;
 

@@ -141,16 +141,18 @@ std::optional<Proof> proof_if(bool holds, const char* reason) {
   return holds ? std::optional(Proof{true, reason}) : std::nullopt;
 }
 
-std::optional<Proof> tableau_proof(const StageAlgebra& tableau, Property property, bool own_times) {
-  if (property == Property::symmetry) {
+std::optional<Proof> tableau_proof(const StageAlgebra& tableau, ConditionKind property,
+                                   bool own_times) {
+  if (property == ConditionKind::symmetry) {
     return proof_if(meets(symmetric_tableau, tableau) ||
                         (!own_times && meets(symmetric_tableau, reduced(tableau))),
                     "the tableau is its own adjoint");
   }
-  if (property != Property::symplecticity && property != Property::conjugacy) return std::nullopt;
+  if (property != ConditionKind::symplecticity && property != ConditionKind::conjugacy)
+    return std::nullopt;
   if (meets(symplectic_tableau, tableau) || meets(symplectic_tableau, reduced(tableau)))
     return Proof{true, "b_i a_ij + b_j a_ji = b_i b_j"};
-  if (property == Property::symplecticity)
+  if (property == ConditionKind::symplecticity)
     return Proof{false, "b_i a_ij + b_j a_ji differs from b_i b_j"};
   for (std::size_t k = 1; k < tableau.size(); ++k) {
     const std::optional<StageAlgebra> other = with_factors_exchanged(tableau, k);
@@ -166,18 +168,18 @@ bool StageTheory::has_own_stage_times() {
   return !same(algebra_.times(), algebra_.apply_a(algebra_.one()));
 }
 
-std::optional<Proof> StageTheory::proof(Property property) {
+std::optional<Proof> StageTheory::proof(ConditionKind property) {
   const bool has_finite_stages = !algebra_.is_continuous() || algebra_.nodes();
-  if (property == Property::energy && has_finite_stages) {
+  if (property == ConditionKind::energy && has_finite_stages) {
     // Keeping every H would take a quadrature that is exact for every function (Celledoni,
     // McLachlan, McLaren, Owren, Quispel and Wright 2009).
     if (algebra_.apply_b(algebra_.one()).is_zero()) return std::nullopt;
     return Proof{false, "no Runge-Kutta method keeps every H"};
   }
-  if (!algebra_.is_continuous()) return tableau_proof(algebra_, property, has_own_stage_times());
-  if (property == Property::energy)
+  if (!algebra_.is_continuous()) return tableau_proof(algebra_, property, needs_time_leaves());
+  if (property == ConditionKind::energy)
     return proof_if(meets(symmetric_matrix, algebra_), "M is symmetric");
-  return proof_if(property == Property::symmetry && meets(reflected_kernel, algebra_),
+  return proof_if(property == ConditionKind::symmetry && meets(reflected_kernel, algebra_),
                   "the kernel is its own adjoint");
 }
 
@@ -223,7 +225,7 @@ std::vector<Number> StageTheory::design_defects() {
 
 std::vector<Conditions> StageTheory::finite_conditions() {
   std::vector<Conditions> all;
-  const auto add = [&](Property property, Criterion criterion) {
+  const auto add = [&](ConditionKind property, Criterion criterion) {
     all.push_back({property, 1, [this, criterion](int, Judge& judge) {
                      criterion(algebra_, judge);
                      judge.passes(1);
@@ -232,20 +234,20 @@ std::vector<Conditions> StageTheory::finite_conditions() {
   using enum StageAlgebra::Assumption;
   // C(1) says that the times are the row sums, so it goes first.
   for (const auto which : {c, b, d}) {
-    all.push_back({Property::structure, algebra_.beyond_quadrature_order(),
+    all.push_back({ConditionKind::structure, algebra_.beyond_quadrature_order(),
                    [this, which](int highest, Judge& judge) {
                      algebra_.assumption_conditions(which, highest, judge);
                    }});
   }
   const bool continuous = algebra_.is_continuous();
-  add(Property::symmetry, continuous ? reflected_kernel : symmetric_tableau);
-  add(continuous ? Property::energy : Property::symplecticity,
+  add(ConditionKind::symmetry, continuous ? reflected_kernel : symmetric_tableau);
+  add(continuous ? ConditionKind::energy : ConditionKind::symplecticity,
       continuous ? symmetric_matrix : symplectic_tableau);
 
   const auto s = static_cast<int>(algebra_.size());
   const auto add_stability = [&](std::function<void(const Amplification&, int, Judge&)> impose) {
     all.push_back(
-        {.property = Property::structure,
+        {.property = ConditionKind::structure,
          .highest = s + 1,
          .impose = [this, impose = std::move(impose)](
                        int highest,

@@ -8,15 +8,15 @@ namespace driftless::detail {
 /// The theory of a tableau or of a matrix M, with the finite criteria that they have.
 class StageTheory final : public Theory {
  public:
-  explicit StageTheory(StageAlgebra algebra, std::string scope = "")
-      : algebra_(std::move(algebra)), scope_(std::move(scope)) {}
+  explicit StageTheory(StageAlgebra algebra, bool is_for_constant_structure = false)
+      : algebra_(std::move(algebra)), is_for_constant_structure_(is_for_constant_structure) {}
 
   std::optional<BSeries> series(const Palette& palette, int order) override {
     return algebra_.series(palette, order);
   }
   bool has_own_stage_times() override;
-  std::string scope() override { return scope_; }
-  std::optional<Proof> proof(Property property) override;
+  bool is_for_constant_structure() override { return is_for_constant_structure_; }
+  std::optional<Proof> proof(ConditionKind property) override;
   int proven_order() override;
   std::optional<Amplification> amplification() override { return algebra_.amplification(); }
   StageAlgebra* stages() override { return &algebra_; }
@@ -26,7 +26,7 @@ class StageTheory final : public Theory {
   std::vector<Conditions> finite_conditions() override;
 
   StageAlgebra algebra_;
-  std::string scope_;
+  bool is_for_constant_structure_;
 };
 
 }  // namespace driftless::detail

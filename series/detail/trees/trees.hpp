@@ -92,6 +92,12 @@ class Trees {
   /// u*v: v becomes a child of the root of u.
   [[nodiscard]] TreeId graft(TreeId u, TreeId v) const { return grafts_.at(key({u, v})); }
   [[nodiscard]] std::vector<TreeId> children(TreeId id) const;
+
+  /// Whether no vertex has more than one child.
+  [[nodiscard]] bool is_tall(TreeId id) const {
+    const Tree& tree = trees_[id];
+    return tree.degree == 0 || (tree.degree == 1 && is_tall(tree.parts.v));
+  }
   /// The unordered pairs with this many vertices in all, with u <= v.
   [[nodiscard]] std::vector<Pair> pairs(int order) const;
   /// This is for one colour.

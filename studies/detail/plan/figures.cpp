@@ -40,7 +40,7 @@ struct CurveJob {
   void work_precision() {
     const auto kind = static_cast<std::size_t>(figure.kind);
     set_axes(std::array{"step size h", "evaluations",
-                        scheme.facts().code ? "seconds" : "processor seconds"}
+                        scheme.facts().step.needs_wall_time ? "seconds" : "processor seconds"}
                  .at(kind),
              true, fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
     curve.style = Curve::Style::line_with_points;

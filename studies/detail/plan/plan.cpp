@@ -13,11 +13,12 @@
 namespace driftless::detail {
 
 namespace {
-/// It stands for code among the inputs of a job. No text of a file holds a null character.
-constexpr std::string_view code_mark("\0code", 5);
+/// It stands for a scheme that is not reproducible, among the inputs of a job. No text of a file
+/// holds a null character.
+constexpr std::string_view unknown_input("\0code", 5);
 }  // namespace
 
-bool Job::runs_code() const { return inputs.find(code_mark) != std::string::npos; }
+bool Job::is_reproducible() const { return inputs.find(unknown_input) == std::string::npos; }
 
 void StudyPlan::add_section(const std::string& title, const std::string& text) {
   add_section({title, text, ""});
@@ -55,9 +56,10 @@ std::string StudyPlan::unique(const std::string& name) {
 }
 
 std::string inputs_of(const Scheme& scheme) {
-  return fmt::format("{} {} {}\n", scheme.name(),
-                     scheme.facts().code ? std::string(code_mark) : scheme.facts().fingerprint,
-                     claims_text(scheme.claims()));
+  return fmt::format(
+      "{} {} {}\n", scheme.name(),
+      scheme.facts().step.is_reproducible ? scheme.facts().fingerprint : std::string(unknown_input),
+      claims_text(scheme.claims()));
 }
 
 std::string inputs_of(const Problem& problem) {

@@ -24,7 +24,7 @@ struct Job {
   std::size_t section = 0;
 
   /// Code can change without a trace in `inputs`, so the findings of such a job are never saved.
-  [[nodiscard]] bool runs_code() const;
+  [[nodiscard]] bool is_reproducible() const;
 };
 
 struct StudyPlan {

@@ -53,7 +53,7 @@ Plot order_plot(const Measurement& order) {
     Curve curve{each.problem, Curve::Style::line_with_points, {}};
     for (const Sample& sample : each.samples) {
       if (sample.error == 0) continue;
-      (sample.left_out.empty() ? curve : left_out).points.emplace_back(sample.h, sample.error);
+      (sample.counts() ? curve : left_out).points.emplace_back(sample.h, sample.error);
     }
     plot.curves.push_back(curve);
   }

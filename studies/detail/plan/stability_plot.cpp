@@ -2,14 +2,13 @@
 #include <cmath>
 #include <complex>
 
-#include <driftless/problems/expression.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/plan/stability_plot.hpp>
 
 namespace driftless::detail {
 namespace {
 
-/// The coefficients have twelve digits, and a longer polynomial cancels them all.
+/// Evaluating a polynomial of higher degree in double cancels every digit.
 constexpr std::size_t highest_degree_drawn = 24;
 /// A logarithm of |R| below this is rounding.
 constexpr double on_the_border = 1e-9;
@@ -17,7 +16,7 @@ constexpr double on_the_border = 1e-9;
 class Modulus {
  public:
   explicit Modulus(const StabilityFunction& r)
-      : numerator_(numbers(r.numerator)), denominator_(numbers(r.denominator)) {}
+      : numerator_(numbers(r.numerator_values)), denominator_(numbers(r.denominator_values)) {}
 
   [[nodiscard]] std::size_t degree() const {
     return std::max(numerator_.size(), denominator_.size()) - 1;
@@ -61,10 +60,9 @@ class Modulus {
   }
 
  private:
-  static std::vector<double> numbers(const std::vector<std::string>& texts) {
-    std::vector<double> values(texts.size());
-    std::ranges::transform(texts, values.begin(),
-                           [](const std::string& text) { return exact(text).to_double(); });
+  static std::vector<double> numbers(const std::vector<Rational>& exact) {
+    std::vector<double> values(exact.size());
+    std::ranges::transform(exact, values.begin(), [](const Rational& c) { return c.get_d(); });
     return values;
   }
 

@@ -4,13 +4,13 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
-#include <driftless/methods/detail/program/formal_series.hpp>
+#include <driftless/methods/detail/formulas/formal_series.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
 #include <driftless/series/detail/stability/polynomial_roots.hpp>
@@ -24,7 +24,7 @@ namespace {
 
 Method method_of(const Scheme& scheme) {
   const std::optional<Method>& method = scheme.method();
-  if (!method || !(has_series(*method) || scheme.facts().code))
+  if (!method || !(has_series(*method) || is_black_box(scheme)))
     throw InputError(scheme.name() + " has no series in trees");
   return *method;
 }
@@ -41,7 +41,7 @@ Quantity quantity_of(const std::vector<Number>& values) {
 
 /// The series of the method that the typed numbers stand for.
 BSeries series_of(const Method& method, int order) {
-  if (facts_of(method).code) {
+  if (is_black_box(method)) {
     const BSeries a = observe_series(method, order, {}).plain;
     if (a.order == order && a.trees->palette() == one_colour()) return a;
   }

@@ -21,7 +21,7 @@ std::set<std::string> name_suspects(const Method& method, std::vector<Check>& ch
   // symmetric.
   const auto order = std::ranges::find(checks, "order", &Check::property);
   if (order != checks.end() && std::ranges::count(holding, "order", &Demand::row) == 0)
-    holding.push_back({"order", "", Property::order,
+    holding.push_back({"order", "", ConditionKind::order,
                        std::max(1, std::min(order->level.value_or(0),
                                             method.claims().order.value_or(Check::unbounded))),
                        std::nullopt, true});

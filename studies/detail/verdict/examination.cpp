@@ -5,15 +5,15 @@
 
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
-#include <driftless/convergence/detail/one_step/probe_choice.hpp>
+#include <driftless/convergence/detail/one_step/probe_defects.hpp>
 #include <driftless/convergence/detail/rounding/near_miss.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
-#include <driftless/problems/detail/probes.hpp>
 #include <driftless/studies/detail/verdict/causes.hpp>
 #include <driftless/studies/detail/verdict/examination.hpp>
 
@@ -31,11 +31,9 @@ constexpr long double smallest_measurable = 1e-6L;
 
 /// Whether `needs` leaves the method fewer problems than its series is for.
 bool is_narrowed(std::optional<Method> method) {
-  const ProblemClass of_series = method ? facts_of(*method).problem_class : ProblemClass::general;
-  for (; method; method = method->underlying()) {
-    if (method->data().needs > of_series) return true;
-  }
-  return false;
+  return method && (class_of(*method) |
+                    ProblemClass{ProblemClass::unit_velocity, ProblemClass::positional_force})
+                           .partition() != facts_of(*method).problem_class.partition();
 }
 
 bool carries_time(const std::optional<Method>& method) {
@@ -169,7 +167,7 @@ void Examination::note_time_dependence(Row& row, const Measurement& measurement)
     add_note(row.measured->note, "the claim holds on the probes that do not depend on time");
 }
 
-Check Examination::conclude(Row row, Property property) const {
+Check Examination::conclude(Row row, ConditionKind property) const {
   weigh_observed(row);
   if (is_narrowed(scheme_.method()) && !row.exact.text.empty() &&
       row.exact.level != Level::every()) {
@@ -199,7 +197,7 @@ Check Examination::conclude(Row row, Property property) const {
       (*hints_)[row.property] = [=, method = *method, progress = options_.progress] {
         return near_miss(method, property, found.lowest(), wanted, progress);
       };
-    } else if (!row.claimed && property == Property::order &&
+    } else if (!row.claimed && property == ConditionKind::order &&
                extent_ != Extent::order_without_hint) {
       hint = near_miss(*method, property, found.lowest(), std::nullopt, options_.progress);
     }
@@ -221,7 +219,7 @@ Check Examination::order_row(const std::string& property) const {
     if (!series_->order_scope.empty()) restrict_to_constant_structure(row, order_);
   }
   note_time_dependence(row, order_);
-  Check check = conclude(row, Property::order);
+  Check check = conclude(row, ConditionKind::order);
   // Every method has an order, so not finding one is a result that someone must look at.
   if (check.status == Status::not_applicable && !row.found().is_known())
     check.status = Status::inconclusive;
@@ -336,7 +334,7 @@ Check Examination::symmetry() const {
   row.set_measured(measurement);
   if (series_ && !series_->order_scope.empty()) restrict_to_constant_structure(row, measurement);
   note_time_dependence(row, measurement);
-  Check check = conclude(row, Property::symmetry);
+  Check check = conclude(row, ConditionKind::symmetry);
   if (is_inconsistent && probes.size() < scheme_.probes().size())
     add_note(check.note, "for autonomous problems, since the method is not consistent");
   if (has_own_clock)
@@ -366,8 +364,8 @@ Check Examination::conservation(Conservation what) const {
     if (row.exact.level == Level::unknown()) row.exact = {};
   }
   // A tableau keeps the quadratic invariants under the same conditions that make it symplectic.
-  return conclude(row,
-                  what == Conservation::quadratic ? Property::symplecticity : Property::energy);
+  return conclude(
+      row, what == Conservation::quadratic ? ConditionKind::symplecticity : ConditionKind::energy);
 }
 
 Check Examination::symplecticity() const {
@@ -378,7 +376,7 @@ Check Examination::symplecticity() const {
   } else {
     row.measured = {Level::unknown(), "", "the scheme runs on no problem with a constant S"};
   }
-  return conclude(row, Property::symplecticity);
+  return conclude(row, ConditionKind::symplecticity);
 }
 
 Check Examination::conjugacy(const std::optional<SecularDrift>& drift) const {
@@ -386,12 +384,13 @@ Check Examination::conjugacy(const std::optional<SecularDrift>& drift) const {
                     claimed_level(scheme_.claims().conjugate_symplectic_order),
                     &SeriesVerdicts::conjugate_symplectic);
   if (drift) row.set_measured(*drift);
-  return conclude(row, Property::conjugacy);
+  return conclude(row, ConditionKind::conjugacy);
 }
 
 std::optional<SecularDrift> Examination::secular_drift(bool quick) const {
   // The long runs would take code minutes, and its series tells more.
-  quick = quick || (scheme_.facts().code && !scheme_.claims().conjugate_symplectic_order);
+  quick =
+      quick || (scheme_.facts().step.is_costly() && !scheme_.claims().conjugate_symplectic_order);
   if (symplecticity_ && (symplecticity_->vanishes() || (!quick && fits_conjugacy_probe(scheme_))))
     return secular_drift_of(scheme_, *symplecticity_, options_);
   if (fits_conjugacy_probe(scheme_)) return std::nullopt;

@@ -64,7 +64,7 @@ class Examination {
   void restrict_to_constant_structure(Row& row, const Measurement& measurement) const;
   /// Says so if a claim that only steps decide fails only where the field depends on time.
   void note_time_dependence(Row& row, const Measurement& measurement) const;
-  [[nodiscard]] Check conclude(Row row, Property property) const;
+  [[nodiscard]] Check conclude(Row row, ConditionKind property) const;
 
   Scheme scheme_;
   std::string subject_;

@@ -1,7 +1,7 @@
 #include <map>
 
 #include <driftless/problems/detail/problem_data.hpp>
-#include <driftless/reference/detail/taylor_program.hpp>
+#include <driftless/reference/detail/taylor_recurrences.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -10,20 +10,20 @@ using Kind = Recurrence::Kind;
 
 class Translator {
  public:
-  Translator(const Problem& problem, TaylorProgram& program)
-      : graph_(problem.data().graph), subgraph_(graph_, problem.data().field), program_(program) {
-    program.recurrences.resize(problem.dimension() + 1);
+  Translator(const Problem& problem, TaylorRecurrences& taylor)
+      : graph_(problem.data().graph), subgraph_(graph_, problem.data().field), taylor_(taylor) {
+    taylor.recurrences.resize(problem.dimension() + 1);
     find_inner_sums(problem.data().field);
     for (const NodeId id : subgraph_.nodes())
       series_.push_back(inner_[series_.size()] ? 0 : translate(id));
-    for (const NodeId id : problem.data().field) program.field.push_back(series(id));
+    for (const NodeId id : problem.data().field) taylor.field.push_back(series(id));
   }
 
  private:
-  [[nodiscard]] std::size_t next() const { return program_.recurrences.size(); }
+  [[nodiscard]] std::size_t next() const { return taylor_.recurrences.size(); }
 
   std::size_t emit(Recurrence recurrence) {
-    program_.recurrences.push_back(std::move(recurrence));
+    taylor_.recurrences.push_back(std::move(recurrence));
     return next() - 1;
   }
 
@@ -84,7 +84,7 @@ class Translator {
         // Lower powers are no steeper than the expansion's own polynomial.
         constexpr int steep = 16;
         const std::size_t w = whole_power(u, r->get_num().get_ui());
-        if (*r > steep) program_.recurrences[w].steep_power = {u, r->get_d()};
+        if (*r > steep) taylor_.recurrences[w].steep_power = {u, r->get_d()};
         return w;
       }
       return emit({.kind = Kind::power, .u = u, .constant = graph_.value(node.b)});
@@ -152,7 +152,7 @@ class Translator {
 
   const Graph& graph_;
   Subgraph subgraph_;
-  TaylorProgram& program_;
+  TaylorRecurrences& taylor_;
   std::vector<std::size_t> series_;
   std::vector<bool> inner_;
   std::map<std::pair<std::size_t, unsigned long>, std::size_t> powers_;
@@ -161,7 +161,7 @@ class Translator {
 
 }  // namespace
 
-TaylorProgram::TaylorProgram(const Problem& problem) {
+TaylorRecurrences::TaylorRecurrences(const Problem& problem) {
   const Translator translator(problem, *this);
 }
 

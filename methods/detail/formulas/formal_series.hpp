@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include <driftless/methods/detail/program/scheme_program.hpp>
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 #include <driftless/series/detail/trees/differentials.hpp>
 
 namespace driftless::detail {
@@ -20,8 +20,8 @@ class FormalSeries {
   /// The coefficient of each power of h and elementary differential.
   using Series = std::map<std::pair<int, TermId>, Number>;
 
-  /// `constants` has the value of each operation of `program` that is a constant.
-  FormalSeries(SchemeProgram program, std::vector<Number> constants, bool varying_structure,
+  /// `constants` has the value of each operation of `formulas` that is a constant.
+  FormalSeries(SchemeFormulas formulas, std::vector<Number> constants, bool varying_structure,
                GradientClass gradients);
 
   /// x(h) - x, up to h^order.
@@ -52,7 +52,7 @@ class FormalSeries {
   Series discrete_gradient(const Series& increment);
   struct Algebra;
 
-  SchemeProgram program_;
+  SchemeFormulas formulas_;
   std::vector<Number> constants_;
   bool varying_;
   GradientClass gradients_;

@@ -1,41 +1,41 @@
 #include <algorithm>
 
-#include <driftless/methods/families/stages/stage_program.hpp>
+#include <driftless/methods/families/stages/compiled_stages.hpp>
 
 namespace driftless::detail {
 
-bool StageProgram::uses_energy() const {
-  using enum SchemeProgram::Kind;
+bool CompiledStages::uses_energy() const {
+  using enum SchemeFormulas::Kind;
   return std::ranges::any_of(
-      std::array{structure, hessian, q, energy, SchemeProgram::Kind::gradient, discrete_gradient},
-      [&](SchemeProgram::Kind kind) { return program.has(kind); });
+      std::array{structure, hessian, q, energy, SchemeFormulas::Kind::gradient, discrete_gradient},
+      [&](SchemeFormulas::Kind kind) { return formulas.has(kind); });
 }
 
-bool StageProgram::uses_matrices() const {
-  return std::ranges::count(program.operations, SchemeProgram::Type::matrix,
-                            &SchemeProgram::Operation::type) > 0;
+bool CompiledStages::uses_matrices() const {
+  return std::ranges::count(formulas.operations, SchemeFormulas::Type::matrix,
+                            &SchemeFormulas::Operation::type) > 0;
 }
 
-std::optional<std::size_t> StageProgram::tau() const {
-  const auto found = std::ranges::find(program.operations, SchemeProgram::Kind::tau,
-                                       &SchemeProgram::Operation::kind);
-  if (found == program.operations.end()) return std::nullopt;
-  return found - program.operations.begin();
+std::optional<std::size_t> CompiledStages::tau() const {
+  const auto found = std::ranges::find(formulas.operations, SchemeFormulas::Kind::tau,
+                                       &SchemeFormulas::Operation::kind);
+  if (found == formulas.operations.end()) return std::nullopt;
+  return found - formulas.operations.begin();
 }
 
-std::optional<std::size_t> StageProgram::integrand_degree(const DegreeRule& rule) const {
-  using enum SchemeProgram::Kind;
+std::optional<std::size_t> CompiledStages::integrand_degree(const DegreeRule& rule) const {
+  using enum SchemeFormulas::Kind;
   // No rule of this size is worth having exactly.
   constexpr std::size_t highest = 400;
   std::vector<std::size_t> degrees;
   std::size_t largest = 0;
-  for (const SchemeProgram::Operation& operation : program.operations) {
-    std::optional<std::size_t> degree = operation.kind == SchemeProgram::Kind::tau ? 1 : 0;
+  for (const SchemeFormulas::Operation& operation : formulas.operations) {
+    std::optional<std::size_t> degree = operation.kind == SchemeFormulas::Kind::tau ? 1 : 0;
     if (operation.kind == integral) largest = std::max(largest, degrees[operation.a]);
-    if (operation.depends_on_tau && SchemeProgram::has_operands(operation.kind)) {
+    if (operation.depends_on_tau && SchemeFormulas::has_operands(operation.kind)) {
       const std::size_t a = degrees[operation.a];
       const std::size_t b = degrees[operation.b];
-      const SchemeProgram::Kind kind = operation.kind;
+      const SchemeFormulas::Kind kind = operation.kind;
       if (kind == add || kind == subtract || kind == transpose || kind == factors) {
         degree = std::max(a, b);
       } else if (kind == scale || kind == product || kind == dot || kind == outer ||
@@ -51,11 +51,11 @@ std::optional<std::size_t> StageProgram::integrand_degree(const DegreeRule& rule
   return largest;
 }
 
-std::optional<std::size_t> StageProgram::exact_nodes(const Problem& problem) const {
-  using enum SchemeProgram::Kind;
-  const auto rule = [&](const SchemeProgram::Operation& operation, std::size_t a,
+std::optional<std::size_t> CompiledStages::exact_nodes(const Problem& problem) const {
+  using enum SchemeFormulas::Kind;
+  const auto rule = [&](const SchemeFormulas::Operation& operation, std::size_t a,
                         std::size_t b) -> std::optional<std::size_t> {
-    const SchemeProgram::Kind kind = operation.kind;
+    const SchemeFormulas::Kind kind = operation.kind;
     const auto of_derivative = [&](std::optional<std::size_t> degree, std::size_t count,
                                    std::size_t point) -> std::optional<std::size_t> {
       if (!degree) return std::nullopt;
@@ -63,7 +63,7 @@ std::optional<std::size_t> StageProgram::exact_nodes(const Problem& problem) con
     };
     if (kind == field || kind == jacobian)
       return of_derivative(field_degree(problem), kind == field ? 0 : 1, a);
-    if (kind == SchemeProgram::Kind::gradient || kind == hessian)
+    if (kind == SchemeFormulas::Kind::gradient || kind == hessian)
       return of_derivative(energy_degree(problem), kind == hessian ? 2 : 1, a);
     if (kind == structure && problem.has_constant_structure()) return 0;
     if (kind == discrete_gradient && static_cast<Gradient>(operation.detail) != Gradient::gonzalez)
@@ -74,28 +74,29 @@ std::optional<std::size_t> StageProgram::exact_nodes(const Problem& problem) con
   return degree ? std::optional(*degree / 2 + 1) : std::nullopt;
 }
 
-void StageProgram::make_schedule() {
-  const std::vector<SchemeProgram::Operation>& operations = program.operations;
+void CompiledStages::make_schedule() {
+  const std::vector<SchemeFormulas::Operation>& operations = formulas.operations;
   // The level of an operation is the number of integrals that must be taken one after another for
   // it.
   std::vector<std::size_t> levels;
-  for (const SchemeProgram::Operation& operation : operations) {
-    const std::size_t below = SchemeProgram::has_operands(operation.kind)
+  for (const SchemeFormulas::Operation& operation : operations) {
+    const std::size_t below = SchemeFormulas::has_operands(operation.kind)
                                   ? std::max(levels[operation.a], levels[operation.b])
                                   : 0;
-    levels.push_back(below + (operation.kind == SchemeProgram::Kind::integral ? 1 : 0));
+    levels.push_back(below + (operation.kind == SchemeFormulas::Kind::integral ? 1 : 0));
   }
   for (std::size_t level = 0; level <= std::ranges::max(levels); ++level) {
     Segment once;
     Segment loop;
     std::vector<bool> is_integrand(operations.size());
     for (std::size_t i = operations.size(); i-- > 0;) {
-      const SchemeProgram::Operation& operation = operations[i];
-      const bool is_due = operation.kind == SchemeProgram::Kind::integral && levels[i] == level + 1;
+      const SchemeFormulas::Operation& operation = operations[i];
+      const bool is_due =
+          operation.kind == SchemeFormulas::Kind::integral && levels[i] == level + 1;
       if (is_due) loop.integrals.push_back(i);
       if (is_integrand[i] && operation.depends_on_tau) loop.operations.push_back(i);
       if ((is_due || (is_integrand[i] && operation.depends_on_tau)) &&
-          SchemeProgram::has_operands(operation.kind))
+          SchemeFormulas::has_operands(operation.kind))
         is_integrand[operation.a] = is_integrand[operation.b] = true;
       if (levels[i] == level && operation.implicit && !operation.depends_on_tau)
         once.operations.push_back(i);

@@ -2,12 +2,12 @@
 #include <cmath>
 #include <map>
 
-#include <driftless/methods/detail/program/interpreter.hpp>
+#include <driftless/methods/detail/formulas/interpreter.hpp>
 
 namespace driftless::detail {
 namespace {
 
-/// The matrices S, D2H and Q of a program, as letters that do not commute. A vector is left empty,
+/// The matrices S, D2H and Q of a formulas, as letters that do not commute. A vector is left empty,
 /// since points only tell the matrices apart.
 class WordAlgebra {
  public:
@@ -15,10 +15,10 @@ class WordAlgebra {
   using Word = std::pair<int, std::vector<std::size_t>>;
   using Value = std::map<Word, double>;
 
-  explicit WordAlgebra(const SchemeProgram& program) : program_(program) {}
+  explicit WordAlgebra(const SchemeFormulas& formulas) : formulas_(formulas) {}
 
   void constant(Value& result, std::size_t operation) {
-    result[{}] = program_.operations[operation].value.to_double();
+    result[{}] = formulas_.operations[operation].value.to_double();
   }
   static void step_size(Value& result) { result[{1, {}}] = 1; }
   static void old_state(Value& /*result*/) {}
@@ -80,17 +80,17 @@ class WordAlgebra {
     is_skew_.push_back(is_skew);
   }
 
-  const SchemeProgram& program_;
+  const SchemeFormulas& formulas_;
   std::vector<bool> is_skew_;
   std::size_t work_ = 0;
 };
 
 }  // namespace
 
-bool is_formally_skew(const SchemeProgram& program) {
-  WordAlgebra algebra(program);
-  std::vector<WordAlgebra::Value> values(program.operations.size());
-  interpret_program(program, algebra, values);
+bool is_formally_skew(const SchemeFormulas& formulas) {
+  WordAlgebra algebra(formulas);
+  std::vector<WordAlgebra::Value> values(formulas.operations.size());
+  interpret_program(formulas, algebra, values);
   return algebra.is_skew(values.back());
 }
 

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include <driftless/methods/detail/program/scheme_program.hpp>
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 
 namespace driftless::detail {
 
@@ -12,12 +12,12 @@ namespace driftless::detail {
 /// Each writes its result into its first argument, so that a stepper need not allocate. `values`
 /// has a place for every operation. The caller sets those of tau, of unknowns and of integrals.
 template <class Algebra>
-void interpret_operation(const SchemeProgram& program, std::size_t i, Algebra& algebra,
+void interpret_operation(const SchemeFormulas& formulas, std::size_t i, Algebra& algebra,
                          std::vector<typename Algebra::Value>& values) {
-  using enum SchemeProgram::Kind;
+  using enum SchemeFormulas::Kind;
   // An algebra may keep references to its operands, so the values must never be moved.
-  assert(values.size() == program.operations.size());
-  const SchemeProgram::Operation& operation = program.operations[i];
+  assert(values.size() == formulas.operations.size());
+  const SchemeFormulas::Operation& operation = formulas.operations[i];
   auto& result = values[i];
   const auto& a = values[operation.a];
   const auto& b = values[operation.b];
@@ -62,10 +62,10 @@ void interpret_operation(const SchemeProgram& program, std::size_t i, Algebra& a
 }
 
 template <class Algebra>
-void interpret_program(const SchemeProgram& program, Algebra& algebra,
+void interpret_program(const SchemeFormulas& formulas, Algebra& algebra,
                        std::vector<typename Algebra::Value>& values) {
-  for (std::size_t i = 0; i < program.operations.size(); ++i)
-    interpret_operation(program, i, algebra, values);
+  for (std::size_t i = 0; i < formulas.operations.size(); ++i)
+    interpret_operation(formulas, i, algebra, values);
 }
 
 }  // namespace driftless::detail

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/methods/detail/program/program_builder.hpp>
+#include <driftless/methods/detail/formulas/operation_builder.hpp>
 #include <driftless/problems/detail/formula/scope.hpp>
 
 namespace driftless::detail {
@@ -12,8 +12,8 @@ namespace driftless::detail {
 /// names and functions. Faults are thrown as FormulaErrors.
 class FormulaCompiler {
  public:
-  using Kind = SchemeProgram::Kind;
-  using Type = SchemeProgram::Type;
+  using Kind = SchemeFormulas::Kind;
+  using Type = SchemeFormulas::Type;
 
   /// `constants` builds into `graph` and knows the file's parameters.
   FormulaCompiler(Scope& constants, Graph& graph)
@@ -39,7 +39,7 @@ class FormulaCompiler {
   /// Whether a name stands for something else than the parameter or function that it would be.
   [[nodiscard]] virtual bool hides(const std::string& /*name*/) const { return false; }
 
-  ProgramBuilder builder_;
+  OperationBuilder builder_;
   Scope& constants_;
   Graph& graph_;
 

@@ -5,16 +5,16 @@
 #include <span>
 #include <tuple>
 
-#include <driftless/methods/detail/program/scheme_program.hpp>
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 #include <driftless/problems/detail/graph/graph.hpp>
 
 namespace driftless::detail {
 
 /// A value of a formula: constant multiples of some anchors, and the rest. The anchors are x, H(x)
-/// and what is made of them alone. They cancel while the program is built, so that y - x and
+/// and what is made of them alone. They cancel while the formulas is built, so that y - x and
 /// H(y) - H(x) keep their digits however short the step.
 struct Operand {
-  SchemeProgram::Type type = SchemeProgram::Type::scalar;
+  SchemeFormulas::Type type = SchemeFormulas::Type::scalar;
   /// Set if it is a constant, which then has no other part.
   std::optional<NodeId> constant = std::nullopt;
   /// The constant factor of each anchor, by its operation.
@@ -22,14 +22,14 @@ struct Operand {
   std::optional<std::size_t> rest = std::nullopt;
 };
 
-/// Arithmetic on Operands, which it writes down as a program. The caller checks their types.
-class ProgramBuilder {
+/// Arithmetic on Operands, which it writes down as a formulas. The caller checks their types.
+class OperationBuilder {
  public:
-  using Kind = SchemeProgram::Kind;
-  using Type = SchemeProgram::Type;
+  using Kind = SchemeFormulas::Kind;
+  using Type = SchemeFormulas::Type;
 
   /// Constants are nodes of `graph`, which gives equal ones one node.
-  explicit ProgramBuilder(Graph& graph) : graph_(graph) {}
+  explicit OperationBuilder(Graph& graph) : graph_(graph) {}
 
   Operand leaf(Kind kind, Type type, std::size_t detail = 0);
   Operand operation(Kind kind, Type type, const Operand& a, const Operand& b,
@@ -52,13 +52,13 @@ class ProgramBuilder {
   [[nodiscard]] bool depends_on_tau(const Operand& value) const {
     return value.rest && operations_[*value.rest].depends_on_tau;
   }
-  [[nodiscard]] const std::vector<SchemeProgram::Operation>& operations() const {
+  [[nodiscard]] const std::vector<SchemeFormulas::Operation>& operations() const {
     return operations_;
   }
   /// Whether each operation is needed for those at `places`.
   [[nodiscard]] std::vector<bool> needed_for(std::span<const std::size_t> places) const;
   /// The operations that those at `places` need. The places are changed to the new ones.
-  SchemeProgram program_for(const std::vector<std::size_t*>& places) const;
+  SchemeFormulas program_for(const std::vector<std::size_t*>& places) const;
 
  private:
   std::size_t emit(Kind kind, Type type, std::size_t a, std::size_t b, std::size_t detail = 0);
@@ -68,7 +68,7 @@ class ProgramBuilder {
   Operand by_parts(Type type, const Operand& value, bool keeps_anchors, Map map);
 
   Graph& graph_;
-  std::vector<SchemeProgram::Operation> operations_;
+  std::vector<SchemeFormulas::Operation> operations_;
   std::map<std::tuple<Kind, std::size_t, std::size_t, std::size_t>, std::size_t> known_;
 };
 

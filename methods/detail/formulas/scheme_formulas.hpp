@@ -14,7 +14,7 @@ class Scope;
 
 /// The formulas of a scheme, as typed operations in which equal subexpressions are one.
 /// interpret_program runs it.
-struct SchemeProgram {
+struct SchemeFormulas {
   enum class Type : std::uint8_t { scalar, vector, matrix };
   enum class Kind : std::uint8_t {
     constant,
@@ -79,9 +79,9 @@ struct SchemeProgram {
 };
 
 /// `constants` builds into `graph` and knows the file's parameters. Throws at the place of a fault.
-SchemeProgram compile_skew(const Entry* stages, const Entry& skew, bool constant_structure,
-                           Scope& constants, Graph& graph);
+SchemeFormulas compile_skew(const Entry* stages, const Entry& skew, bool constant_structure,
+                            Scope& constants, Graph& graph);
 /// False if the matrix is not skew-symmetric term by term.
-bool is_formally_skew(const SchemeProgram& program);
+bool is_formally_skew(const SchemeFormulas& formulas);
 
 }  // namespace driftless::detail

@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <driftless/methods/detail/program/formula_compiler.hpp>
+#include <driftless/methods/detail/formulas/formula_compiler.hpp>
 
 namespace driftless::detail {
 

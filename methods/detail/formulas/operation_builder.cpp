@@ -3,49 +3,49 @@
 #include <fmt/format.h>
 
 #include <driftless/files/error.hpp>
-#include <driftless/methods/detail/program/program_builder.hpp>
+#include <driftless/methods/detail/formulas/operation_builder.hpp>
 
 namespace driftless::detail {
 
-std::size_t ProgramBuilder::emit(Kind kind, Type type, std::size_t a, std::size_t b,
-                                 std::size_t detail) {
-  // Functions that call each other can make a program of any size from a few lines.
+std::size_t OperationBuilder::emit(Kind kind, Type type, std::size_t a, std::size_t b,
+                                   std::size_t detail) {
+  // Functions that call each other can make a formulas of any size from a few lines.
   constexpr std::size_t most_operations = 100'000;
   const auto [found, is_new] = known_.try_emplace({kind, a, b, detail}, operations_.size());
   if (!is_new) return found->second;
   if (operations_.size() == most_operations)
     throw InputError(fmt::format("a scheme is limited to {} operations", most_operations));
-  const auto inherits = [&](bool SchemeProgram::Operation::* flag) {
-    return SchemeProgram::has_operands(kind) && (operations_[a].*flag || operations_[b].*flag);
+  const auto inherits = [&](bool SchemeFormulas::Operation::* flag) {
+    return SchemeFormulas::has_operands(kind) && (operations_[a].*flag || operations_[b].*flag);
   };
   // The rule of an integral is refined along with the unknowns.
   const bool implicit = kind == Kind::y || kind == Kind::unknown || kind == Kind::tau ||
-                        kind == Kind::integral || inherits(&SchemeProgram::Operation::implicit);
+                        kind == Kind::integral || inherits(&SchemeFormulas::Operation::implicit);
   const bool has_tau = kind == Kind::tau || (kind != Kind::integral &&
-                                             inherits(&SchemeProgram::Operation::depends_on_tau));
+                                             inherits(&SchemeFormulas::Operation::depends_on_tau));
   operations_.push_back({kind, type, a, b,
                          kind == Kind::constant ? graph_.value(static_cast<NodeId>(detail)) : 0,
                          implicit, has_tau, detail});
   return found->second;
 }
 
-Operand ProgramBuilder::leaf(Kind kind, Type type, std::size_t detail) {
+Operand OperationBuilder::leaf(Kind kind, Type type, std::size_t detail) {
   return {.type = type, .rest = emit(kind, type, 0, 0, detail)};
 }
 
-Operand ProgramBuilder::operation(Kind kind, Type type, const Operand& a, const Operand& b,
-                                  std::size_t detail) {
+Operand OperationBuilder::operation(Kind kind, Type type, const Operand& a, const Operand& b,
+                                    std::size_t detail) {
   const std::size_t first = place_of(a);
   return {.type = type, .rest = emit(kind, type, first, place_of(b), detail)};
 }
 
-std::size_t ProgramBuilder::times(NodeId factor, std::size_t place) {
+std::size_t OperationBuilder::times(NodeId factor, std::size_t place) {
   if (graph_.equals(factor, 1)) return place;
   return emit(Kind::scale, operations_[place].type,
               emit(Kind::constant, Type::scalar, 0, 0, factor), place);
 }
 
-std::size_t ProgramBuilder::place_of(const Operand& value) {
+std::size_t OperationBuilder::place_of(const Operand& value) {
   if (value.constant) return emit(Kind::constant, Type::scalar, 0, 0, *value.constant);
   std::optional<std::size_t> sum = value.rest;
   for (const auto& [anchor, factor] : value.anchors) {
@@ -58,7 +58,7 @@ std::size_t ProgramBuilder::place_of(const Operand& value) {
                emit(value.type == Type::vector ? Kind::x : Kind::identity, value.type, 0, 0));
 }
 
-Operand ProgramBuilder::add(const Operand& a, int sign, const Operand& b) {
+Operand OperationBuilder::add(const Operand& a, int sign, const Operand& b) {
   const NodeId unit = graph_.constant(sign);
   if (a.constant && b.constant)
     return {Type::scalar, graph_.add(*a.constant, graph_.multiply(unit, *b.constant))};
@@ -75,7 +75,7 @@ Operand ProgramBuilder::add(const Operand& a, int sign, const Operand& b) {
 }
 
 template <class Map>
-Operand ProgramBuilder::by_parts(Type type, const Operand& value, bool keeps_anchors, Map map) {
+Operand OperationBuilder::by_parts(Type type, const Operand& value, bool keeps_anchors, Map map) {
   if (!keeps_anchors) return {.type = type, .rest = map(place_of(value))};
   Operand result{type};
   for (const auto& [anchor, factor] : value.anchors) result.anchors[map(anchor)] = factor;
@@ -83,7 +83,7 @@ Operand ProgramBuilder::by_parts(Type type, const Operand& value, bool keeps_anc
   return result;
 }
 
-Operand ProgramBuilder::multiply(const Operand& a, const Operand& b) {
+Operand OperationBuilder::multiply(const Operand& a, const Operand& b) {
   if (a.constant && b.constant) return {Type::scalar, graph_.multiply(*a.constant, *b.constant)};
   if (b.constant || (b.type == Type::scalar && a.type != Type::scalar)) return multiply(b, a);
   if (a.constant) {
@@ -98,13 +98,13 @@ Operand ProgramBuilder::multiply(const Operand& a, const Operand& b) {
                   [&](std::size_t part) { return emit(Kind::product, b.type, matrix, part); });
 }
 
-Operand ProgramBuilder::divide(const Operand& a, const Operand& divisor) {
+Operand OperationBuilder::divide(const Operand& a, const Operand& divisor) {
   if (divisor.constant) return multiply({Type::scalar, graph_.raise(*divisor.constant, -1)}, a);
   if (a.type == Type::scalar) return operation(Kind::quotient, Type::scalar, a, divisor);
   return multiply(divide(number(1), divisor), a);
 }
 
-Operand ProgramBuilder::dot(const Operand& a, const Operand& b) {
+Operand OperationBuilder::dot(const Operand& a, const Operand& b) {
   const auto product = [&](std::size_t u, std::size_t v) {
     return emit(Kind::dot, Type::scalar, std::min(u, v), std::max(u, v));
   };
@@ -118,39 +118,39 @@ Operand ProgramBuilder::dot(const Operand& a, const Operand& b) {
   return sum;
 }
 
-Operand ProgramBuilder::integral(const Operand& body) {
+Operand OperationBuilder::integral(const Operand& body) {
   Operand result = body;
   if (body.rest && depends_on_tau(body))
     result.rest = emit(Kind::integral, body.type, *body.rest, *body.rest);
   return result;
 }
 
-std::vector<bool> ProgramBuilder::needed_for(std::span<const std::size_t> places) const {
+std::vector<bool> OperationBuilder::needed_for(std::span<const std::size_t> places) const {
   std::vector<bool> needed(operations_.size());
   for (const std::size_t place : places) needed[place] = true;
   for (std::size_t i = needed.size(); i-- > 0;) {
-    if (needed[i] && SchemeProgram::has_operands(operations_[i].kind))
+    if (needed[i] && SchemeFormulas::has_operands(operations_[i].kind))
       needed[operations_[i].a] = needed[operations_[i].b] = true;
   }
   return needed;
 }
 
-SchemeProgram ProgramBuilder::program_for(const std::vector<std::size_t*>& places) const {
+SchemeFormulas OperationBuilder::program_for(const std::vector<std::size_t*>& places) const {
   std::vector<std::size_t> roots;
   roots.reserve(places.size());
   for (const std::size_t* place : places) roots.push_back(*place);
   const std::vector<bool> needed = needed_for(roots);
-  SchemeProgram program;
+  SchemeFormulas formulas;
   std::vector<std::size_t> moved(needed.size());
   for (std::size_t i = 0; i < needed.size(); ++i) {
     if (!needed[i]) continue;
-    moved[i] = program.operations.size();
-    SchemeProgram::Operation& operation = program.operations.emplace_back(operations_[i]);
+    moved[i] = formulas.operations.size();
+    SchemeFormulas::Operation& operation = formulas.operations.emplace_back(operations_[i]);
     operation.a = moved[operation.a];
     operation.b = moved[operation.b];
   }
   for (std::size_t* place : places) *place = moved[*place];
-  return program;
+  return formulas;
 }
 
 }  // namespace driftless::detail

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include <driftless/methods/detail/program/formal_series.hpp>
-#include <driftless/methods/detail/program/matrix_free.hpp>
+#include <driftless/methods/detail/formulas/formal_series.hpp>
+#include <driftless/methods/detail/formulas/matrix_free.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless::detail {
@@ -42,9 +42,9 @@ void add_series(Series& a, const Number& factor, const Series& b) {
   }
 }
 
-FormalSeries::FormalSeries(SchemeProgram program, std::vector<Number> constants,
+FormalSeries::FormalSeries(SchemeFormulas formulas, std::vector<Number> constants,
                            bool varying_structure, GradientClass gradients)
-    : program_(std::move(program)),
+    : formulas_(std::move(formulas)),
       constants_(std::move(constants)),
       varying_(varying_structure),
       gradients_(gradients) {}
@@ -221,7 +221,7 @@ Series FormalSeries::image(const Series& increment, int order, bool reversed) {
   points_.clear();
   offsets_.clear();
   Algebra algebra{*this, increment, reversed};
-  return MatrixFree<Algebra>::apply(program_, algebra,
+  return MatrixFree<Algebra>::apply(formulas_, algebra,
                                     times_h(discrete_gradient(increment), order));
 }
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include <driftless/methods/detail/program/interpreter.hpp>
+#include <driftless/methods/detail/formulas/interpreter.hpp>
 
 namespace driftless::detail {
 
@@ -16,18 +16,18 @@ class MatrixFree {
 
   /// One of the three is used, as the type says.
   struct Value {
-    SchemeProgram::Type type = SchemeProgram::Type::scalar;
+    SchemeFormulas::Type type = SchemeFormulas::Type::scalar;
     Scalar scalar{};
     Vector vector{};
     std::function<Vector(const Vector&)> matrix = {};
   };
 
-  /// The program's matrix times v.
-  static Vector apply(const SchemeProgram& program, Base& base, const Vector& v) {
+  /// The formulas's matrix times v.
+  static Vector apply(const SchemeFormulas& formulas, Base& base, const Vector& v) {
     MatrixFree algebra(base);
-    std::vector<Value> values(program.operations.size());
-    for (std::size_t i = 0; i < values.size(); ++i) values[i].type = program.operations[i].type;
-    interpret_program(program, algebra, values);
+    std::vector<Value> values(formulas.operations.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i].type = formulas.operations[i].type;
+    interpret_program(formulas, algebra, values);
     return algebra.times(values.back(), v);
   }
 
@@ -78,7 +78,7 @@ class MatrixFree {
   }
 
  private:
-  using Type = SchemeProgram::Type;
+  using Type = SchemeFormulas::Type;
 
   explicit MatrixFree(Base& base) : base_(base) {}
 

@@ -39,8 +39,8 @@ struct Recurrence {
 
 /// A problem's field as recurrences. Series 0 .. n-1 are the state and n is time. Coefficient k of
 /// a series needs coefficient k of earlier ones only, and lower coefficients of any.
-struct TaylorProgram {
-  explicit TaylorProgram(const Problem& problem);
+struct TaylorRecurrences {
+  explicit TaylorRecurrences(const Problem& problem);
 
   std::vector<Recurrence> recurrences;
   std::vector<std::size_t> field;

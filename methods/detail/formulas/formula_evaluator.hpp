@@ -4,46 +4,47 @@
 #include <memory>
 #include <optional>
 
+#include <driftless/methods/detail/formulas/interpreter.hpp>
+#include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/methods/detail/invariants/gradient_evaluator.hpp>
-#include <driftless/methods/detail/program/interpreter.hpp>
-#include <driftless/methods/detail/program/sparse_plan.hpp>
 #include <driftless/numerics/detail/linear/column_lu.hpp>
 #include <driftless/numerics/detail/linear/multiply.hpp>
 #include <driftless/numerics/detail/linear/phi_functions.hpp>
 
 namespace driftless::detail {
 
-/// Runs a SchemeProgram in one scalar type, on values that are overwritten in place. If the
+/// Runs a SchemeFormulas in one scalar type, on values that are overwritten in place. If the
 /// field depends on time, that is the last component of every vector.
 template <class Real>
-class NumericProgram {
+class FormulaEvaluator {
  public:
   struct Value : Matrix<Real> {
     using Matrix<Real>::Matrix;
     /// That of an operation of the kind `factors`.
     Lu<Real> lu;
     std::unique_ptr<ColumnLu<Real>> sparse_lu;
-    /// Set if the program has a sparse plan. A matrix is then the column of its entries.
+    /// Set if the formulas has a sparse plan. A matrix is then the column of its entries.
     const SparseOperation* sparse = nullptr;
   };
 
-  /// `gradient` is the discrete gradient whose Q the program may use.
-  NumericProgram(SchemeProgram program, const Problem& problem, Gradient gradient)
-      : program_(std::move(program)),
+  /// `gradient` is the discrete gradient whose Q the formulas may use.
+  FormulaEvaluator(SchemeFormulas formulas, const Problem& problem, Gradient gradient)
+      : formulas_(std::move(formulas)),
         problem_(problem),
         gradient_kind_(gradient),
         n_(problem.dimension()),
         size_(n_ + (problem.is_autonomous() ? 0 : 1)),
-        plan_(sparse_plan(program_, problem, gradient)) {
-    for (const SchemeProgram::Operation& operation : program_.operations)
+        plan_(sparse_plan(formulas_, problem, gradient)) {
+    for (const SchemeFormulas::Operation& operation : formulas_.operations)
       values_.push_back(is_sparse() ? sparse_value(operation, plan_[values_.size()])
                                     : dense_value(operation));
   }
 
   [[nodiscard]] bool is_sparse() const { return !plan_.empty(); }
-  [[nodiscard]] const SchemeProgram& program() const { return program_; }
+  [[nodiscard]] const SchemeFormulas& formulas() const { return formulas_; }
   Matrix<Real>& operator[](std::size_t place) { return values_[place]; }
-  /// result = M b, where M is the last value. `b` is a vector, or a matrix if the program is dense.
+  /// result = M b, where M is the last value. `b` is a vector, or a matrix if the formulas is
+  /// dense.
   void last_times(std::span<const Real> b, std::span<Real> result) const {
     const Value& matrix = values_.back();
     if (!is_sparse()) return multiply<Real>(matrix, b, result);
@@ -63,13 +64,13 @@ class NumericProgram {
     run_all(false);
     return !is_singular_;
   }
-  /// Computes the rest of a program whose only unknown is the new state.
+  /// Computes the rest of a formulas whose only unknown is the new state.
   void update(std::span<const Real> y) {
     y_ = y;
     run_all(true);
   }
   void run(std::span<const std::size_t> places) {
-    for (const std::size_t place : places) interpret_operation(program_, place, *this, values_);
+    for (const std::size_t place : places) interpret_operation(formulas_, place, *this, values_);
   }
 
   // These are the algebra for interpret_operation. The first two were filled in when the values
@@ -185,10 +186,10 @@ class NumericProgram {
   }
 
  private:
-  using Kind = SchemeProgram::Kind;
-  using Type = SchemeProgram::Type;
+  using Kind = SchemeFormulas::Kind;
+  using Type = SchemeFormulas::Type;
 
-  [[nodiscard]] Value dense_value(const SchemeProgram::Operation& operation) const {
+  [[nodiscard]] Value dense_value(const SchemeFormulas::Operation& operation) const {
     const bool is_factors = operation.kind == Kind::factors;
     const std::size_t rows = operation.type == Type::scalar ? 1 : size_;
     Value value(is_factors ? 0 : rows, operation.type == Type::matrix ? size_ : 1);
@@ -198,7 +199,7 @@ class NumericProgram {
     return value;
   }
 
-  [[nodiscard]] Value sparse_value(const SchemeProgram::Operation& operation,
+  [[nodiscard]] Value sparse_value(const SchemeFormulas::Operation& operation,
                                    const SparseOperation& plan) const {
     Value value =
         operation.type == Type::matrix ? Value(plan.pattern.size(), 1) : dense_value(operation);
@@ -217,7 +218,7 @@ class NumericProgram {
 
   void run_all(bool implicit) {
     for (std::size_t i = 0; i < values_.size(); ++i) {
-      if (program_.operations[i].implicit == implicit) run({&i, 1});
+      if (formulas_.operations[i].implicit == implicit) run({&i, 1});
     }
   }
 
@@ -234,7 +235,7 @@ class NumericProgram {
     return *slot;
   }
 
-  SchemeProgram program_;
+  SchemeFormulas formulas_;
   Problem problem_;
   Gradient gradient_kind_;
   std::size_t n_, size_;

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/limits.hpp>
-#include <driftless/methods/detail/program/sparse_plan.hpp>
+#include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
@@ -20,8 +20,8 @@ class SparsePlanner {
         gradient_(gradient),
         size_(problem.dimension() + (problem.is_autonomous() ? 0 : 1)) {}
 
-  std::vector<SparseOperation> plan(const SchemeProgram& program) {
-    for (const SchemeProgram::Operation& operation : program.operations) {
+  std::vector<SparseOperation> plan(const SchemeFormulas& formulas) {
+    for (const SchemeFormulas::Operation& operation : formulas.operations) {
       std::optional<SparseOperation> next = planned(operation);
       if (!next || !is_sparse(size_, next->pattern.size())) return {};
       plan_.push_back(std::move(*next));
@@ -43,10 +43,10 @@ class SparsePlanner {
   };
 
   [[nodiscard]] std::optional<SparseOperation> planned(
-      const SchemeProgram::Operation& operation) const {
-    using enum SchemeProgram::Kind;
+      const SchemeFormulas::Operation& operation) const {
+    using enum SchemeFormulas::Kind;
     const auto with = [](Pattern pattern) { return SparseOperation{std::move(pattern), {}}; };
-    if (operation.type != SchemeProgram::Type::matrix)
+    if (operation.type != SchemeFormulas::Type::matrix)
       return operation.kind == product ? times_vector(plan_[operation.a].pattern) : with({});
     switch (operation.kind) {
       case identity:
@@ -129,16 +129,16 @@ class SparsePlanner {
 
 }  // namespace
 
-std::vector<SparseOperation> sparse_plan(const SchemeProgram& program, const Problem& problem,
+std::vector<SparseOperation> sparse_plan(const SchemeFormulas& formulas, const Problem& problem,
                                          Gradient gradient) {
   if (!is_sparse(problem.dimension(), problem.dimension())) return {};
-  return SparsePlanner(problem, gradient).plan(program);
+  return SparsePlanner(problem, gradient).plan(formulas);
 }
 
-void require_room_for_matrices(const SchemeProgram& program, const Problem& problem,
+void require_room_for_matrices(const SchemeFormulas& formulas, const Problem& problem,
                                Gradient gradient) {
   if (problem.dimension() <= limits::skew_dimension ||
-      !sparse_plan(program, problem, gradient).empty())
+      !sparse_plan(formulas, problem, gradient).empty())
     return;
   throw InputError(
       fmt::format("its matrices are dense on this problem, so it is limited to {} variables",

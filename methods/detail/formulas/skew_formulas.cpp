@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/detail/program/formula_compiler.hpp>
+#include <driftless/methods/detail/formulas/formula_compiler.hpp>
 
 namespace driftless::detail {
 
@@ -33,7 +33,7 @@ class SkewCompiler final : public FormulaCompiler {
     names_[left.name] = value;
   }
 
-  SchemeProgram finish(const std::string& text) {
+  SchemeFormulas finish(const std::string& text) {
     const Operand result = compile(parse_formula(text));
     expect(result, Type::matrix, 0, "the skew matrix");
     std::size_t place = builder_.place_of(result);
@@ -104,8 +104,8 @@ class SkewCompiler final : public FormulaCompiler {
 
 }  // namespace
 
-SchemeProgram compile_skew(const Entry* stages, const Entry& skew, bool constant_structure,
-                           Scope& constants, Graph& graph) {
+SchemeFormulas compile_skew(const Entry* stages, const Entry& skew, bool constant_structure,
+                            Scope& constants, Graph& graph) {
   SkewCompiler compiler(constant_structure, constants, graph);
   if (stages != nullptr) {
     for (const Entry& stage : stages->array()) {

@@ -4,13 +4,13 @@
 #include <optional>
 #include <vector>
 
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 #include <driftless/methods/detail/invariants/gradient_tapes.hpp>
-#include <driftless/methods/detail/program/scheme_program.hpp>
 
 namespace driftless::detail {
 
 /// The equations of one step. Places are those of operations.
-struct StageProgram {
+struct CompiledStages {
   /// A stage that depends on itself. It holds the stage less a multiple of x, and starts at 0.
   struct Implicit {
     std::size_t unknown;
@@ -29,7 +29,7 @@ struct StageProgram {
     std::vector<std::size_t> integrals;
   };
 
-  SchemeProgram program;
+  SchemeFormulas formulas;
   Gradient gradient = Gradient::avf;
   std::vector<Implicit> implicit;
   std::vector<Constrained> constrained;
@@ -46,7 +46,7 @@ struct StageProgram {
   [[nodiscard]] std::optional<std::size_t> tau() const;
 
   /// Given an operation that is no sum or product and the degrees in tau of its operands, its own.
-  using DegreeRule = std::function<std::optional<std::size_t>(const SchemeProgram::Operation&,
+  using DegreeRule = std::function<std::optional<std::size_t>(const SchemeFormulas::Operation&,
                                                               std::size_t, std::size_t)>;
   /// The highest degree in tau of an integrand; empty if one is no polynomial.
   [[nodiscard]] std::optional<std::size_t> integrand_degree(const DegreeRule& rule) const;

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
+#include <driftless/methods/detail/formulas/scheme_formulas.hpp>
 #include <driftless/methods/detail/invariants/gradient_tapes.hpp>
-#include <driftless/methods/detail/program/scheme_program.hpp>
 #include <driftless/numerics/detail/linear/sparse_lu.hpp>
 
 namespace driftless::detail {
@@ -23,11 +23,11 @@ struct SparseOperation {
 
 /// One for each operation. Empty if the problem is small, or if a matrix of the scheme is dense on
 /// it.
-std::vector<SparseOperation> sparse_plan(const SchemeProgram& program, const Problem& problem,
+std::vector<SparseOperation> sparse_plan(const SchemeFormulas& formulas, const Problem& problem,
                                          Gradient gradient);
 
 /// Throws InputError if the scheme needs dense matrices, and the problem is too large for them.
-void require_room_for_matrices(const SchemeProgram& program, const Problem& problem,
+void require_room_for_matrices(const SchemeFormulas& formulas, const Problem& problem,
                                Gradient gradient);
 
 }  // namespace driftless::detail
