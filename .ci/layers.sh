@@ -2,13 +2,15 @@
 # A folder may include only from itself and from those before it. The reference solver is the judge
 # of the methods, so it includes nothing of theirs.
 set -euo pipefail
-layers=(files numerics series problems methods reference convergence conjugacy tuning learning studies reports)
+layers=(files numerics series problems methods reference convergence conjugacy verdicts tuning learning reports studies)
+# This header only forwards to verdicts/, for programs that know it by this name.
+released_name=conjugacy/series.hpp
 status=0
 for i in "${!layers[@]}"; do
   forbidden=("${layers[@]:i+1}")
   if [[ ${layers[i]} == reference ]]; then forbidden+=(methods); fi
   for other in "${forbidden[@]}" cli; do
-    if grep -rnE "#include +[<\"](driftless/|\.\./)+$other/" "${layers[i]}"; then
+    if grep -rnE "#include +[<\"](driftless/|\.\./)+$other/" "${layers[i]}" | grep -v "^$released_name:"; then
       echo "error: ${layers[i]}/ must not include from $other/"
       status=1
     fi
@@ -35,6 +37,14 @@ for folder in methods/families/*/; do
 done
 forbid '#include +<driftless/detail/(families|steppers)' "only the catalogue and make_stepper list the families" \
   "${layers[@]}" cli --exclude=catalogue.cpp --exclude=make_stepper.hpp
+
+while read -r file; do
+  if ! grep -qE "^  $(basename "$file" .cpp)(:|$)" verdicts/properties/list.cmake; then
+    echo "error: $file is missing from verdicts/properties/list.cmake"
+    status=1
+  fi
+done < <(git ls-files 'verdicts/properties/*.cpp')
+forbid '\b(status_of|level_of)\(' "only verdicts/ turns evidence into a verdict" tuning learning studies cli
 
 most_files=22
 while read -r count folder; do

@@ -9,6 +9,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
+#include <driftless/reports/detail/commands/outputs.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
 
@@ -208,31 +209,9 @@ int drift_command(const Arguments& arguments) {
   const Drift drift = measure_drift(scheme, problem, grid_of(arguments, problem), precision,
                                     line.fraction_of("drift"));
   line.clear();
-  Json json{
-      {"invariants", Json::object()}, {"steps", drift.steps}, {"precision", precision.name()}};
-  std::string note;
-  Table table{"", "", {"invariant", "largest error", "rounding bound", "growth"}, {}};
-  for (const InvariantDrift& each : drift.invariants) {
-    const long double largest =
-        std::min<long double>(each.max_error, std::numeric_limits<double>::max());
-    json["invariants"][each.name] = {{"max_error", static_cast<double>(largest)},
-                                     {"growth", to_string(each.growth)},
-                                     {"rounding_bound", static_cast<double>(each.rounding_bound)}};
-    if (!each.note.empty()) json["note"] = note = each.note;
-    table.rows.push_back({each.name, detail::scientific(each.max_error, 4),
-                          detail::scientific(each.rounding_bound, 2), to_string(each.growth)});
-  }
-  if (!drift.failure.empty()) {
-    json["error"] = drift.failure;
+  if (!drift.failure.empty())
     message("error: " + drift.failure + "; the drift up to there follows");
-  }
-  if (arguments.json) {
-    print_json(json);
-  } else {
-    print(detail::text_table(table) + fmt::format("{} steps in {}{}{}\n", drift.steps,
-                                                  precision.name(), note.empty() ? "" : "; ",
-                                                  note));
-  }
+  show(arguments, detail::DriftResult{drift, precision});
   return drift.failure.empty() ? all_holds : numerical_failure;
 }
 

@@ -38,10 +38,10 @@ constexpr long double all_rounding = 30;
 constexpr long double all_leakage = 1e6L;
 /// A longer run must lower the noise by this factor, or the noise is not leakage.
 constexpr long double least_gain = 10;
-/// No drift is detected if the rate is within this multiple of a noise that is below this share of
-/// the oscillation. A term a few orders beyond the oscillation's would then have shown.
+/// No drift is detected if the rate is within this multiple of a noise that is below this fraction
+/// of the oscillation. A term a few orders beyond the oscillation's would then have shown.
 constexpr long double within_noise = 5;
-constexpr long double quiet_share = 1e-16L;
+constexpr long double quiet_fraction = 1e-16L;
 /// A slope has settled within the first of these of its integer, or within the second if it closes
 /// in as h^2 does, which is by a factor 4 for each halving, give or take a factor 2.
 constexpr double settled_slope = 0.03;
@@ -50,9 +50,9 @@ constexpr double slowest_closing = 2;
 constexpr double fastest_closing = 8;
 /// The slopes of the even and the odd part differ by a whole number, so this tells them apart.
 constexpr double slope_gap = 0.5;
-/// A part of unknown slope below this share of the other cannot move the other's slope by that
+/// A part of unknown slope below this fraction of the other cannot move the other's slope by that
 /// much.
-constexpr long double negligible_share = 0.02L;
+constexpr long double negligible_fraction = 0.02L;
 
 long double signal(const DriftRate& rate) {
   return std::max(std::abs(rate.even), std::abs(rate.odd));
@@ -167,7 +167,8 @@ void fit_slope(SecularDrift& drift) {
   if (drift.rates.size() < 3) return;
   const auto last = std::span<const DriftRate>(drift.rates).last(3);
   drift.none_detected = std::ranges::all_of(last, [](const DriftRate& rate) {
-    return signal(rate) < within_noise * rate.noise && rate.noise < quiet_share * rate.oscillation;
+    return signal(rate) < within_noise * rate.noise &&
+           rate.noise < quiet_fraction * rate.oscillation;
   });
   const std::array parts{&DriftRate::even, &DriftRate::odd};
   const std::array slopes{slopes_of(last, parts[0]), slopes_of(last, parts[1])};
@@ -183,7 +184,7 @@ void fit_slope(SecularDrift& drift) {
   const long double other = std::abs(rate.*parts.at(1 - lower)) + rate.noise;
   const bool other_is_higher = slopes.at(1 - lower)
                                    ? later(1 - lower) > leading->later + slope_gap
-                                   : other < negligible_share * std::abs(rate.*parts.at(lower));
+                                   : other < negligible_fraction * std::abs(rate.*parts.at(lower));
   if (other_is_higher && has_settled(*leading, static_cast<int>(lower))) {
     drift.order = static_cast<int>(std::lround(leading->later));
   }
@@ -211,10 +212,12 @@ SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision
                                    const Progress& progress) {
   SecularDrift drift;
   if (detail::solver_noise(scheme) > 0) {
-    drift.note = "the probe follows a tiny area, which a solver's tolerance does not resolve";
+    drift.note =
+        "secular drift is measured on perturbations of an orbit that are smaller than the solver's "
+        "tolerance";
     return drift;
   }
-  if (!scheme.fits(detail::conjugacy_probe())) {
+  if (!fits_conjugacy_probe(scheme)) {
     drift.note =
         detail::needs_separable(scheme)
             ? "the method needs a separable problem, and the probe of secular drift is not one"
@@ -236,13 +239,13 @@ SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision
   }
   if (drift.conclusive()) return drift;
   if (drift.rates.size() < 3) {
-    drift.note = "the method needs steps too small for three of them to be run";
+    drift.note = "fewer than three step sizes could be run: the method needs smaller ones";
   } else if (drift.slope) {
     drift.note = fmt::format("the slope has not settled by h = 1/{}: it is {:.2f}",
                              1 / drift.rates.back().h, *drift.slope);
   } else {
     drift.note =
-        "the rate is neither clear of the noise nor is the noise low enough to rule one out";
+        "the drift rate is within the noise, and the noise is too large to rule out a drift";
   }
   return drift;
 }

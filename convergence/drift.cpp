@@ -32,7 +32,8 @@ struct Record {
 
   /// `size` is the invariant's scale, as Orbit::invariant_scales gives it.
   void add_scale(long double size, long double value, long double error) {
-    // The orbit is no longer the one that was asked for once the error is this share of its size.
+    // The orbit is no longer the one that was asked for once the error is this fraction of its
+    // size.
     constexpr long double astray = 0.1L;
     if (!std::isfinite(size)) return;
     scale = std::max(scale, size);
@@ -41,7 +42,7 @@ struct Record {
       yardsticks.variation = std::max(yardsticks.variation, variations.back());
   }
 
-  /// `bias` is the share of the scale by which every step may err in the same direction.
+  /// `bias` is the fraction of the scale by which every step may err in the same direction.
   InvariantDrift summary(const std::string& name, long steps, Precision precision,
                          long double bias) {
     InvariantDrift invariant;
@@ -66,7 +67,7 @@ struct Record {
                                    : yardsticks.many_roundings;
     if (invariant.growth == Growth::inconclusive && yardsticks.periods < detail::fewest_periods) {
       invariant.note = fmt::format(
-          "the orbit comes round fewer than {} times in this run, which is too short to tell a "
+          "this run covers fewer than {} periods of the orbit, which is too short to tell a "
           "trend from an oscillation",
           detail::fewest_periods);
     }

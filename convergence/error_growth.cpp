@@ -21,7 +21,7 @@ std::vector<long> checkpoints(long steps, std::size_t points, bool logarithmic) 
   return marks;
 }
 
-/// The least-squares slope of log error against log t, between two shares of the run.
+/// The least-squares slope of log error against log t, between two fractions of the run.
 std::optional<double> exponent(const ErrorGrowth& growth, double start, double from, double to) {
   // Fewer points than this follow the oscillation of the error, and not its growth.
   constexpr std::size_t fewest_points = 8;

@@ -8,6 +8,7 @@
 #include <driftless/convergence/order.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/depth.hpp>
 
 namespace driftless {
 namespace {
@@ -41,11 +42,13 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
 
 /// The series resolves higher orders and smaller faults than a fit in double does.
 void consult_series(const Scheme& scheme, const MeasureOptions& options, Measurement& measurement) {
-  constexpr int highest = 11;
   const std::optional<int> measured = measurement.order();
   ExactVerdict exact;
   try {
-    exact = observe_series(scheme, measured ? *measured + 3 : highest, options).verdicts().order;
+    exact =
+        observe_series(scheme, measured ? *measured + orders_beyond : deepest_usual_series, options)
+            .verdicts()
+            .order;
   } catch (const NumericalError&) {
     return;
   }

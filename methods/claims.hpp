@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <optional>
+#include <string>
 
 namespace driftless {
 
@@ -28,6 +30,8 @@ struct Claims {
   std::optional<int> stage_order = std::nullopt;
   std::optional<bool> a_stable = std::nullopt;
   std::optional<bool> l_stable = std::nullopt;
+  /// Any other claim, by its key in a method file. True is 1, and false is 0.
+  std::map<std::string, int> further = {};
 };
 
 }  // namespace driftless

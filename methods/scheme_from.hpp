@@ -37,7 +37,8 @@ class System {
   detail::SystemData* data_;
 };
 
-/// (f, t, x, h) -> the new state. h may be negative, and calls need not follow one orbit.
+/// (f, t, x, h) -> the new state. The step size h may be negative, and calls need not follow one
+/// orbit.
 using StepFunction =
     std::function<System::Vector(const System&, double, const System::Vector&, double)>;
 

@@ -11,7 +11,7 @@
 namespace driftless {
 
 /// One step of size h from (t, x). It writes the increment, not the new state, so that the caller
-/// can sum with compensation. h may be negative, and calls need not follow one orbit.
+/// can sum with compensation. The step size h may be negative, and calls need not follow one orbit.
 template <class S, class Real>
 concept Stepper =
     requires(S stepper, const Real& t, std::span<const Real> x, const Real& h, std::span<Real> dx) {

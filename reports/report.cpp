@@ -13,6 +13,7 @@
 #include <driftless/reports/detail/report_folder.hpp>
 #include <driftless/reports/detail/svg.hpp>
 #include <driftless/reports/report.hpp>
+#include <driftless/verdicts/detail/reason.hpp>
 
 namespace driftless {
 namespace {
@@ -83,11 +84,11 @@ std::string remarks_on(const Check& check, const std::string& expected_label) {
   if (const std::string note = rounding_note(check); !note.empty() && !is_unsettled(check))
     text = one_line(note) + '\n';
   if (!is_unsettled(check) && !is_unchecked_claim(check)) {
-    const std::size_t hint =
-        std::min(check.note.find("a near miss"), check.note.find("there is no series"));
-    return hint == std::string::npos
-               ? text
-               : text + one_line(check.name + ": " + check.note.substr(hint)) + '\n';
+    for (const char* code : {reason::NoSeries::code, reason::NearMiss::code}) {
+      if (const Verdict::Remark* hint = find_remark(check, code))
+        text += one_line(check.name + ": " + hint->text) + '\n';
+    }
+    return text;
   }
   text += one_line(fmt::format("{}: {}: {}", status_word(check), check.name,
                                contrast(check, expected_label))) +

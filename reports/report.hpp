@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless {
 

@@ -110,12 +110,15 @@ struct SeriesVerdicts {
 
   /// How rounded coefficients were read, and how far they had to move; empty for exact ones.
   std::string reading = {};
-  /// Set if the series was read from steps: the share by which a coefficient may be off.
+  /// Set if the series was read from steps: a bound on the relative error of a coefficient.
   std::optional<double> noise = std::nullopt;
   /// `order` and `symmetry` are for constant S, though the method also runs where S varies.
   bool order_is_for_constant_structure = false;
   /// `order` is for x' = A x + b.
   bool order_is_linear = false;
+  /// Every verdict is for q' = f(p), p' = g(q, t); and with the second, for affine f.
+  bool is_for_separable_problems = false;
+  bool is_for_quadratic_kinetic_energy = false;
 };
 
 }  // namespace driftless

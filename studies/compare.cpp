@@ -3,7 +3,6 @@
 
 #include <fmt/format.h>
 
-#include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/long_run/equal_work.hpp>
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/convergence/drift.hpp>
@@ -11,36 +10,27 @@
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/stability_plot.hpp>
-#include <driftless/studies/detail/verdict/examination.hpp>
+#include <driftless/tuning/detail/diagnosis.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/series.hpp>
 
 namespace driftless {
 namespace detail {
 namespace {
 
-/// On one problem a method may exceed its claimed order, but must not fall short of it.
-Check order_on(const Scheme& scheme, const std::string& subject, const MeasureOptions& options) {
-  const Measurement order = measure_order(scheme, options);
-  Row row{subject, "order", Wording::order};
-  if (const std::optional<int> claimed = scheme.claims().order)
-    row.claimed = Level::at_least(*claimed);
-  row.set_measured(order);
-  Check check = row.decide();
-  if (order.order()) {
-    check.error_constant = static_cast<double>(order.decisive().constant);
-  } else {
-    check.status = Status::inconclusive;
-  }
-  return check;
-}
-
 Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure& run, bool quick,
                   const Progress& progress) {
   const Problem& problem = run.problem;
-  const MeasureOptions on_problem{problem, std::nullopt, progress, run.t_end};
-  const Check order = order_on(scheme, subject, on_problem);
+  Subject on_problem(scheme, {{problem, std::nullopt, progress, run.t_end}});
+  // On one problem a method may exceed its claimed order, but must not fall short of it.
+  const std::optional<Level> claimed = properties::order().claim(scheme.claims());
+  const Check order =
+      check_of(subject, judge(on_problem, properties::order(),
+                              claimed ? std::optional(claimed->or_more()) : std::nullopt));
   Findings findings{{order}, {}, {}};
   Table table{
       "comparison",
@@ -49,9 +39,9 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
       {{subject, order.obtained, order.error_constant ? scientific(*order.error_constant) : ""}}};
   std::vector<std::string>& row = table.rows.front();
   if (!problem.invariants().empty()) {
-    Row conservation{subject, "conserves " + problem.invariants().front(), Wording::holding};
-    conservation.set_measured(measure_conservation(scheme, Conservation::energy, on_problem));
-    findings.checks.push_back(conservation.decide());
+    Property of_first = properties::energy();
+    of_first.name = "conserves " + problem.invariants().front();
+    findings.checks.push_back(check_of(subject, judge(on_problem, of_first, std::nullopt)));
     table.columns.push_back(findings.checks.back().property);
     row.push_back(findings.checks.back().obtained);
     const TimeGrid grid = TimeGrid::until(problem.t_start(), run.t_end, run.steps.front());
@@ -66,10 +56,11 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   table.columns.emplace_back("conjugate-symplectic order");
   row.emplace_back("does not apply");
   if (fits_conjugacy_probe(scheme) || needs_separable(scheme)) {
-    const Examination examination(scheme, subject, {std::nullopt, std::nullopt, progress});
-    findings.checks.push_back(examination.conjugacy(examination.secular_drift(quick)));
-    row.back() = findings.checks.back().obtained;
-    examination.explain(findings.checks);
+    Subject in_general(scheme, {.measure = {.progress = progress},
+                                .effort = quick ? Effort::quick : Effort::usual});
+    Finding conjugacy = judge(in_general, properties::conjugacy());
+    diagnose(in_general, {&conjugacy, 1});
+    row.back() = findings.checks.emplace_back(check_of(subject, conjugacy)).obtained;
   }
   findings.tables.push_back(std::move(table));
   return findings;

@@ -10,9 +10,10 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/learning/detail/pendulum.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
-#include <driftless/studies/detail/verdict/row.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
 
 // Eidnes 2022, section 6.3. Its jobs train their own problems, which a study file cannot say.
 namespace driftless {
@@ -163,9 +164,8 @@ Findings figure_5(std::size_t width, const Progress& progress) {
     const Scheme scheme(load_method(order == 0 ? name : name + ":gradient=chain-rule"));
     if (order > 0) {
       const Convergence convergence = measure_global_order(scheme, problem, 1, steps, {}, progress);
-      Row row{name, "order", Wording::order, Level::exactly(order)};
-      row.set_measured(Measurement{{convergence}});
-      Check& check = findings.checks.emplace_back(row.decide());
+      Check& check = findings.checks.emplace_back(check_of(
+          name, judge(Measurement{{convergence}}, properties::order(), Level::exactly(order))));
       check.obtained = std::exchange(check.measured, "");
       Curve curve{name, Curve::Style::line_with_points, {}};
       for (const Sample& sample : convergence.samples)

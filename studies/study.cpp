@@ -12,6 +12,7 @@
 #include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 
 namespace driftless {

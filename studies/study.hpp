@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <driftless/methods/scheme.hpp>
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless {
 

@@ -6,7 +6,7 @@ add_library(driftless_test_cases STATIC "${CMAKE_CURRENT_SOURCE_DIR}/support.cpp
 target_link_libraries(driftless_test_cases
   PRIVATE driftless::driftless GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
 target_include_directories(driftless_test_cases PRIVATE .)
-foreach(folder code methods problems program tuning verdicts)
+foreach(folder code judge methods problems program tuning verdicts)
   driftless_group(driftless_test_cases ${folder} "tests/${folder}/")
 endforeach()
 set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS

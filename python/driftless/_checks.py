@@ -2,8 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any, Iterator, Mapping
+
+
+@dataclass(frozen=True)
+class Level:
+    """The orders to which a property may hold. `math.inf` stands for every order."""
+
+    lowest: float
+    highest: float
+    #: Whether it holds to every order; None if that is open.
+    holds: bool | None
+
+    @property
+    def order(self) -> int | None:
+        """The order, if it is known and finite."""
+        return int(self.lowest) if self.lowest == self.highest < math.inf else None
+
+
+@dataclass(frozen=True)
+class Route:
+    """What the exact or the measured route has found, from what, and on which problems."""
+
+    level: Level
+    source: str
+    scope: tuple[str, ...]
+    text: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A row as typed values. `reasons` has the text of each reason under its code."""
+
+    claimed: Level | None
+    found: Level
+    exact: Route | None
+    measured: Route | None
+    reasons: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -17,14 +54,45 @@ class Check:
     measured: str
     status: str
     note: str
+    verdict: Verdict | None = field(default=None, compare=False)
+
+
+def _level(level: Mapping[str, Any]) -> Level:
+    lowest, highest = level["lowest"], level["highest"]
+    holds = None if highest == "every" != lowest else highest == "every"
+    return Level(
+        math.inf if isinstance(lowest, str) else lowest,
+        math.inf if isinstance(highest, str) else highest,
+        holds,
+    )
+
+
+def _route(route: Mapping[str, Any] | None) -> Route | None:
+    if route is None:
+        return None
+    return Route(_level(route["level"]), route["source"], tuple(route["scope"]), route["text"])
+
+
+def _check(row: Mapping[str, Any]) -> Check:
+    keys = ("property", "expected", "obtained", "exact", "measured", "status", "note")
+    check = Check(*(row.get(key, "") for key in keys))
+    if (typed := row.get("verdict")) is None:
+        return check
+    verdict = Verdict(
+        _level(typed["claimed"]) if "claimed" in typed else None,
+        _level(typed["found"]),
+        _route(typed.get("exact")),
+        _route(typed.get("measured")),
+        {reason["code"]: reason["text"] for reason in typed["reasons"]},
+    )
+    return replace(check, verdict=verdict)
 
 
 class Checks:
     """The rows in their order. `checks["order"]` finds one by its property."""
 
     def __init__(self, results: Mapping[str, Any]) -> None:
-        names = [field.name for field in fields(Check)]
-        self._rows = [Check(*(row.get(name, "") for name in names)) for row in results["checks"]]
+        self._rows = [_check(row) for row in results["checks"]]
         self.results = results
 
     @property
@@ -50,8 +118,7 @@ class Checks:
         cells = [("check", "claimed", "exact", "measured", "status")]
         for row in self._rows:
             status = "" if row.status == "not-applicable" else row.status
-            measured = row.measured if row.measured or row.exact else row.obtained
-            cells.append((row.property, row.expected, _plain(row.exact), _plain(measured), status))
+            cells.append((row.property, row.expected, *_route_texts(row), status))
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
         notes = [
@@ -62,8 +129,12 @@ class Checks:
         return "\n".join(lines + notes)
 
 
-def _plain(value: str) -> str:
-    return value.replace("only to order", "no; holds to order")
+def _route_texts(check: Check) -> tuple[str, str]:
+    verdict = check.verdict
+    if verdict is None:
+        return check.exact, check.measured or check.obtained
+    exact, measured = (route.text if route else "" for route in (verdict.exact, verdict.measured))
+    return exact, measured if exact or measured else check.obtained
 
 
 def _is_bad(check: Check) -> bool:

@@ -30,6 +30,18 @@ def test_returns_the_checks():
     assert [check.status for check in checks if check.expected] == ["pass", "pass"]
 
 
+def test_verdicts_are_typed():
+    checks = driftless.verify(heun, order=2, symmetric=False)
+    order, symmetric = checks["order"].verdict, checks["symmetric"].verdict
+    assert (order.claimed.order, order.found.order) == (2, 2)
+    assert (order.exact.source, order.measured.source) == ("series-from-steps", "fit")
+    assert "failed-condition" in order.reasons
+    assert (symmetric.claimed.holds, symmetric.claimed.order) == (False, None)
+    # The local error of a method of even order p cancels in Phi(-h) after Phi(h).
+    assert (symmetric.found.holds, symmetric.found.order) == (False, 3)
+    assert "no; holds to order 3" in repr(checks)
+
+
 def test_a_wrong_claim_fails_with_the_table():
     with pytest.raises(AssertionError, match=r"(?s)order +3 +2 .*fail.*needed 1/"):
         driftless.verify(heun, order=3)
@@ -56,7 +68,7 @@ def test_a_stepper_that_uses_the_energy(tmp_path):
 
     checks = driftless.verify(projected, order=2, conserves="energy", quick=False, out=tmp_path)
     assert checks["drift"].status == "pass"
-    assert "no series" in checks["order"].note
+    assert "no-series" in checks["order"].verdict.reasons
     assert (tmp_path / "index.html").exists()
 
 

@@ -296,7 +296,7 @@ double TaylorExpansion::log_step_of(std::size_t index, std::size_t first, std::s
 }
 
 double TaylorExpansion::log_step_within(const Tail& tail) const {
-  // Term k of the argument gets the share 2^-k of the room, so that all of them fit.
+  // Term k of the argument gets the fraction 2^-k of the room, so that all of them fit.
   double step = infinity;
   for (std::size_t k = 1; k < order_; ++k) {
     const double term = log_magnitude(coefficient(tail.argument, k));

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless::detail {
 

@@ -9,6 +9,7 @@
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/reports/detail/page_assets.hpp>
 #include <driftless/reports/detail/svg.hpp>
+#include <driftless/verdicts/detail/reason.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -65,8 +66,8 @@ bool is_unclaimed(const Check& check) {
 std::string class_of(const Check& check) {
   if (is_unclaimed(check)) return "unclaimed";
   // Green would read as if the method had the property.
-  return check.status == Status::pass && check.expected == "no" ? "denied"
-                                                                : to_string(check.status);
+  const bool denies = check.verdict && check.verdict->claimed == Level::not_every();
+  return check.status == Status::pass && denies ? "denied" : to_string(check.status);
 }
 
 std::string mark_of(const Check& check) {
@@ -83,7 +84,7 @@ std::string note_html(const Check& check) {
   if (note.empty()) return html;
   const bool is_aside = !is_unsettled(check) && check.status != Status::erratum &&
                         !(check.exact + check.measured).empty() &&
-                        note.find("a near miss") == std::string::npos;
+                        find_remark(check, reason::NearMiss::code) == nullptr;
   return html + (is_aside ? folded(check.trees.empty() ? "why" : "why no higher", note)
                           : "<div>" + note + "</div>");
 }

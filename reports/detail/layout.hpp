@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <driftless/reports/detail/wording.hpp>
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless::detail {
 

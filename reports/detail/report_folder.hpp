@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <driftless/files/detail/interruption.hpp>
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless::detail {
 

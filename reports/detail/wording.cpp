@@ -3,13 +3,19 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/reports/detail/verdict/level_words.hpp>
 #include <driftless/reports/detail/wording.hpp>
 
 namespace driftless::detail {
 
 bool is_unchecked_claim(const Check& check) {
-  return check.status == Status::not_applicable && !check.expected.empty() &&
-         (check.obtained == "not measured" || !check.exact.empty());
+  return check.status == Status::not_applicable && check.verdict && check.verdict->claimed;
+}
+
+const Verdict::Remark* find_remark(const Check& check, std::string_view code) {
+  if (!check.verdict) return nullptr;
+  const auto found = std::ranges::find(check.verdict->reasons, code, &Verdict::Remark::code);
+  return found == check.verdict->reasons.end() ? nullptr : &*found;
 }
 
 bool is_unsettled(const Check& check) {
@@ -31,36 +37,39 @@ Table with_plain_values(Table table) {
 }
 
 std::string answer_of(const Check& check) {
-  const std::string answer = plain_value(check.obtained);
-  const bool has_order = answer == "no" && check.level &&
-                         (check.exact + check.measured).find("only to order") != std::string::npos;
-  return has_order ? fmt::format("no; holds to order {}", check.level.value_or(0)) : answer;
+  const std::optional<Verdict>& verdict = check.verdict;
+  const std::optional<int> order = verdict ? verdict->found.order() : std::nullopt;
+  if (order && verdict->scale == Scale::yes_or_no &&
+      find_remark(check, reason::RoutesDisagree::code) == nullptr)
+    return fmt::format("no; holds to order {}", *order);
+  return plain_value(check.obtained);
 }
 
 std::string status_word(const Check& check) {
   if (check.status != Status::not_applicable) return to_string(check.status);
-  if (is_unchecked_claim(check) || check.obtained == "not measured" ||
-      check.obtained == "inconclusive")
+  if (!check.verdict) return "measured only";
+  const Verdict& verdict = *check.verdict;
+  if (verdict.claimed ||
+      (verdict.scale != Scale::inequality && says_nothing(verdict.scale, verdict.found)))
     return "not checked";
   // Where both routes have run, one has told nothing, or they would have been compared.
-  const bool is_for_fewer_problems =
-      check.exact.ends_with(" for constant S") && check.measured.find('(') != std::string::npos;
-  return check.exact.empty() || is_for_fewer_problems ? "measured only" : "exact only";
+  return !verdict.exact || (verdict.measured && verdict.measured->level.is_known())
+             ? "measured only"
+             : "exact only";
 }
 
 std::string contrast(const Check& check, const std::string& expected_label) {
   if (check.subject == "baseline" && check.property != "regressions")
     return fmt::format("was {}, now {}", plain_value(check.expected), plain_value(check.obtained));
-  return fmt::format(
-      "{} {}, obtained {}{}", expected_label, check.expected.empty() ? "nothing" : check.expected,
-      answer_of(check),
-      check.obtained.ends_with(" to the digits given") ? " to the digits given" : "");
+  return fmt::format("{} {}, obtained {}{}", expected_label,
+                     check.expected.empty() ? "nothing" : check.expected, answer_of(check),
+                     check.digits_given && check.level ? " to the digits given" : "");
 }
 
 std::string note_of(const Check& check) {
   if (is_unsettled(check)) return check.note;
   std::string note =
-      replaced(check.note, "first failed condition: ", "the first condition beyond is ");
+      replaced(check.note, "first failed condition: ", "the first condition that fails is ");
   if (!check.rounding.empty())
     note = replaced(replaced(note, "; " + check.rounding, ""), check.rounding, "");
   return note;

@@ -3,12 +3,15 @@
 
 #include <string>
 
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless::detail {
 
 /// A claim whose measurement the run left out, and which the trees do not decide.
 bool is_unchecked_claim(const Check& check);
+/// The reason of the check's verdict that has this code, or null.
+const Verdict::Remark* find_remark(const Check& check, std::string_view code);
+
 /// Failed or inconclusive.
 bool is_unsettled(const Check& check);
 

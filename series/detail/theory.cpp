@@ -2,15 +2,12 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/depth.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
 namespace {
-
-/// Rounded coefficients are fitted to the geometric conditions on trees up to this size. Conjugate
-/// symplecticity of a method of order 8 first fails there.
-constexpr int highest_geometric_order = 11;
 
 /// Where colours combine freely, the trees are about 4.6 times as many with each order: 19,000 have
 /// 8 vertices, and with leaves for time, about as many have 6.
@@ -56,6 +53,9 @@ std::function<void(const BSeries&, Judge&)> Theory::restricted_order_conditions(
 void Theory::set_scope(SeriesVerdicts& verdicts) {
   verdicts.order_is_for_constant_structure = is_for_constant_structure();
   verdicts.order_is_linear = restriction_.is_linear;
+  verdicts.is_for_quadratic_kinetic_energy = palette() == quadratic_colours();
+  verdicts.is_for_separable_problems =
+      verdicts.is_for_quadratic_kinetic_energy || palette() == separable_colours();
   std::vector<std::string> scopes;
   if (is_for_constant_structure()) scopes.emplace_back("constant S");
   if (restriction_.is_linear) scopes.emplace_back("linear problems");
@@ -80,7 +80,7 @@ Conditions Theory::on_trees(ConditionKind property, int highest, const Palette& 
 }
 
 std::vector<Conditions> Theory::geometric_conditions() {
-  const int highest = highest_geometric_order;
+  const int highest = deepest_usual_series;
   if (palette() != one_colour()) {
     return {on_trees(ConditionKind::symmetry, highest, palette(), symmetry_conditions),
             on_trees(ConditionKind::symplecticity, highest, palette(),

@@ -263,7 +263,7 @@ TEST(ObservedSeries, WhatIsNoBSeriesIsRecognised) {
     for (std::size_t i = 0; i < x.size(); ++i) sum += jacobian(i, i);
     return plus(Coded("rk4")(f, t, x, h), h * h * h * sum * sum, f(t, x));
   });
-  EXPECT_THAT(trace.note, HasSubstr("does not predict the term in h^3"));
+  EXPECT_THAT(trace.note, HasSubstr("do not predict the term in h^3"));
   EXPECT_EQ(trace.exact, "");
   EXPECT_EQ(trace.level, 2);
   const Check sweep = reason([](const System& f, double t, Vector x, double h) {

@@ -2,8 +2,8 @@
 #include <driftless/numerics/error.hpp>
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/reports/detail/gnuplot.hpp>
+#include <driftless/reports/detail/results/results_json.hpp>
 #include <driftless/reports/report.hpp>
-#include <driftless/studies/detail/plan/results_json.hpp>
 #include <driftless/studies/study.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) try {

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 
 #include "support.hpp"

@@ -18,7 +18,7 @@ namespace {
 
 using detail::power_of_ten;
 
-/// A number as someone typed it, and the reach that the manual gives to that spelling.
+/// A number as someone typed it, and the uncertainty that the manual gives to that spelling.
 struct Spelled {
   Rational value;
   Rational uncertainty;
@@ -181,8 +181,8 @@ TEST_P(Respelled, KeepsItsVerdictsAndLosesThemToATypo) {
           << check.name << ": " << check.exact << ", " << check.measured << "; " << check.note;
     }
 
-    // The others could make up for a slip that is within their own reach, so it goes to one of the
-    // least accurate numbers.
+    // The others could make up for a slip that is within their own uncertainty, so it goes to one
+    // of the least accurate numbers.
     const Rational widest = std::ranges::max(numbers, {}, &Spelled::uncertainty).uncertainty;
     if (widest == 0) continue;
     std::size_t slip = random() % numbers.size();

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/methods/detail/core/erased_family.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
@@ -10,8 +11,8 @@
 #include <driftless/methods/families/discrete_gradient/family.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
 #include <driftless/series/detail/stability/polynomial_roots.hpp>
-#include <driftless/studies/detail/verdict/examination.hpp>
 #include <driftless/studies/gtest.hpp>
+#include <driftless/verdicts/series.hpp>
 
 #include "support.hpp"
 
@@ -75,7 +76,11 @@ TEST(Golden, MeasuredConjugacyIsTheExactOne) {
     const Method method = load_method(entry["method"].get<std::string>());
     const Measurement defect = measure_symplecticity(method);
     EXPECT_EQ(defect.order(), optional_order(entry["pseudo_symplectic_order"])) << method;
-    const SecularDrift drift = secular_drift_of(method, defect, {});
+    if (defect.vanishes()) {
+      EXPECT_EQ(optional_order(entry["conjugate_symplectic_order"]), std::nullopt) << method;
+      continue;
+    }
+    const SecularDrift drift = measure_secular_drift(method);
     // The slope settles only at steps that are short against the method's error constants.
     constexpr double huge_error = 10;
     EXPECT_TRUE(drift.conclusive() || analyse_series(method, 7).error_norm > huge_error)

@@ -1,85 +1,49 @@
 #include <algorithm>
 #include <array>
 
-#include <fmt/format.h>
-
-#include <driftless/conjugacy/conjugacy.hpp>
-#include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/one_step/defect_terms.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
-#include <driftless/convergence/order.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/depth.hpp>
 #include <driftless/tuning/detail/demands.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/series.hpp>
 
 namespace driftless::detail {
 namespace {
 
 std::optional<Method> part_for(const Method& method, const Demand& demand) {
-  return demand.companion ? companion_of(method, *demand.companion) : method;
-}
-
-/// Empty if the trees cannot tell.
-std::optional<bool> meets_exactly(const Method& method, const Demand& demand) {
-  const bool is_order = demand.property == ConditionKind::order;
-  if (!facts_of(method).trees_tell_all ||
-      class_of(method).partition() != facts_of(method).problem_class || !has_series(method) ||
-      (is_order && demand.order >= limits::tree_order))
-    return std::nullopt;
-  const SeriesVerdicts verdicts =
-      analyse_series(method, is_order ? demand.order + 1 : depth_of_properties);
-  if (demand.is_least) return verdicts.order.order.value_or(demand.order) >= demand.order;
-  if (is_order)
-    return verdicts.order.order && !verdicts.order.uncertain
-               ? std::optional(verdicts.order.order == demand.order)
-               : std::nullopt;
-  const std::optional<ExactVerdict>& verdict =
-      demand.property == ConditionKind::symmetry ? verdicts.symmetry
-      : demand.property == ConditionKind::energy ? verdicts.energy
-                                                 : verdicts.pseudo_symplectic;
-  if (!verdict) return std::nullopt;
-  return verdict->order ? false : verdict->every_order;
+  const std::optional<CompanionKind> kind = demand.property->companion;
+  return kind ? companion_of(method, *kind) : method;
 }
 
 }  // namespace
 
 std::vector<Demand> demands_of(const Method& method) {
-  const Claims& claims = method.claims();
   std::vector<Demand> all;
-  const auto add_order = [&](const std::string& row, std::optional<int> order,
-                             std::optional<CompanionKind> kind) {
-    if (order && (!kind || companion_of(method, *kind)))
-      all.push_back(
-          {row, fmt::format("the {} is {}", row, *order), ConditionKind::order, *order, kind});
-  };
-  add_order("order", claims.order, std::nullopt);
-  for (const CompanionKind kind : {CompanionKind::embedded, CompanionKind::dense})
-    add_order(order_name(kind), claimed_order(claims, kind), kind);
-  if (claims.symmetric == true)
-    all.push_back({"symmetric", "it is symmetric", ConditionKind::symmetry, Claims::every_order});
-  if (claims.symplectic == true)
-    all.push_back(
-        {"symplectic", "it is symplectic", ConditionKind::symplecticity, Claims::every_order});
-  if (claims.conserves == Conservation::energy)
-    all.push_back(
-        {"conserves energy", "it conserves energy", ConditionKind::energy, Claims::every_order});
+  for (const Property* property : all_properties()) {
+    const std::optional<Level> claim = property->claim(method.claims());
+    // That a property fails is no equation, and an order is infinite by no finite set of them.
+    if (!claim || !property->conditions || claim->lowest() == 0 ||
+        (property->scale == Scale::order && claim == Level::every()))
+      continue;
+    if (const Demand demand{property, *claim}; part_for(method, demand)) all.push_back(demand);
+  }
   return all;
 }
 
 bool meets(const Method& method, const Demand& demand, const Progress& progress) try {
   const std::optional<Method> part = part_for(method, demand);
   if (!part) return false;
-  if (const std::optional<bool> exact = meets_exactly(*part, demand)) return *exact;
-  const MeasureOptions options{.progress = progress};
-  if (demand.is_least) return measure_order(*part, options).order() >= demand.order;
-  if (demand.property == ConditionKind::order)
-    return measure_order(*part, options).order() == demand.order;
-  if (demand.property == ConditionKind::symmetry)
-    return measure_symmetry(*part, options).vanishes();
-  if (demand.property == ConditionKind::energy)
-    return measure_conservation(*part, Conservation::energy, options).vanishes();
-  return measure_symplecticity(*part, options).vanishes();
+  const int depth = demand.claim == Level::every()
+                        ? depth_of_properties
+                        : std::min(demand.order() + 1, deepest_usual_series);
+  Subject subject(*part, {.measure = {.progress = progress}, .routes = Routes::exact_first},
+                  has_series(*part) ? std::optional(analyse_series(*part, depth)) : std::nullopt);
+  const Property& property = demand.property->companion ? properties::order() : *demand.property;
+  return judge(subject, property, demand.claim).status == Status::pass;
 } catch (const InputError&) {
   return false;
 } catch (const NumericalError&) {
@@ -95,14 +59,14 @@ void DemandConditions::visit_sets(const Method& method, Arithmetic& arithmetic, 
 
   std::array<std::size_t, 2> counts{};
   for (const Conditions& set : all) {
-    if (set.property == demand_.property)
+    if (set.property == demand_.kind())
       visit(set, Choice{set.goes_on, counts.at(set.goes_on ? 1 : 0)++});
   }
 }
 
 DemandConditions::DemandConditions(const Method& model, Demand demand, Origin origin,
                                    long double doubt)
-    : demand_(std::move(demand)) {
+    : demand_(demand) {
   if (origin == Origin::steps) {
     choose_defect(model);
     return;
@@ -119,7 +83,7 @@ DemandConditions::DemandConditions(const Method& model, Demand demand, Origin or
 
 void DemandConditions::choose_defect(const Method& model) {
   const Scheme scheme(model);
-  const ConditionKind property = demand_.property;
+  const ConditionKind property = demand_.kind();
   const std::vector<DefectOnProblem> all =
       property == ConditionKind::energy ? conservation_defects(scheme, Conservation::energy, {})
       : property == ConditionKind::symplecticity
@@ -144,11 +108,11 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
   DefectSampler sampler(scheme, problem, kind, {});
   const std::vector<Precision> precisions = scheme.precisions();
   std::vector<std::vector<BigFloat>> terms;
-  if (demand_.property == ConditionKind::order) {
+  if (demand_.kind() == ConditionKind::order) {
     // A slip in a weight of x leaves an error at h = 0, which would swamp the other terms.
     const auto at_rest = sampler(BigFloat(0, 64), precisions.back());
     const std::vector<BigFloat> offset = at_rest ? at_rest->components : std::vector<BigFloat>();
-    terms = defect_terms(sampler, demand_.order, precisions.back(), offset);
+    terms = defect_terms(sampler, demand_.order(), precisions.back(), offset);
     if (!terms.empty()) terms.front().insert(terms.front().end(), offset.begin(), offset.end());
   } else {
     // A defect that vanishes does so for any step, and needs only a third of the digits that terms
@@ -158,8 +122,8 @@ void DemandConditions::add_measured(const Method& method, const DefectOnProblem&
     });
     // Nearly any number can be chosen to cancel one change of H, but not two.
     terms.emplace_back();
-    for (int rung = 4; rung < 6 && terms.front().size() < 2; ++rung) {
-      const auto evaluation = sampler(ldexp(BigFloat(1, 2), sampler.top() - rung), enough);
+    for (int halvings = 4; halvings < 6 && terms.front().size() < 2; ++halvings) {
+      const auto evaluation = sampler(ldexp(BigFloat(1, 2), sampler.top() - halvings), enough);
       if (!evaluation) throw NumericalError("a step fails");
       std::ranges::copy(evaluation->components, std::back_inserter(terms.front()));
     }
@@ -182,9 +146,9 @@ void DemandConditions::add_residuals(const Method& method, int depth, long bits,
       return other.goes_on == choice.goes_on && other.place == choice.place;
     };
     if (std::ranges::any_of(sets_, is_it))
-      set.impose(std::min({depth, demand_.order, set.highest}), recorder);
+      set.impose(std::min({depth, demand_.order(), set.highest}), recorder);
   });
-  if (residuals.size() == before && !is_empty() && demand_.order > 0)
+  if (residuals.size() == before && !is_empty() && demand_.order() > 0)
     throw InputError("the method has no such conditions");
 }
 

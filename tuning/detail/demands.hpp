@@ -5,9 +5,8 @@
 #include <vector>
 
 #include <driftless/convergence/detail/one_step/probe_defects.hpp>
-#include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/numerics/progress.hpp>
-#include <driftless/series/detail/theory.hpp>
+#include <driftless/verdicts/detail/property.hpp>
 
 namespace driftless::detail {
 
@@ -16,23 +15,20 @@ inline constexpr int depth_of_properties = 6;
 
 /// A claim that conditions on a method's coefficients decide.
 struct Demand {
-  /// The property of its row in `verify`.
-  std::string row;
-  /// What is true of a method that meets it: "the order is 5", "it is symmetric".
-  std::string wording;
-  ConditionKind property;
-  /// Claims::every_order for a property that is to hold.
-  int order;
-  /// Set if it is about further weights.
-  std::optional<CompanionKind> companion = std::nullopt;
-  /// A higher order meets it too.
-  bool is_least = false;
+  const Property* property;
+  Level claim;
+
+  [[nodiscard]] ConditionKind kind() const {
+    return property->conditions.value_or(ConditionKind::structure);
+  }
+  /// The order up to which its conditions must hold.
+  [[nodiscard]] int order() const { return claim.lowest(); }
 };
 
-/// The claims of an order, and those that the method is symmetric, is symplectic or keeps H.
+/// The method's claims to an order, or that a property holds.
 std::vector<Demand> demands_of(const Method& method);
 
-/// Whether the method meets the claim, as `verify` judges it.
+/// Whether the judge passes the claim.
 bool meets(const Method& method, const Demand& demand, const Progress& progress);
 
 /// The conditions behind one claim, for any method of the same shape as a model.

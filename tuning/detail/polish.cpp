@@ -8,6 +8,7 @@
 #include <driftless/methods/detail/reading/method_file.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/tuning/detail/demands.hpp>
+#include <driftless/tuning/detail/diagnosis.hpp>
 #include <driftless/tuning/detail/polish.hpp>
 
 namespace driftless::detail {
@@ -143,30 +144,27 @@ class Polisher {
     if (!system_.is_own(set)) return std::nullopt;
     const ConditionKind property = system_.sets()[set].property;
     for (const Demand& demand : demands_) {
-      if (demand.property == property && demand.companion == system_.companion(set))
-        return demand.order;
+      if (demand.kind() == property && demand.property->companion == system_.companion(set))
+        return demand.order();
     }
-    const std::optional<int> conjugacy = method_.claims().conjugate_symplectic_order;
-    return property == ConditionKind::conjugacy && conjugacy != Claims::every_order ? conjugacy
-                                                                                    : std::nullopt;
+    return std::nullopt;
   }
 
   [[nodiscard]] Polished written(const Restorer& restorer) const {
     const MethodFile& file = *method_.data().file;
-    if (restorer.moves.empty())
-      return {method_file_text(method_), "the numbers meet the claims as they stand"};
+    if (restorer.moves.empty()) return {method_file_text(method_)};
     const std::vector<TypedNumber>& numbers = method_.data().numbers;
     const std::vector<Rational> uncertainties = restorer.uncertainties();
     const int shown = digits_ + spare_digits;
     NumberTexts texts;
-    long double largest_share = 0;
+    long double largest_change = 0;
     int right = shown;
     for (std::size_t k = 0; k < numbers.size(); ++k) {
       const Literal& literal = numbers[k].literal;
       // A long decimal that was taken as exact gets zeros, or `verify` would take it as rounded.
       if (uncertainties[k] == 0 && literal.significant_digits < shortest_rounded_decimal) continue;
-      largest_share =
-          std::max(largest_share, std::abs(to_long_double(restorer.moves[k] / literal.value)));
+      largest_change =
+          std::max(largest_change, std::abs(to_long_double(restorer.moves[k] / literal.value)));
       if (restorer.moves[k] != 0) {
         if (literal.significant_digits > 0 && uncertainties[k] != 0)
           right = std::min(right, static_cast<int>(literal.significant_digits));
@@ -187,10 +185,7 @@ class Polisher {
                 "further ones\n# are computed, by the least change that meets the claims.\n",
                 digits_, right) +
                 method_file_text(method_, with_numbers(file.document, texts)),
-            fmt::format(
-                "no number has moved by more than the share {}, so {} digits of each were right",
-                scientific(largest_share, 1), right),
-            right};
+            largest_change, right};
   }
 
   const Method& method_;
@@ -207,8 +202,7 @@ class Polisher {
 
 }  // namespace
 
-Polished polish(const Method& method, int digits, const Objection& objection,
-                const Progress& progress) {
+Polished polish(const Method& method, int digits, const Progress& progress) {
   if (facts_of(method).step.only_precision)
     throw InputError(method.name() + " is code, and has no numbers to polish");
   const bool has_own_numbers = method.data().file && method.data().has_own_numbers;
@@ -223,16 +217,13 @@ Polished polish(const Method& method, int digits, const Objection& objection,
       // Only the method's own file is rewritten.
       if (method.underlying() && result.digits_given().value_or(digits) < digits)
         refuse_inner_numbers(method);
-      if (!objection(result)) return *polished;
+      if (!unmet_claim(result, false)) return *polished;
     }
   }
-  const std::optional<std::string> reason = objection(method);
-  if (reason) return {"", "there is no such method nearby: " + *reason};
-  if (!readings.empty())
-    return {"", fmt::format("there is no such method nearby: the fit does not reach {} digits",
-                            digits)};
+  std::optional<Finding> unmet = unmet_claim(method, true);
+  if (unmet || !readings.empty()) return {.file = "", .unmet = std::move(unmet)};
   if (method.digits_given()) refuse_inner_numbers(method);
-  return {method_file_text(method), "the numbers are exact, and meet the claims as they stand"};
+  return {.file = method_file_text(method), .is_exact = true};
 }
 
 }  // namespace driftless::detail

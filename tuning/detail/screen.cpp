@@ -1,16 +1,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include <driftless/conjugacy/series.hpp>
 #include <driftless/convergence/detail/rounding/condition_fit.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/tuning/detail/screen.hpp>
+#include <driftless/verdicts/series.hpp>
 
 namespace driftless::detail {
 namespace {
 
-/// A number whose reach is this many times the median one is a short one.
+/// A number whose uncertainty is this many times the median one is a short one.
 constexpr long short_number_gap = 1000;
 /// An error in one number changes no residual by more than this factor.
 constexpr long double most_sensitivity = 1e6L;
@@ -196,7 +196,7 @@ class Screen::Trial {
 
 Screen::Screen(const Method& method, const Demand& demand, bool trusts_short_numbers)
     : method_(method),
-      depth_(demand.order == Claims::every_order ? depth_of_properties : demand.order) {
+      depth_(demand.claim == Level::every() ? depth_of_properties : demand.order()) {
   // No search reaches that far, and a claim may name any number.
   if (depth_ > 2 * limits::tree_order) return;
   const std::vector<TypedNumber>& numbers = method.data().numbers;

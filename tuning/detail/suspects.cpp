@@ -114,7 +114,7 @@ class RepairSearch {
   [[nodiscard]] std::vector<Repair> confirmed(std::vector<Candidate> candidates,
                                               const Demand& sought) const {
     if (candidates.empty()) return {};
-    // Residuals below this share of the noise's bound are all as good as none.
+    // Residuals below this fraction of the noise's bound are all as good as none.
     constexpr long double negligible = 1e-3L;
     const long double best = std::ranges::min(candidates, {}, [](const Candidate& c) {
                                return c.lead.residual;
@@ -131,9 +131,9 @@ class RepairSearch {
       // Two kinds of slip can come to the same thing.
       if (!seen.insert(outcome_of(described(candidate, candidate.numbers.front()))).second)
         continue;
-      std::optional<Repair> repair = judge(candidate, candidate.numbers.front(), sought);
+      std::optional<Repair> repair = tried(candidate, candidate.numbers.front(), sought);
       if (!repair && candidate.numbers.size() > 1)
-        repair = judge(candidate, candidate.numbers.back(), sought);
+        repair = tried(candidate, candidate.numbers.back(), sought);
       if (repair) repairs.push_back(std::move(*repair));
       refuted += repair ? 0 : 1;
     }
@@ -164,7 +164,7 @@ class RepairSearch {
     return repair;
   }
 
-  [[nodiscard]] std::optional<Repair> judge(const Candidate& candidate, const std::string& number,
+  [[nodiscard]] std::optional<Repair> tried(const Candidate& candidate, const std::string& number,
                                             const Demand& sought) const try {
     Entry document = *candidate.document;
     candidate.edit.apply(document, number);
@@ -174,11 +174,13 @@ class RepairSearch {
     // The order comes first. It is quick to refute, and a scheme that has none is slow to measure.
     std::vector<Demand> demands{sought};
     std::ranges::copy_if(holding_, std::back_inserter(demands),
-                         [&](const Demand& other) { return sought.row != other.row; });
-    std::ranges::stable_partition(demands, [](const Demand& each) { return each.row == "order"; });
+                         [&](const Demand& other) { return sought.property != other.property; });
+    std::ranges::stable_partition(
+        demands, [](const Demand& each) { return each.property == &properties::order(); });
     if (repair.changes.empty() || !std::ranges::all_of(demands, holds)) return std::nullopt;
     for (const Demand& demand : failed_) {
-      if (sought.row == demand.row || holds(demand)) repair.mends.push_back(demand.row);
+      if (sought.property == demand.property || holds(demand))
+        repair.mends.push_back(demand.property);
     }
     return repair;
   } catch (const InputError&) {
@@ -203,7 +205,7 @@ std::vector<Repair> find_repairs(const Method& method, const std::vector<Demand>
   // There may also be two slips, or one and a claim that is plainly wrong.
   for (const Demand& demand : failed) {
     const auto mends_it = [&](const Repair& repair) {
-      return std::ranges::count(repair.mends, demand.row) > 0;
+      return std::ranges::count(repair.mends, demand.property) > 0;
     };
     if (std::ranges::any_of(repairs, mends_it)) continue;
     try {
@@ -219,8 +221,8 @@ std::vector<Repair> find_repairs(const Method& method, const std::vector<Demand>
   std::erase_if(repairs, [&](const Repair& repair) {
     return std::ranges::any_of(all, [&](const Repair& other) {
       return other.mends.size() > repair.mends.size() &&
-             std::ranges::all_of(repair.mends, [&](const std::string& row) {
-               return std::ranges::count(other.mends, row) > 0;
+             std::ranges::all_of(repair.mends, [&](const Property* mended) {
+               return std::ranges::count(other.mends, mended) > 0;
              });
     });
   });

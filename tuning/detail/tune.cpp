@@ -8,7 +8,6 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
-#include <driftless/conjugacy/series.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
@@ -18,8 +17,11 @@
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/depth.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
+#include <driftless/tuning/detail/diagnosis.hpp>
 #include <driftless/tuning/detail/tune.hpp>
+#include <driftless/verdicts/series.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -110,8 +112,9 @@ Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
   Claims claims = problem.method().claims();
   const Method tuned = problem.method().data().edit(document, false);
   if (optimum.error_norm == 0)
-    optimum.order = analyse_series(tuned, std::min(problem.order() + 3, limits::tree_order))
-                        .order.order.value_or(problem.order() + 1);
+    optimum.order =
+        analyse_series(tuned, std::min(problem.order() + orders_beyond, limits::tree_order))
+            .order.order.value_or(problem.order() + 1);
   claims.order = optimum.order;
   optimum.file =
       fmt::format("# Tuned by driftless: a local minimum of the leading error over {}.\n",
@@ -154,15 +157,10 @@ TuningProblem::TuningProblem(const Method& method, std::vector<std::string> name
     throw InputError(fmt::format("claim an order from 1 to {} for {}, as in --claim order=4",
                                  highest, method.name()));
   method_ = method.with_claims(claims);
-  std::vector<Demand> demands = demands_of(method_);
-  if (claims.conserves == Conservation::quadratic)
-    demands.push_back({"", "", ConditionKind::symplecticity, Claims::every_order});
-  if (const auto order = claims.conjugate_symplectic_order; order && *order != Claims::every_order)
-    demands.push_back({"", "", ConditionKind::conjugacy, *order});
-  for (Demand& demand : demands) {
+  for (Demand demand : demands_of(method_)) {
     // Where no finite criterion decides a property, the verdict on the optimum has the last word.
-    if (demand.order == Claims::every_order) demand.order = order_ + 2;
-    conditions_.emplace_back(model, std::move(demand), DemandConditions::Origin::criterion, 1e-13L);
+    if (demand.claim == Level::every()) demand.claim = Level::at_least(order_ + 2);
+    conditions_.emplace_back(model, demand, DemandConditions::Origin::criterion, 1e-13L);
   }
 }
 
@@ -281,7 +279,7 @@ std::optional<ErrorsAndResiduals> TuningProblem::operator()(std::span<const BigF
 }
 
 Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed,
-            const Objection& objection, const Progress& progress) {
+            const Progress& progress) {
   const std::vector<Basin> basins =
       search(problem.restored_near(problem.typed()), starts, seed, progress);
   Tuning tuning;
@@ -297,9 +295,9 @@ Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed
     });
     if (known != tuning.optima.end()) {
       known->hits += optimum->hits;
-    } else if (const std::optional<std::string> reason =
-                   objection(write_file_of(problem, *optimum))) {
-      if (tuning.objection.empty()) tuning.objection = *reason;
+    } else if (std::optional<Finding> unmet =
+                   unmet_claim(write_file_of(problem, *optimum), !tuning.unmet)) {
+      if (!tuning.unmet) tuning.unmet = std::move(unmet);
     } else {
       tuning.optima.push_back(std::move(*optimum));
     }

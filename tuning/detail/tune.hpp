@@ -9,7 +9,7 @@
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/numerics/detail/nonlinear/constrained_minimum.hpp>
 #include <driftless/tuning/detail/demands.hpp>
-#include <driftless/tuning/detail/polish.hpp>
+#include <driftless/verdicts/detail/finding.hpp>
 
 namespace driftless::detail {
 
@@ -23,8 +23,9 @@ class TuningProblem {
   /// The errors are (a(t) - 1/gamma(t))/sigma(t) on the trees of the next order.
   std::optional<ErrorsAndResiduals> operator()(std::span<const BigFloat> x, long bits) const;
 
-  /// The same, with the method's other rounded numbers moved within their reach so that the claims
-  /// can hold exactly near x. The leading error is then made to vanish too, if that is in reach.
+  /// The same, with the method's other rounded numbers moved within their uncertainties so that the
+  /// claims can hold exactly near x. The leading error is then made to vanish too, if those allow
+  /// it.
   [[nodiscard]] TuningProblem restored_near(const std::vector<double>& x) const;
 
   [[nodiscard]] const Method& method() const { return method_; }
@@ -61,12 +62,12 @@ struct Optimum {
 struct Tuning {
   /// The distinct ones that meet every claim, the best first.
   std::vector<Optimum> optima;
-  /// Why the best of the others does not.
-  std::string objection;
+  /// A claim that the best of the others does not meet.
+  std::optional<Finding> unmet;
 };
 
 /// The first start is the typed one, and the others are drawn around it.
 Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed,
-            const Objection& objection, const Progress& progress);
+            const Progress& progress);
 
 }  // namespace driftless::detail

@@ -30,10 +30,10 @@ constexpr long double unseen_scatter = 3;
 constexpr long double visible = 100;
 constexpr long double amply_visible = 1e6L;
 /// Steps go up to four times the time scale, which is about the flow's radius of convergence.
-constexpr int widest_rung = -2;
+constexpr int fewest_fit_halvings = -2;
 
-BigFloat step_at(const DefectSampler& sampler, int rung, long double share = 1) {
-  return ldexp(BigFloat::exactly(share), sampler.top() - rung);
+BigFloat step_at(const DefectSampler& sampler, int halvings, long double share = 1) {
+  return ldexp(BigFloat::exactly(share), sampler.top() - halvings);
 }
 
 /// Code whose iteration fails may hang or crash, so it gets such a step only if there is need.
@@ -55,11 +55,12 @@ std::optional<int> leading_power(const FittedTerms& fit) {
 }
 
 /// The table and the plot of a verdict, which does not rest on them.
-void add_samples(DefectSampler& sampler, int first_rung, Precision precision, Convergence& result) {
+void add_samples(DefectSampler& sampler, int first_halvings, Precision precision,
+                 Convergence& result) {
   constexpr int most_samples = 10;
   result.samples.clear();
-  for (int rung = first_rung; rung < first_rung + most_samples; ++rung) {
-    const double h = step_at(sampler, rung).to_double();
+  for (int halvings = first_halvings; halvings < first_halvings + most_samples; ++halvings) {
+    const double h = step_at(sampler, halvings).to_double();
     const auto evaluation = sampler(BigFloat::exactly(h), precision);
     result.samples.push_back(Sample{h, evaluation ? evaluation->size / h : 0, precision}.exclude(
         evaluation ? Exclusion::none : Exclusion::step_failed));
@@ -82,13 +83,13 @@ std::optional<int> FittedTerms::first_clear() const {
                               : std::optional(static_cast<int>(found - terms.begin()));
 }
 
-FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
-  FittedTerms result{{}, step_at(sampler, rung).to_double()};
+FittedTerms fit_terms(DefectSampler& sampler, int halvings, Precision precision) {
+  FittedTerms result{{}, step_at(sampler, halvings).to_double()};
   std::vector<TermFit::Values> components;
   long double scale = 0;
   long double bias = 0;
   for (const long double point : TermFit::points()) {
-    const auto evaluation = sampler(step_at(sampler, rung, point), precision);
+    const auto evaluation = sampler(step_at(sampler, halvings, point), precision);
     if (!evaluation) return result;
     components.resize(evaluation->components.size());
     for (std::size_t i = 0; i < components.size(); ++i)
@@ -108,8 +109,8 @@ FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision) {
     return result;
   }
   const long double noise = std::max(unseen_scatter * fit.roughness(), bias);
-  // A term's natural size is that of the state, at a step of the longest rung.
-  const long double share = std::scalbn(1.0L, widest_rung - rung);
+  // A term's natural size is that of the state, at the largest step size.
+  const long double share = std::scalbn(1.0L, fewest_fit_halvings - halvings);
   const long double of_coefficients =
       coefficient_error(sampler.scheme(), precision) * scale / share;
   for (int k = 0; k < term_count; ++k) {
@@ -134,7 +135,8 @@ std::optional<long double> hidden_roughness(const Scheme& scheme) {
 
 std::string describe_roughness(long double roughness) {
   return fmt::format(
-      "its steps scatter by {}, which is more than rounding and its `tolerance` explain. Look for "
+      "its results scatter by {} about a smooth function of h, which is more than rounding and its "
+      "`tolerance` explain. Look for "
       "a float, or for an iteration that stops early, and give the `tolerance` of that",
       scientific(roughness, 1));
 }
@@ -144,38 +146,39 @@ Convergence fit_defect(DefectSampler& sampler, Precision precision) {
   result.problem = sampler.problem().name();
   std::optional<long double> roughness = hidden_roughness(sampler.scheme());
   result.note = "no fit of its terms in h succeeds";
-  int first_rung = 0;
+  int first_halvings = 0;
   // High orders need long steps, and methods with large coefficients short ones.
-  const auto shows_at = [&](int rung) {
-    const auto evaluation = sampler(step_at(sampler, rung), precision);
+  const auto shows_at = [&](int halvings) {
+    const auto evaluation = sampler(step_at(sampler, halvings), precision);
     return !evaluation || evaluation->size > evaluation->floor;
   };
   bool has_fit = false;
-  for (const int rung :
-       shows_at(2) ? std::vector{0, -1, widest_rung, 2, 4} : std::vector{-1, widest_rung, 0, 2}) {
-    if (roughness || (has_fit && rung >= 0)) break;
-    const FittedTerms fit = fit_terms(sampler, rung, precision);
-    if (rung >= 0) roughness = fit.roughness;
+  for (const int halvings : shows_at(2) ? std::vector{0, -1, fewest_fit_halvings, 2, 4}
+                                        : std::vector{-1, fewest_fit_halvings, 0, 2}) {
+    if (roughness || (has_fit && halvings >= 0)) break;
+    const FittedTerms fit = fit_terms(sampler, halvings, precision);
+    if (halvings >= 0) roughness = fit.roughness;
     if (fit.terms.empty()) continue;
     has_fit = true;
     result.is_nonzero = result.is_nonzero || fit.first_clear().has_value();
-    result.note = fmt::format("no term in h stands clear enough of the noise in {} to be the first",
-                              precision.name());
+    result.note = fmt::format(
+        "no term of the fit in h is far enough above the noise in {} to be the leading one",
+        precision.name());
     const std::optional<int> power = leading_power(fit);
     if (!power) continue;
     const FittedTerms::Term& term = fit.terms[*power];
     result.order = std::max(*power - 1, 0);
-    result.note = *power == 0 ? "it does not even vanish with h" : "";
+    result.note = *power == 0 ? "the defect does not tend to 0 with h" : "";
     result.clearance = static_cast<double>(term.size / term.noise);
     result.constant = term.size / std::pow(static_cast<long double>(fit.longest_step), *power);
-    first_rung = std::min(rung, 0);
+    first_halvings = std::min(halvings, 0);
     break;
   }
   if (roughness) {
     result.is_nonzero = false;
     result.note = describe_roughness(*roughness);
   }
-  add_samples(sampler, first_rung, precision, result);
+  add_samples(sampler, first_halvings, precision, result);
   return result;
 }
 
@@ -188,8 +191,8 @@ Convergence unless_from_a_cap(Convergence found, const Scheme& scheme) {
   found.order.reset();
   found.is_nonzero = false;
   found.note =
-      "a defect shows at long steps only, where the work of a step no longer grows. If an "
-      "iteration has a cap on its rounds, raise that";
+      "a defect shows at long steps only, where the number of evaluations no longer grows with h. "
+      "If the number of iterations is limited, raise that limit";
   return found;
 }
 
@@ -198,15 +201,15 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
   result.problem = sampler.problem().name();
   DefectSampler errors = sampler.with_defect(local_error());
   long double visibility = 0;
-  for (const int rung : {4, 2, 0, -1, widest_rung}) {
-    const BigFloat h = step_at(sampler, rung);
-    if (rung < 0 && visibility >= amply_visible && may_not_converge(sampler, h)) break;
+  for (const int halvings : {4, 2, 0, -1, fewest_fit_halvings}) {
+    const BigFloat h = step_at(sampler, halvings);
+    if (halvings < 0 && visibility >= amply_visible && may_not_converge(sampler, h)) break;
     const auto evaluation = sampler(h, precision);
     if (!evaluation) continue;
     if (evaluation->size > evaluation->floor) {
       Convergence found = fit_defect(sampler, precision);
       if (visibility < visible) return found;
-      if (found.is_nonzero || rung >= 0 || visibility < amply_visible)
+      if (found.is_nonzero || halvings >= 0 || visibility < amply_visible)
         return unless_from_a_cap(found, sampler.scheme());
       result.note = fmt::format(
           "only at h = {:.3g} a defect of {} shows, with no clear term up to h^{}, as where an "
@@ -224,10 +227,11 @@ Convergence fit_defect_or_zero(DefectSampler& sampler, Precision precision) {
   std::ranges::reverse(result.samples);
   result.vanishes = visibility >= visible;
   if (result.samples.empty()) {
-    result.note = "its steps fail, however short";
+    result.note = "every step fails, at every step size that was tried";
   } else if (!result.vanishes) {
     result.is_faint = true;
-    result.note = "no defect shows, but the method's own error is too near the noise to judge by";
+    result.note =
+        "no defect shows, but the local error is too near the noise for that to show anything";
   }
   return result;
 }

@@ -27,8 +27,8 @@ struct FittedTerms {
   [[nodiscard]] std::optional<int> first_clear() const;
 };
 
-/// For the steps up to 2^-rung of the time scale.
-FittedTerms fit_terms(DefectSampler& sampler, int rung, Precision precision);
+/// For the steps up to 2^-halvings of the time scale.
+FittedTerms fit_terms(DefectSampler& sampler, int halvings, Precision precision);
 /// A solver that stops early leaves smooth errors wherever it takes the same number of iterations,
 /// and those would pass for terms of the method. This is its jump where that number changes, if the
 /// stated tolerance does not explain it.

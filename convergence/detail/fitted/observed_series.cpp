@@ -13,6 +13,7 @@
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/series/detail/depth.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
@@ -23,7 +24,7 @@ namespace {
 int largest_trees(const Palette& palette) {
   if (palette == with_time(two_colours())) return 5;
   if (palette == two_colours()) return 6;
-  return palette.back().is_time() ? 8 : 11;
+  return palette.back().is_time() ? shallowest_series : deepest_usual_series;
 }
 
 class ObservedTheory final : public Theory {
@@ -73,8 +74,8 @@ TreeCoefficients checked_coefficients(const Scheme& scheme, const Palette& palet
 
 ObservedSeries observe_in(const Scheme& scheme, const Palette& palette, int order,
                           const MeasureOptions& options) {
-  // Callers ask for three orders beyond the method's, and time matters only up to the first.
-  constexpr int orders_without_time = 2;
+  // Of the orders beyond the method's own, time matters only in the first.
+  constexpr int orders_without_time = orders_beyond - 1;
   TreeCoefficients plain = checked_coefficients(scheme, palette, order, options);
   ObservedSeries observed{std::move(plain.series), std::nullopt, plain.noise,
                           precision_for(scheme, options)};
@@ -155,31 +156,31 @@ ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptio
   throw NumericalError("it needs more of a problem than the field");
 }
 
-std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptions& options) {
-  if (!is_black_box(scheme) || sees_invariants(scheme)) return "";
+std::optional<ProblemClass> class_with_order(const Scheme& scheme, int order,
+                                             const MeasureOptions& options) {
+  if (!is_black_box(scheme) || sees_invariants(scheme)) return std::nullopt;
   const auto order_of = [&](const BSeries& series) {
     return judged(order_conditions, series).order;
   };
-  for (const auto& [palette, name] : {std::pair{&one_colour(), ""},
-                                      {&separable_colours(), "separable"},
-                                      {&quadratic_colours(), "unit-mass"}}) {
+  const ProblemClass unit_mass{ProblemClass::unit_velocity, ProblemClass::positional_force};
+  for (const auto& [palette, problems] : {std::pair{&one_colour(), ProblemClass{}},
+                                          {&separable_colours(), ProblemClass::separable()},
+                                          {&quadratic_colours(), unit_mass}}) {
     if (!scheme.fits(RidgeProbe(*palette).problem())) continue;
-    std::vector<std::string> needs;
+    std::optional<ProblemClass> found;
     try {
-      const BSeries plain = checked_coefficients(scheme, *palette, claimed + 1, options).series;
-      if (order_of(plain) != claimed) continue;
-      if (*name != '\0') needs.push_back(fmt::format("\"{}\"", name));
-      needs.emplace_back("\"autonomous\"");
-      if (order_of(
-              checked_coefficients(scheme, with_time(*palette), claimed, options, &plain).series) ==
-          std::nullopt)
-        needs.pop_back();
+      const BSeries plain = checked_coefficients(scheme, *palette, order + 1, options).series;
+      if (order_of(plain) != order) continue;
+      found = problems & ProblemClass{ProblemClass::autonomous};
+      if (!order_of(
+              checked_coefficients(scheme, with_time(*palette), order, options, &plain).series))
+        found = problems;
     } catch (const NumericalError&) {
-      if (needs.empty()) continue;
+      if (!found) continue;
     }
-    return needs.size() > 1 ? "[" + joined(needs) + "]" : joined(needs);
+    return found == ProblemClass{} ? std::nullopt : found;
   }
-  return "";
+  return std::nullopt;
 }
 
 }  // namespace driftless::detail

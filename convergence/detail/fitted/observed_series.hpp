@@ -4,6 +4,7 @@
 #include <string>
 
 #include <driftless/convergence/order.hpp>
+#include <driftless/problems/detail/problem_class.hpp>
 #include <driftless/series/detail/trees/b_series.hpp>
 #include <driftless/series/verdicts.hpp>
 
@@ -14,7 +15,7 @@ struct ObservedSeries {
   BSeries plain;
   /// With leaves for time, if the stepper does not treat time as it would one more variable.
   std::optional<BSeries> timed;
-  /// The bound on the noise of a coefficient, as a share of it.
+  /// A bound on the relative error of a coefficient.
   long double noise;
   Precision precision;
 
@@ -29,7 +30,9 @@ bool is_black_box(const Scheme& scheme);
 /// a step on a generic probe.
 ObservedSeries observe_series(const Scheme& typed, int order, const MeasureOptions& options);
 
-/// The value of `needs` under which code has the order `claimed`; empty if there is none.
-std::string need_for_order(const Scheme& scheme, int claimed, const MeasureOptions& options);
+/// The widest class on which the series from steps has this order, unless that is the class of all
+/// problems.
+std::optional<ProblemClass> class_with_order(const Scheme& scheme, int order,
+                                             const MeasureOptions& options);
 
 }  // namespace driftless::detail

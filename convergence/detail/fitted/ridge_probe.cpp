@@ -141,8 +141,8 @@ int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, co
       BigFloat(start_value(dimension), 64), {}, has_few_digits(scheme, precision) ? -2 : -7};
   for (std::size_t i = 0; i < dimension; ++i) place.x.emplace_back(start_value(i), 64);
   DefectSampler sampler(scheme, problem_, rest, heartbeat, place);
-  for (const int rung : {0, 1, 3}) {
-    FittedTerms fit = fit_terms(sampler, rung, precision);
+  for (const int halvings : {0, 1, 3}) {
+    FittedTerms fit = fit_terms(sampler, halvings, precision);
     if (fit.roughness) throw NumericalError(describe_roughness(*fit.roughness));
     if (fit.terms.empty()) continue;
     fit.terms.resize(std::min(fit.terms.size(), terms.size() + 1));
@@ -152,10 +152,10 @@ int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, co
     }
     const std::optional<int> power = fit.first_clear();
     if (!power) return confirmed_order(terms_of(errors_of(series)), fit);
-    throw NumericalError(
-        fmt::format("what it does on the tree problem does not predict the term in h^{} of a step "
-                    "on a generic probe, so it is no B-series",
-                    *power));
+    throw NumericalError(fmt::format(
+        "its coefficients from the tree problem do not predict the term in h^{} of a step "
+        "on a generic probe, so it is no B-series",
+        *power));
   }
   throw NumericalError("its steps on a generic probe fail, so its series cannot be checked");
 }

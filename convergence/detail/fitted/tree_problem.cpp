@@ -148,7 +148,7 @@ bool has_time(const Trees& trees, TreeId t) {
 /// The means of some coefficients over the scalings, and how much they scatter.
 struct Means {
   std::vector<BigFloat> values;
-  /// As a share of the coefficient's size.
+  /// Relative to the coefficient's size.
   long double scatter = 0;
   TreeId worst = 0;
 };
@@ -231,7 +231,7 @@ TreeCoefficients read_trees(const Scheme& scheme, Precision precision, const Pal
     const std::optional<Means> means = read_means(scheme, precision, trees, wanted, heartbeat);
     if (means && means->scatter > allowed) {
       throw NumericalError(fmt::format(
-          "its coefficient of {} changes by the share {} when the tree problem is "
+          "its coefficient of {} changes by a relative {} when the tree problem is "
           "rescaled or reordered, so it is no B-series, loses digits, or stops an iteration early",
           trees.name(means->worst), scientific(means->scatter, 1)));
     }

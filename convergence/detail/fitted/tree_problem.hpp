@@ -17,7 +17,7 @@ struct TreeCoefficients {
   /// Each coefficient carries a bound on its noise. The series ends where steps fail or that bound
   /// grows too large.
   BSeries series;
-  /// The largest bound, as a share of its coefficient.
+  /// The largest bound, relative to its coefficient.
   long double noise;
 };
 

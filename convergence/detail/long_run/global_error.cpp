@@ -16,7 +16,7 @@
 namespace driftless::detail {
 namespace {
 
-/// An error above this share of the orbit's extent has saturated, and no longer scales with h.
+/// An error above this fraction of the orbit's extent has saturated, and no longer scales with h.
 constexpr long double largest_share = 0.1L;
 /// A sample counts if it is this many times the rounding level.
 constexpr long double run_clearance = 10;
@@ -218,7 +218,7 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
   }
   if (result.order && result.order < local) {
     result.note = fmt::format(
-        "the slope is {} at these steps, but the error of one step has order {}, so they are too "
+        "the slope is {} at these steps, but the local error has order {}, so they are too "
         "long to show the limit",
         *result.order, local.value_or(0));
     result.order.reset();

@@ -44,7 +44,7 @@ bool has_linear_trend(std::span<const ErrorSpan> windows, long double range) {
   // fewer parts the scatter is less well known.
   constexpr std::array clearness_for{std::pair{part_count, 20}, std::pair{part_count / 2, 24},
                                      std::pair{part_count / 4, 32}};
-  // A rise below this share of the oscillation may be a slow change of its shape.
+  // A rise below this fraction of the oscillation may be a slow change of its shape.
   constexpr long double least_share = 0.05L;
   for (const auto& [parts, clearness] : clearness_for) {
     for (const Series& series : profiles(windows, parts)) {
@@ -116,8 +116,8 @@ bool blows_up(std::span<const ErrorSpan> windows, const Yardsticks& yardsticks) 
 bool is_lost(std::span<const ErrorSpan> windows, const Yardsticks& yardsticks) {
   // An oscillator at rest has lost half of the variation, so this is half of its energy.
   constexpr long double share_of_variation = 0.25L;
-  // Kepler's H is a small difference of large terms. A value below this share of the variation is
-  // taken for one that is 0 by chance.
+  // Kepler's H is a small difference of large terms. A value below this fraction of the variation
+  // is taken for one that is 0 by chance.
   constexpr long double meaningful_value = 0.005L;
   // Near an equilibrium the variation falls like the amplitude, and the invariant like its square.
   constexpr long double at_rest = 0.01L;

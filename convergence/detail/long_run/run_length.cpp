@@ -11,7 +11,7 @@ namespace {
 constexpr double enough_turns = 8;
 /// With this many samples for each doubling of the run, each of those turns has dozens.
 constexpr long samples_per_doubling = 256;
-/// A variable that moves by less than this share of what others do may hold nothing but errors.
+/// A variable that moves by less than this fraction of what others do may hold nothing but errors.
 constexpr long double least_share = 1e-3L;
 
 }  // namespace

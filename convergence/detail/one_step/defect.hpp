@@ -27,7 +27,7 @@ struct Defect {
 
   /// Empty if a step fails.
   std::function<std::optional<Value>(Orbit&, const Problem&, const Site&, const BigFloat& h)> at;
-  /// The share of the working digits that it keeps.
+  /// The fraction of the working digits that it keeps.
   double accuracy = 1;
   bool needs_flow = false;
 };

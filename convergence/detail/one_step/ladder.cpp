@@ -9,17 +9,17 @@ namespace {
 
 /// A sample counts if it is this many times its floor, which is itself a generous bound.
 constexpr long double clearance = 10;
-constexpr int deepest_rung = 60;
+constexpr int usual_halvings = 60;
 /// A slope that is still moving there is followed this far.
 constexpr int last_resort = 200;
-/// Rungs lie further apart as they go down, up to this.
+/// Successive step sizes differ by ever more halvings, up to this many.
 constexpr int widest_stride = 12;
 /// A slope this near to its integer moves only by rounding.
 constexpr double slope_noise = 1e-7;
 /// A slope that falls by this much is on its way to a lower order, or to rounding.
 constexpr double slope_drop = 0.5;
 
-/// Steps h0 2^-rung, in a precision that rises as the defect sinks.
+/// Step sizes h0 2^-k, in a precision that rises as the defect falls.
 class Ladder {
  public:
   Ladder(DefectSampler& sampler, std::vector<Precision> precisions)
@@ -29,14 +29,15 @@ class Ladder {
 
   Convergence descend(int first) {
     std::optional<int> last_clear;
-    for (int rung = first; rung <= last_resort; rung += std::clamp(rung / 2, 1, widest_stride)) {
-      const Outcome outcome = sample(rung);
+    for (int halvings = first; halvings <= last_resort;
+         halvings += std::clamp(halvings / 2, 1, widest_stride)) {
+      const Outcome outcome = sample(halvings);
       if (outcome == Outcome::drowned) {
-        if (last_clear) fill_in(*last_clear, rung);
+        if (last_clear) fill_in(*last_clear, halvings);
         break;
       }
-      if (outcome == Outcome::clear) last_clear = rung;
-      if (rung >= deepest_rung && (settled() || !last_clear)) break;
+      if (outcome == Outcome::clear) last_clear = halvings;
+      if (halvings >= usual_halvings && (settled() || !last_clear)) break;
     }
     return std::move(result_);
   }
@@ -46,13 +47,13 @@ class Ladder {
 
   /// Uses what room is left above the floor.
   void fill_in(int clear, int drowned) {
-    for (int rung = clear + 1; rung < drowned; ++rung) {
-      if (settled() || sample(rung) == Outcome::drowned) return;
+    for (int halvings = clear + 1; halvings < drowned; ++halvings) {
+      if (settled() || sample(halvings) == Outcome::drowned) return;
     }
   }
 
-  Outcome sample(int rung) {
-    const double h = std::ldexp(1.0, sampler_.top() - rung);
+  Outcome sample(int halvings) {
+    const double h = std::ldexp(1.0, sampler_.top() - halvings);
     Sample sample = Sample{h, 0, precisions_[level_]}.exclude(Exclusion::step_failed);
     Outcome outcome = Outcome::failed;
     for (;; ++level_) {
@@ -110,8 +111,8 @@ class Ladder {
 }  // namespace
 
 Convergence descend_ladder(DefectSampler& sampler, std::vector<Precision> precisions,
-                           int first_rung) {
-  return Ladder(sampler, std::move(precisions)).descend(first_rung);
+                           int first_halvings) {
+  return Ladder(sampler, std::move(precisions)).descend(first_halvings);
 }
 
 std::vector<Precision> usable_precisions(const Scheme& scheme, std::optional<Precision> fixed,

@@ -13,7 +13,7 @@ long double rounding_level(Precision precision, double accuracy = 1);
 /// The relative defect that inexact coefficients can leave in a step of `relative_step` times the
 /// time scale: those of a restored method, or those of code.
 long double coefficient_noise(const Scheme& scheme, long double relative_step);
-/// The share by which the coefficients that a stepper runs in `precision` may be off.
+/// The relative error that the coefficients of a stepper may have in `precision`.
 long double coefficient_error(const Scheme& scheme, Precision precision);
 /// What the inexact solves of code can leave in one step, for a state of size 1.
 long double solver_noise(const Scheme& scheme);

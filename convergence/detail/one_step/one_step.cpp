@@ -19,9 +19,9 @@ namespace {
 /// Ladders start in this many digits, and the test for zero in twice as many.
 constexpr int ladder_digits = 50;
 /// The longest step of the test for zero is twice the first step of a ladder.
-constexpr int longest_rung = -1;
-/// A method whose steps fail at this rung and all above it cannot be tested.
-constexpr int shortest_rung = 24;
+constexpr int fewest_halvings = -1;
+/// A method whose steps fail for every h down to this many halvings cannot be tested.
+constexpr int most_halvings = 24;
 /// A defect is called zero only where the method's own error is above the floor to this power, so
 /// that a quarter of the digits lie between the two.
 constexpr long double visible_power = 0.75L;
@@ -58,44 +58,45 @@ class ZeroTest {
   /// method's own error is too small to compare with in this precision.
   std::optional<Convergence> near_the_start(Precision precision) {
     const int first = precision.digits() < ladder_digits ? 0 : 3;
-    for (int rung = first; rung < shortest_rung && result_.samples.size() < 2; ++rung) {
-      const std::optional<bool> zero = is_zero(rung, precision);
+    for (int halvings = first; halvings < most_halvings && result_.samples.size() < 2; ++halvings) {
+      const std::optional<bool> zero = is_zero(halvings, precision);
       if (zero == false) return descend(first == 0 ? 0 : first + 1, ladder_digits);
-      if (zero && result_.samples.size() == 1 && !sees_own_error(rung, precision)) return {};
+      if (zero && result_.samples.size() == 1 && !sees_own_error(halvings, precision)) return {};
     }
-    if (result_.samples.size() < 2) throw NumericalError("its steps fail, however short");
-    if (std::optional<Convergence> found = at_long_steps(longest_rung, first, precision))
+    if (result_.samples.size() < 2)
+      throw NumericalError("every step fails, at every step size that was tried");
+    if (std::optional<Convergence> found = at_long_steps(fewest_halvings, first, precision))
       return found;
     result_.vanishes = true;
     return result_;
   }
 
-  /// The order of the defect, if it shows at the longest step that the method can take from rung
-  /// `first` on, before rung `end`.
+  /// The order of the defect, if it shows at the largest h that the method can take, from `first`
+  /// halvings of the time scale on and before `end`.
   std::optional<Convergence> at_long_steps(int first, int end, Precision precision) {
-    for (int rung = first; rung < end; ++rung) {
-      const std::optional<bool> zero = is_zero(rung, precision);
+    for (int halvings = first; halvings < end; ++halvings) {
+      const std::optional<bool> zero = is_zero(halvings, precision);
       if (zero == true) break;
       // At a long step an implicit equation may have jumped to another root. A true defect is still
       // there at half the step, given the digits to see it.
       const Precision widest = usable_precisions(sampler_.scheme(), fixed_, 0).back();
-      if (zero == false && is_zero(rung + 1, widest) == false)
-        return descend(rung, precision.digits());
+      if (zero == false && is_zero(halvings + 1, widest) == false)
+        return descend(halvings, precision.digits());
     }
     return std::nullopt;
   }
 
  private:
-  [[nodiscard]] BigFloat step(int rung) const {
-    return ldexp(BigFloat(1, 64), sampler_.top() - rung);
+  [[nodiscard]] BigFloat step(int halvings) const {
+    return ldexp(BigFloat(1, 64), sampler_.top() - halvings);
   }
 
   /// Empty if the step fails.
-  std::optional<bool> is_zero(int rung, Precision precision) {
-    const auto evaluation = sampler_(step(rung), precision);
+  std::optional<bool> is_zero(int halvings, Precision precision) {
+    const auto evaluation = sampler_(step(halvings), precision);
     if (!evaluation) return std::nullopt;
     if (evaluation->size > evaluation->floor) return false;
-    const double h = step(rung).to_double();
+    const double h = step(halvings).to_double();
     result_.samples.push_back(
         Sample{h, evaluation->size / h, precision}.exclude(Exclusion::rounding_level));
     level_ =
@@ -103,19 +104,19 @@ class ZeroTest {
     return true;
   }
 
-  bool sees_own_error(int rung, Precision precision) {
+  bool sees_own_error(int halvings, Precision precision) {
     DefectSampler own_error = sampler_.with_defect(local_error());
     // It mostly shows in half the digits, which cost a quarter as much.
     const Precision fewer = usable_precisions(sampler_.scheme(), fixed_, ladder_digits).front();
-    auto own = own_error(step(rung), std::min(fewer, precision));
+    auto own = own_error(step(halvings), std::min(fewer, precision));
     if (fewer < precision && !(own && own->size > 2 * own->floor))
-      own = own_error(step(rung), precision);
+      own = own_error(step(halvings), precision);
     return own && own->size >= std::pow(level_, visible_power) * own->scale && own->size > 0;
   }
 
-  Convergence descend(int rung, int digits) {
+  Convergence descend(int halvings, int digits) {
     Convergence found =
-        descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), rung);
+        descend_ladder(sampler_, usable_precisions(sampler_.scheme(), fixed_, digits), halvings);
     found.is_nonzero =
         std::ranges::any_of(found.samples, [](const Sample& sample) { return sample.counts(); });
     if (!found.is_nonzero || found.order ||
@@ -181,14 +182,16 @@ Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
           : precisions.front();
   for (const Place& place : places_for_zero(problem, options)) {
     DefectSampler there(scheme, problem, defect, options.progress, place);
-    constexpr int rungs_to_try = 8;
-    if (auto found = ZeroTest(there, options.precision).at_long_steps(0, rungs_to_try, elsewhere)) {
+    constexpr int step_sizes_to_try = 8;
+    if (auto found =
+            ZeroTest(there, options.precision).at_long_steps(0, step_sizes_to_try, elsewhere)) {
       note_place(*found, place);
       return *found;
     }
   }
   if (near) return *near;
-  throw NumericalError("the method's own error is too near rounding level to judge by");
+  throw NumericalError(
+      "the local error is too near rounding level for a vanishing defect to show anything");
 }
 
 Convergence order_at(const Scheme& scheme, const Problem& problem,

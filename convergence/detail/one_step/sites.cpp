@@ -156,7 +156,7 @@ Survey compute_survey(const Problem& problem, const Constant& end, const Progres
     if (k > 0 && k < steps.size() && std::ranges::count(chosen, k) == 0) chosen.push_back(k);
   };
   choose(std::min_element(track.log_radii.begin() + 1, track.log_radii.end()), track.log_radii);
-  // The shares are multiples of the golden ratio, which fall in step with no period.
+  // The fractions are multiples of the golden ratio, which fall in step with no period.
   for (const double share : {0.618, 0.236, 0.854, 0.472, 0.09, 0.944}) {
     for (const std::vector<double>* measure : {&time, &action})
       choose(std::ranges::lower_bound(*measure, share * measure->back()), *measure);

@@ -111,7 +111,7 @@ std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& m
   std::vector<ConditionSystem::Moves> all(3, uncertainties);
   for (ConditionSystem::Moves& shaken : all) {
     for (std::size_t k = 0; k < shaken.size(); ++k) {
-      // Between a half and one reach, with either sign.
+      // Between a half and the whole of the uncertainty, with either sign.
       const auto draw = static_cast<long>(random() % 1024);
       shaken[k] *= fraction((draw % 2 == 0 ? 1 : -1) * (1024 + draw), 2048);
       if (!moves.empty()) shaken[k] += moves[k];

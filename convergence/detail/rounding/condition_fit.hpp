@@ -52,7 +52,8 @@ class ConditionSystem {
     long double residual;
   };
 
-  /// The least moves that meet the goals, where each number may move by some of its `reaches`.
+  /// The least moves that meet the goals, where each number may move by a small multiple of its
+  /// uncertainty.
   [[nodiscard]] Fit fit(std::span<const Goal> goals, const std::vector<Rational>& uncertainties,
                         const LeastChangeGoal& accuracy) const;
 
@@ -88,12 +89,13 @@ long double measured_resolution();
 
 /// No true error of a method is this small, so there is no need to be thrifty with fits.
 bool is_surely_rounding(long double change);
-/// Moves within reach cannot remove a larger residual.
+/// Moves within the uncertainties cannot remove a larger residual.
 long double removable_residual(long double change);
 /// Whether a fit is likely to remove the residual, and not merely able to.
 bool looks_like_rounding(long double residual, long double change);
 
-/// A few sets of moves that each differ from `moves` by up to one reach, at random but repeatably.
+/// A few sets of moves that each differ from `moves` by up to each number's uncertainty, at random
+/// but repeatably.
 std::vector<ConditionSystem::Moves> shaken_moves(const ConditionSystem::Moves& moves,
                                                  const std::vector<Rational>& uncertainties);
 

@@ -40,11 +40,12 @@ std::string compare_steps(const Method& typed, const Method& restored, long doub
       distance(own->increment(), other->increment()) / largest(own->increment());
   if (share > most_amplification * std::max(rounding, precision.epsilon())) {
     throw NumericalError(
-        fmt::format("moving the last digits of {} changes a step by the share {}, so they are too "
+        fmt::format("moving the last digits of {} changes the increment of a step by a relative "
+                    "{}, so they are too "
                     "few to tell what method is meant",
                     typed.name(), scientific(share, 2)));
   }
-  return fmt::format(", whose step differs from the typed method's by the share {}",
+  return fmt::format(", whose increment differs from the typed method's by a relative {}",
                      scientific(share, 1));
 }
 

@@ -9,7 +9,8 @@
 #include <driftless/series/detail/theory.hpp>
 
 // Published coefficients are rounded, and a verdict must excuse that and nothing more. So every
-// verdict is that of the best method whose coefficients lie within reach of the typed ones.
+// verdict is that of the best method whose coefficients lie within the uncertainties of the typed
+// ones.
 
 namespace driftless::detail {
 

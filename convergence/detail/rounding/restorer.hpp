@@ -21,9 +21,9 @@ class Restorer {
   using Moves = ConditionSystem::Moves;
   using Outcome = LeastChange::Outcome;
 
-  /// Conditions hold once their residuals are this share of the smallest reach. No slip in a typed
-  /// digit is that small.
-  static constexpr long double enough_share = 1e-9L;
+  /// Conditions hold once their residuals are this fraction of the smallest uncertainty. No slip in
+  /// a typed digit is that small.
+  static constexpr long double enough_fraction = 1e-9L;
   /// A fit goes on to this, so that the error of a step stands clear of it at steps that are tiny.
   static constexpr long double usual_aim = 1e-70L;
   /// What a residual of the fit can grow to in a condition that follows from the fitted ones.
@@ -45,9 +45,9 @@ class Restorer {
     }
     if (finest < finest_place)
       throw InputError(method.name() + ": the limit for a rounded number is 2000 decimal places");
-    const long double aim = std::min(highest_aim, finest * enough_share * enough_share);
+    const long double aim = std::min(highest_aim, finest * enough_fraction * enough_fraction);
     accuracy_ = {largest_move_factor, smallest,
-                 std::max(smallest * enough_share, system.resolution()),
+                 std::max(smallest * enough_fraction, system.resolution()),
                  std::max(aim, system.resolution())};
     residual_ = accuracy_.aim;
     is_blurred_ = accuracy_.aim * spread > smallest;
@@ -82,7 +82,7 @@ class Restorer {
   [[nodiscard]] long double tolerance() const { return spread * residual_; }
   [[nodiscard]] const Reading& reading() const { return readings_[reading_]; }
   [[nodiscard]] std::vector<Rational> uncertainties() const { return uncertainties(reading_); }
-  /// False if the typed numbers meet every condition that any within reach do.
+  /// False if the typed numbers meet every condition that any within their uncertainties do.
   [[nodiscard]] bool has_moved() const { return !moves.empty() || is_blurred_; }
 
   Moves moves;

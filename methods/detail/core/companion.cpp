@@ -3,17 +3,6 @@
 
 namespace driftless::detail {
 
-std::string order_name(CompanionKind kind) {
-  constexpr std::array names{"embedded order", "dense order", "order for general problems",
-                             "order for separable problems", "order for quadratic kinetic energy"};
-  return names.at(static_cast<std::size_t>(kind));
-}
-
-std::optional<int> claimed_order(const Claims& claims, CompanionKind kind) {
-  if (kind == CompanionKind::embedded) return claims.embedded_order;
-  return kind == CompanionKind::dense ? claims.dense_order : std::nullopt;
-}
-
 std::optional<Method> companion_of(const Method& method, CompanionKind which) {
   const MethodData& main = method.data();
   const auto found = main.companions.find(which);
@@ -27,9 +16,11 @@ std::optional<Method> companion_of(const Method& method, CompanionKind which) {
   data->source += suffix;
   data->family = found->second.family;
   data->description = found->second.note;
-  data->claims = {.order = claimed_order(main.claims, which)};
+  data->claims = {};
+  if (which == CompanionKind::embedded) data->claims.order = main.claims.embedded_order;
+  if (which == CompanionKind::dense) data->claims.order = main.claims.dense_order;
   data->companions.clear();
-  if (which >= CompanionKind::general) data->needs = main.needs.unpartitioned();
+  if (is_for_another_class(which)) data->needs = main.needs.unpartitioned();
   // Its rounded numbers are restored for its own conditions, so that a fault in one set of weights
   // leaves the verdicts on the others alone.
   if (main.restoration) data->restoration = std::make_shared<RestorationSlot>();

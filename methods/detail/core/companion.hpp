@@ -24,16 +24,13 @@ enum class CompanionKind : std::uint8_t {
   quadratic,
 };
 
+constexpr bool is_for_another_class(CompanionKind kind) { return kind >= CompanionKind::general; }
+
 /// From the widest class to the narrowest.
 inline constexpr std::array class_kinds{
     std::pair{CompanionKind::general, ProblemClass{}},
     std::pair{CompanionKind::separable, ProblemClass::separable()},
     std::pair{CompanionKind::quadratic, ProblemClass::quadratic_kinetic_energy()}};
-
-/// "embedded order", "order for separable problems", ...
-std::string order_name(CompanionKind kind);
-/// The order that `claims` give to such a companion.
-std::optional<int> claimed_order(const Claims& claims, CompanionKind kind);
 
 struct Companion {
   std::shared_ptr<const AnyFamily> family;

@@ -1,19 +1,50 @@
 #include <array>
+#include <stdexcept>
 
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/claims_file.hpp>
 
+// This needs the type ClaimKey.
+#include <driftless/detail/claim_keys.hpp>
+
 namespace driftless::detail {
 namespace {
 
-constexpr std::array order_claims{
+/// No method has a higher order, and levels take this number for "every order".
+constexpr long highest_claim = 1000;
+
+/// These claims have members of their own, for programs that set them in C++.
+constexpr std::array integer_members{
     std::pair{"order", &Claims::order}, std::pair{"embedded_order", &Claims::embedded_order},
-    std::pair{"dense_order", &Claims::dense_order}, std::pair{"stage_order", &Claims::stage_order}};
-constexpr std::array yes_or_no_claims{
+    std::pair{"dense_order", &Claims::dense_order}, std::pair{"stage_order", &Claims::stage_order},
+    std::pair{"conjugate_symplectic_order", &Claims::conjugate_symplectic_order}};
+constexpr std::array boolean_members{
     std::pair{"symmetric", &Claims::symmetric}, std::pair{"symplectic", &Claims::symplectic},
     std::pair{"a_stable", &Claims::a_stable}, std::pair{"l_stable", &Claims::l_stable}};
+
+void set_claim(Claims& claims, const ClaimKey& key, int value) {
+  for (const auto& [name, member] : integer_members) {
+    if (name == key.name) return static_cast<void>(claims.*member = value);
+  }
+  for (const auto& [name, member] : boolean_members) {
+    if (name == key.name) return static_cast<void>(claims.*member = value != 0);
+  }
+  claims.further[std::string(key.name)] = value;
+}
+
+int read_claim(const Entry& entry, const ClaimKey& key) {
+  if (key.kind == ClaimKey::Kind::boolean) return entry.boolean() ? 1 : 0;
+  if (key.kind == ClaimKey::Kind::integer_or_every && lower_case(entry.text()) == "every")
+    return Claims::every_order;
+  return static_cast<int>(entry.integer(0, highest_claim));
+}
+
+std::string claim_text(const ClaimKey& key, int value) {
+  if (key.kind == ClaimKey::Kind::boolean) return value != 0 ? "true" : "false";
+  return value == Claims::every_order ? R"("every")" : std::to_string(value);
+}
 
 const std::vector<std::string>& conservation_names() {
   static const std::vector<std::string> names{"energy", "quadratic", "invariants"};
@@ -22,48 +53,51 @@ const std::vector<std::string>& conservation_names() {
 
 }  // namespace
 
+const ClaimKey& claim_key(std::string_view name) {
+  const auto* found = std::ranges::find(claim_keys, name, &ClaimKey::name);
+  if (found == claim_keys.end())
+    throw std::logic_error(fmt::format("no property has the claim '{}'", name));
+  return *found;
+}
+
+std::optional<int> claimed_value(const Claims& claims, const ClaimKey& key) {
+  for (const auto& [name, member] : integer_members) {
+    if (name == key.name) return claims.*member;
+  }
+  for (const auto& [name, member] : boolean_members) {
+    if (name == key.name) return claims.*member;
+  }
+  const auto found = claims.further.find(std::string(key.name));
+  return found == claims.further.end() ? std::nullopt : std::optional(found->second);
+}
+
 Conservation read_conservation(const Entry& entry) {
   return static_cast<Conservation>(entry.choice(conservation_names()));
 }
 
 void read_claims(const Entry& table, Claims& claims, const std::vector<std::string>& other_keys) {
-  std::vector<std::string> keys{"conserves", "conjugate_symplectic_order"};
-  for (const auto& [key, member] : order_claims) keys.emplace_back(key);
-  for (const auto& [key, member] : yes_or_no_claims) keys.emplace_back(key);
-  keys.insert(keys.end(), other_keys.begin(), other_keys.end());
-  table.allow_keys(keys);
-  for (const auto& [key, member] : order_claims) {
-    if (const Entry* order = table.find(key)) claims.*member = order->integer(0, 1000);
+  std::vector<std::string> names{"conserves"};
+  for (const ClaimKey& key : claim_keys) names.emplace_back(key.name);
+  names.insert(names.end(), other_keys.begin(), other_keys.end());
+  table.allow_keys(names);
+
+  for (const ClaimKey& key : claim_keys) {
+    if (const Entry* entry = table.find(std::string(key.name)))
+      set_claim(claims, key, read_claim(*entry, key));
   }
-  for (const auto& [key, member] : yes_or_no_claims) {
-    if (const Entry* value = table.find(key)) claims.*member = value->boolean();
-  }
-  if (const Entry* what = table.find("conserves")) {
-    claims.conserves = read_conservation(*what);
-  }
-  if (const Entry* order = table.find("conjugate_symplectic_order")) {
-    claims.conjugate_symplectic_order =
-        lower_case(order->text()) == "every" ? Claims::every_order : order->integer(0, 1000);
-  }
+  if (const Entry* what = table.find("conserves")) claims.conserves = read_conservation(*what);
 }
 
 std::string claims_text(const Claims& claims) {
-  std::vector<std::string> keys;
-  const auto add = [&](const char* key, const auto& value) {
-    if (value) keys.push_back(fmt::format("{} = {}", key, *value));
-  };
-  for (const auto& [key, member] : order_claims) add(key, claims.*member);
-  for (const auto& [key, member] : yes_or_no_claims) add(key, claims.*member);
-  if (claims.conserves) {
-    keys.push_back(fmt::format("conserves = \"{}\"",
-                               conservation_names()[static_cast<std::size_t>(*claims.conserves)]));
+  std::vector<std::string> parts;
+  for (const ClaimKey& key : claim_keys) {
+    if (const std::optional<int> value = claimed_value(claims, key))
+      parts.push_back(fmt::format("{} = {}", key.name, claim_text(key, *value)));
   }
-  if (claims.conjugate_symplectic_order == Claims::every_order) {
-    keys.emplace_back("conjugate_symplectic_order = \"every\"");
-  } else {
-    add("conjugate_symplectic_order", claims.conjugate_symplectic_order);
-  }
-  return joined(keys);
+  if (claims.conserves)
+    parts.push_back(fmt::format("conserves = \"{}\"",
+                                conservation_names()[static_cast<std::size_t>(*claims.conserves)]));
+  return joined(parts);
 }
 
 }  // namespace driftless::detail

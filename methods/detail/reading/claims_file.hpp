@@ -8,6 +8,20 @@
 
 namespace driftless::detail {
 
+/// A key of the table `claims`, from verdicts/properties/list.cmake.
+struct ClaimKey {
+  enum class Kind : std::uint8_t { integer, integer_or_every, boolean };
+
+  std::string_view name;
+  Kind kind;
+};
+
+/// Throws std::logic_error for a key that is not in the list.
+const ClaimKey& claim_key(std::string_view name);
+
+/// True is 1, and false is 0.
+std::optional<int> claimed_value(const Claims& claims, const ClaimKey& key);
+
 /// Overwrites the claims that `table` gives. It may also hold `other_keys`.
 void read_claims(const Entry& table, Claims& claims,
                  const std::vector<std::string>& other_keys = {});

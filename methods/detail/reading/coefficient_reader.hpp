@@ -27,7 +27,7 @@ void read_stage_times(MethodReader& reader, const Entry* c, const std::string& m
 /// The keys A, b and c.
 Tableau read_tableau(MethodReader& reader);
 
-/// Whether `terms` add up to `wanted`, to within the share `relative_doubt` of their sizes.
+/// Whether `terms` add up to `wanted`, to within `relative_doubt` times the sum of their moduli.
 bool adds_up(std::span<const Constant> terms, const Constant& wanted, long double relative_doubt);
 Constant sum_of(std::span<const Constant> terms);
 void warn_unless_consistent(MethodReader& reader, const Entry& place,

@@ -15,7 +15,7 @@ namespace {
 constexpr int digits_of_a_printed_double = 17;
 
 /// The fractions of one table are made to a common tolerance, so one with an unusually long
-/// denominator is no better than the others. Its reach is widened towards theirs, up to this
+/// denominator is no better than the others. Its uncertainty is widened towards theirs, up to this
 /// factor. Prince and Dormand's of order 8 are all right to about 1e-18, though 1/q^2 goes down to
 /// 4e-21.
 constexpr int most_widening = 30;

@@ -37,7 +37,7 @@ struct Reading {
   std::optional<int> digits = std::nullopt;
   /// The median of 1/q^2 over the long fractions.
   Rational typical_fraction = 0;
-  /// Every reach is this many times as wide.
+  /// Every uncertainty is multiplied by this.
   Rational widening = 1;
   /// Decimals with fewer significant digits than this are exact, whatever else is said.
   int shortest = 0;
@@ -53,8 +53,9 @@ struct Reading {
 /// The readings that the numbers suggest, the tighter first; none if they can only be exact.
 std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers);
 
-/// A fit finds the least moves in the 2-norm, which can be several reaches in one number even where
-/// moves within one reach exist. Numbers that were computed in double are off by a few, too.
+/// A fit finds the least moves in the 2-norm, which can be several times one number's uncertainty
+/// even where a solution within the uncertainties exists. Numbers computed in double are also off
+/// by a few.
 inline constexpr double largest_move_factor = 10;
 
 /// Collects a method's typed numbers while it is read, and can move them.
@@ -70,7 +71,7 @@ class Rounding {
   std::shared_ptr<const Entry> edited;
   [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
   [[nodiscard]] std::optional<int> digits_for_all() const { return digits_; }
-  /// The share of their size by which sums of the numbers so far may be off.
+  /// The relative error that sums of the numbers read so far may have.
   [[nodiscard]] long double relative_doubt() const { return doubt_since(0); }
   /// The same for the numbers that were read since a call of mark().
   [[nodiscard]] long double doubt_since(std::size_t mark) const;

@@ -4,7 +4,7 @@
 
 namespace driftless::detail {
 
-/// Substeps of one method, with these shares of the step.
+/// Substeps of one method, with these fractions of the step size.
 struct Composition {
   Method of;
   std::vector<Constant> weights;

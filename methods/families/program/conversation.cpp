@@ -89,7 +89,7 @@ class Conversation {
 
   void wait() {
     constexpr int milliseconds = 20;
-    // A step that takes this share of a job's time limit is what has used that up.
+    // A step that takes this fraction of a job's time limit is what has used that up.
     constexpr double share_of_a_hang = 0.5;
     if (has_ended_) fail(process_.ending() + " in the middle of a step");
     if (log_bytes_ + process_.output.size() + process_.errors.size() >

@@ -101,15 +101,16 @@ void require_a_sensible_step(const OutsideCode& code, SystemData& data, const Pr
     }
   }
   if (!has_stepped)
-    throw ProgramFailure(fmt::format("every step on {} fails, however short: {}", problem.name(),
-                                     refusal.value_or("")));
+    throw ProgramFailure(
+        fmt::format("every step on {} fails, at every step size that was tried: {}", problem.name(),
+                    refusal.value_or("")));
 }
 
 /// Empty unless a short step follows the field forwards, and not backwards.
 std::string fault_of_negative_steps(const OutsideCode& code, SystemData& data,
                                     const System::Vector& x) {
   constexpr double h = 0x1p-10;
-  // At so short a step, a consistent scheme differs from Euler's by far less than this share.
+  // At so short a step, a consistent scheme differs from Euler's by far less than this fraction.
   constexpr double share = 0.1;
   System::Vector rate(x.size());
   data.field(0, x, rate);

@@ -9,8 +9,9 @@
 namespace driftless::detail {
 namespace {
 
-/// Dense output is measured at this share of the step. It is far from the simple fractions at which
-/// an interpolant may be better than elsewhere, and near enough to 1 for high powers to count.
+/// Dense output is measured at this fraction of the step. It is far from the simple fractions at
+/// which an interpolant may be better than elsewhere, and near enough to 1 for high powers to
+/// count.
 Constant sampled_theta() { return fraction(43, 59); }
 
 /// Adds the stage that evaluates the field at the result, which many libraries leave unwritten.

@@ -69,7 +69,7 @@ class Substeps {
   struct Substep {
     std::size_t part;
     Real weight;
-    /// The share of the step that the drifts before it have taken.
+    /// The fraction of the step that the drifts before it have taken.
     Real elapsed;
   };
 

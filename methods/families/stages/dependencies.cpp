@@ -129,7 +129,7 @@ CompiledStages compile_stages(const StageSystem& system, Scope& constants, Graph
   std::exception_ptr first_fault;
   for (Assumptions& assumed : choices_of_types(vectors)) {
     try {
-      // Any share of x gives the same equations, but the right one gives a good first guess.
+      // Any multiple of x gives the same equations, but the right one gives a good first guess.
       StageCompiler compiler(system, assumed, constants, graph);
       CompiledStages formulas = compiler.run();
       Assumptions better = compiler.found();

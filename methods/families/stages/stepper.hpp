@@ -168,7 +168,7 @@ class StagesEquations final : public StepEquations<Real> {
     }
   }
 
-  /// One round of fixed-point iteration. Returns the change as a share of the stages.
+  /// One round of fixed-point iteration. Returns the change, relative to the stages.
   Magnitude<Real> take_round() {
     sweep(rule_.current());
     Magnitude<Real> change = 0;

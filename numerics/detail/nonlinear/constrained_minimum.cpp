@@ -35,7 +35,7 @@ class Search {
   /// nearest root, which the first step of SLSQP may jump over.
   void follow_newton() {
     constexpr double least_gain = 3;
-    // This share of the diagonal picks the shortest step where the constraints leave freedom.
+    // This fraction of the diagonal picks the shortest step where the constraints leave freedom.
     constexpr double damping = 1e-10;
     const std::size_t n = x.size();
     for (std::vector<double> next = x; move_to(next);) {

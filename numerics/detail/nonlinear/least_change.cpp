@@ -20,9 +20,9 @@ using Vector = std::vector<BigFloat>;
 /// The damping is the residual over this many times the largest move. So a direction that needs a
 /// permitted move is taken almost in full, and one that needs far more is left alone.
 constexpr double damping_margin = 3;
-/// A step that promises to keep this share of the residual needs moves far beyond the limit.
+/// A step that promises to keep this fraction of the residual needs moves far beyond the limit.
 constexpr long double hopeless = 0.9L;
-/// An old Jacobian is kept while each step leaves no more than this share.
+/// An old Jacobian is kept while each step leaves no more than this fraction.
 constexpr long double brisk = 0.02L;
 /// At a double root, each Jacobian gains only a factor 4.
 constexpr int most_jacobians = 60;

@@ -105,7 +105,7 @@ class NonlinearSolver {
   static constexpr int rounds_per_check = 6;
   static constexpr Size least_gain = 4096;
   /// An error of this many roundings is put down to rounding without further proof. Increments are
-  /// solved for to this share of one, which compensated summation can use.
+  /// solved for to this fraction of one, which compensated summation can use.
   static constexpr Size few_roundings = 16;
   /// Above this many roundings, an iteration in double is far from its end.
   static constexpr Size far_from_the_end = 4096;

@@ -222,7 +222,7 @@ Subgraph::Subgraph(const Graph& graph, std::span<const NodeId> roots) {
     const NodeId id = pending.top();
     pending.pop();
     if (!nodes_.empty() && nodes_.back() == id) continue;
-    // Once the subgraph has this share of the graph, one sweep over all nodes is quicker.
+    // Once the subgraph has this fraction of the graph, one sweep over all nodes is quicker.
     if (nodes_.size() > 64 && nodes_.size() > graph.size() / 64) {
       mark_all(graph, roots);
       return;

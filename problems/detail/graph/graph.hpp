@@ -83,7 +83,7 @@ class Subgraph {
   void mark_all(const Graph& graph, std::span<const NodeId> roots);
 
   std::vector<NodeId> nodes_;
-  /// The position of every node of the graph, if the subgraph is a large share of it.
+  /// The position of every node of the graph, if the subgraph is a large part of it.
   std::vector<NodeId> positions_;
 };
 

@@ -14,7 +14,7 @@ void require_same_for_either_root(const BSeries& a, int order, Judge& judge) {
     if (trees[t].colour != black) continue;
     TreeId other = white;
     for (const TreeId child : trees.children(t)) other = trees.graft(other, child);
-    judge.require("a(t) less its value for the other colour of the root", 0, a[t] - a[other],
+    judge.require("a(t) minus its value for the other colour of the root", 0, a[t] - a[other],
                   [&] { return std::vector{trees.name(t), trees.name(other)}; });
   }
 }
@@ -29,7 +29,7 @@ void require_for_nystrom(const BSeries& a, int order, Judge& judge) {
       const TreeId stem = trees.graft(black, v);
       return a[trees.graft(u, stem)] - a[u] * a[stem];
     };
-    judge.require("a(u*[v]) - a(u) a([v]), less the same with u and v exchanged", 0,
+    judge.require("a(u*[v]) - a(u) a([v]), minus the same with u and v exchanged", 0,
                   term(pair.u, pair.v) - term(pair.v, pair.u),
                   [&] { return std::vector{trees.name(pair.u), trees.name(pair.v)}; });
   }

@@ -7,7 +7,7 @@
 
 namespace driftless::detail {
 
-/// The theory of dense output, whose weights are polynomials in the share theta of the step. It
+/// The theory of dense output, whose weights are polynomials in the fraction theta of the step. It
 /// has order p if its local error is O(h^(p+1)) for every theta (Hairer, Norsett and Wanner,
 /// Solving Ordinary Differential Equations I, II.6).
 class DenseTheory final : public Theory {

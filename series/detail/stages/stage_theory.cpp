@@ -157,7 +157,7 @@ std::optional<Proof> tableau_proof(const StageAlgebra& tableau, ConditionKind pr
   for (std::size_t k = 1; k < tableau.size(); ++k) {
     const std::optional<StageAlgebra> other = with_factors_exchanged(tableau, k);
     if (other && meets(symplectic_tableau, reduced(*other)))
-      return Proof{true, "it is two steps that are symplectic when taken in the other order"};
+      return Proof{true, "it is a composition A B of two methods, and B A is symplectic"};
   }
   return std::nullopt;
 }

@@ -95,7 +95,7 @@ BSeries modified_equation(const BSeries& a) {
 }
 
 BSeries modifying_integrator(const BSeries& a) {
-  if (a[0].is_zero()) throw InputError("a method that does not move has no modifying integrator");
+  if (a[0].is_zero()) throw InputError("a method with a(o) = 0 has no modifying integrator");
   // The substitution law sums over the partitions of a tree. They are kept by the part that holds
   // the root and by their skeleton, weighted by the product of b over the other parts.
   using Partitions = std::map<std::pair<TreeId, TreeId>, Number>;

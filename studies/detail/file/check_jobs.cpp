@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/file/expectation.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 
@@ -97,8 +98,8 @@ Findings report_timing(Check check, const Trial& trial, const Quantity& quantity
   return {{check}, {}, {table}};
 }
 
-Findings judge(Check check, const Trial& printed, const std::optional<Trial>& corrected,
-               const Progress& progress) {
+Findings run_check(Check check, const Trial& printed, const std::optional<Trial>& corrected,
+                   const Progress& progress) {
   Quantity quantity = printed.compute(progress);
   if (printed.timed) return report_timing(std::move(check), printed, quantity);
   const bool holds = printed.expectation.is_met_by(quantity);
@@ -121,7 +122,8 @@ Findings judge(Check check, const Trial& printed, const std::optional<Trial>& co
   if (inconclusive) check.status = Status::inconclusive;
   add_sentence(check, quantity.note);
   check.trees = quantity.trees;
-  check.level = quantity.level;
+  if (quantity.verdict) check.level = baseline_level(quantity.verdict->found);
+  if (!corrected) check.verdict = quantity.verdict;
   check.error_constant = quantity.error_constant;
   return {{check}, {}, {}};
 }
@@ -149,9 +151,10 @@ void plan_check(StudyPlan& plan, StudyContext& context, const Entry& table) {
     const std::string note = settings.text("note");
     if (index + 1 == count) check.note = note;
     settings.finish();
-    plan.add({check.subject, title, check.name + settings.inputs,
-              [=](const Progress& progress) { return judge(check, printed, corrected, progress); },
-              printed.timed, check});
+    plan.add(
+        {check.subject, title, check.name + settings.inputs,
+         [=](const Progress& progress) { return run_check(check, printed, corrected, progress); },
+         printed.timed, check});
   }
 }
 

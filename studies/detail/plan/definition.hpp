@@ -2,7 +2,7 @@
 #pragma once
 
 #include <driftless/methods/method.hpp>
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 
 namespace driftless::detail {
 

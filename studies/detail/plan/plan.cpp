@@ -78,12 +78,4 @@ Results results_of_one_job(const std::string& title, Section section, Findings f
   return results;
 }
 
-Check make_check(const std::string& subject, const std::string& property) {
-  Check check;
-  check.name = subject + ": " + property;
-  check.subject = subject;
-  check.property = property;
-  return check;
-}
-
 }  // namespace driftless::detail

@@ -55,8 +55,6 @@ std::string inputs_of(const Scheme& scheme);
 std::string inputs_of(const Problem& problem);
 std::string inputs_of(const Constant& value);
 
-Check make_check(const std::string& subject, const std::string& property);
-
 /// Findings that come from no study, in the form that a report takes.
 Results results_of_one_job(const std::string& title, Section section, Findings findings);
 

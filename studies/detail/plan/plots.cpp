@@ -90,6 +90,23 @@ Curve drift_curve(const Drift& drift, const InvariantDrift& invariant, const std
   return curve;
 }
 
+Plot drift_plot(const DriftRun& run) {
+  const Drift& drift = run.drift;
+  Plot plot{"drift", "Drift", "", "time t", "error of the invariant", false, true, {}};
+  plot.caption = fmt::format(
+      "{} steps of h = {} on {}, in {}. Each point is the largest error since the one before.",
+      drift.steps, run.h.text(), run.problem, run.precision.name());
+  for (const InvariantDrift& each : drift.invariants)
+    plot.curves.push_back(drift_curve(drift, each, each.name));
+  if (!drift.times.empty()) {
+    const auto bound = static_cast<double>(drift.invariants[run.worst].rounding_bound);
+    plot.curves.push_back({"rounding bound",
+                           Curve::Style::guide,
+                           {{drift.times.front(), bound}, {drift.times.back(), bound}}});
+  }
+  return plot;
+}
+
 Plot drift_rate_plot(const SecularDrift& drift) {
   Plot plot{
       "drift-rate", "Secular drift", "", "step size h", "rate of area growth", true, true, {}};

@@ -4,7 +4,8 @@
 
 #include <driftless/conjugacy/conjugacy.hpp>
 #include <driftless/convergence/drift.hpp>
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
+#include <driftless/verdicts/detail/evidence.hpp>
 
 /// Measurements as the data of plots and tables.
 namespace driftless::detail {
@@ -25,6 +26,8 @@ Table order_table(const Measurement& order);
 
 /// Zeros cannot be drawn on a logarithmic axis, and are left out.
 Curve drift_curve(const Drift& drift, const InvariantDrift& invariant, const std::string& label);
+
+Plot drift_plot(const DriftRun& run);
 
 Plot drift_rate_plot(const SecularDrift& drift);
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <driftless/reports/results.hpp>
 #include <driftless/series/verdicts.hpp>
-#include <driftless/studies/results.hpp>
 
 namespace driftless::detail {
 

@@ -8,6 +8,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/problems/expression.hpp>
+#include <driftless/reports/detail/commands/outputs.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/plan/tuning_results.hpp>
@@ -66,7 +67,7 @@ bool draw_contours(const TuningProblem& problem, double x, double y, Plot& plot)
   const Matrix<double> norms = field([](const ErrorsAndResiduals& v) {
     return std::log(static_cast<double>(euclidean_norm(v.errors)));
   });
-  // Each contour encloses a given share of the window.
+  // Each contour encloses a given fraction of the window.
   std::vector<double> sorted = norms.entries();
   std::erase_if(sorted, [](double value) { return !std::isfinite(value); });
   std::ranges::sort(sorted);
@@ -93,21 +94,9 @@ bool draw_contours(const TuningProblem& problem, double x, double y, Plot& plot)
 
 }  // namespace
 
-Table optima_table(const TuningProblem& problem, const Tuning& tuning, int digits) {
-  Table table{"optima", "Local optima", {"error norm", "starts"}, {}};
-  table.columns.insert(table.columns.end(), problem.names().begin(), problem.names().end());
-  for (const Optimum& optimum : tuning.optima) {
-    std::vector<std::string>& row = table.rows.emplace_back();
-    row = {scientific(optimum.error_norm, 6), std::to_string(optimum.hits)};
-    for (const std::string& value : optimum.values)
-      row.push_back(exact(value).approximate(256).text(digits));
-  }
-  return table;
-}
-
 Results results_of(const TuningProblem& problem, const Tuning& tuning) {
   constexpr int shown_digits = 20;
-  Findings findings{{}, {}, {optima_table(problem, tuning, shown_digits)}};
+  Findings findings{{}, {}, {optima_table(problem.names(), tuning, shown_digits)}};
   const Optimum& best = tuning.optima.front();
   const auto coordinate = [&](std::size_t k) { return exact(best.values[k]).to_double(); };
   if (const std::size_t count = problem.names().size(); count <= 2) {

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <driftless/studies/results.hpp>
+#include <driftless/reports/results.hpp>
 #include <driftless/tuning/detail/tune.hpp>
 
 namespace driftless::detail {
 
 /// The optima as a table, and the error over one or two parameters as a plot.
 Results results_of(const TuningProblem& problem, const Tuning& tuning);
-
-Table optima_table(const TuningProblem& problem, const Tuning& tuning, int digits);
 
 }  // namespace driftless::detail

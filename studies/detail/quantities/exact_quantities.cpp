@@ -17,7 +17,8 @@
 #include <driftless/series/detail/stability/stability.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/studies/detail/quantities/quantity.hpp>
-#include <driftless/studies/detail/verdict/row.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/series.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -48,67 +49,27 @@ BSeries series_of(const Method& method, int order) {
   return require_b_series(restoration_of(method)->method, order);
 }
 
-Quantity quantity_of(const ExactVerdict& verdict) {
-  const Level level = level_of(verdict);
-  Quantity q =
-      level == Level::every() ? Quantity{.word = "every"} : Quantity::whole(level.lowest());
-  q.is_lower_bound = !level.is_known();
-  q.level = baseline_level(level);
-  q.note = verdict.criterion;
-  if (verdict.failure) {
-    q.note = "first failed condition: " + describe(*verdict.failure);
-    q.trees = verdict.failure->trees;
-  } else if (q.is_lower_bound) {
-    add_note(q.note,
-             fmt::format("checked on all trees with up to {} vertices", verdict.checked_to));
-  }
-  return q;
-}
-
-/// Where neither trees nor a criterion decide, `vanishes` may measure that there is no defect.
-template <class Verdict>
-Computation verdict(Settings& settings, const Scheme& scheme, Verdict SeriesVerdicts::* which,
-                    bool (*vanishes)(const Scheme&, const MeasureOptions&)) {
-  return [=, method = method_of(scheme), order = max_order(settings)](const Progress& progress) {
-    const SeriesVerdicts verdicts = analyse_series(method, order);
-    std::optional<ExactVerdict> found = verdicts.*which;
-    if (!found) throw InputError("the series of this method does not tell");
-    if (!found->order && !found->every_order && vanishes(scheme, {.progress = progress})) {
-      found->every_order = true;
-      found->criterion = fmt::format(
-          "it holds on all trees with up to {} vertices, and the measured defect vanishes",
-          found->checked_to);
+/// What the exact route shows, for the problems that the series is for. Trees never show that a
+/// property holds to every order, so steps are taken where they and the criteria leave that open.
+template <const Property& (*Which)()>
+Computation exact_level(Settings& settings, const Scheme& scheme) {
+  return [method = method_of(scheme), order = max_order(settings)](const Progress& progress) {
+    const SeriesVerdicts series = analyse_series(method, order);
+    const auto by = [&](Routes routes) {
+      Subject subject(method, {{.progress = progress}, routes, Effort::quick}, series);
+      return judge(subject, Which(), std::nullopt);
+    };
+    const Finding exact = by(Routes::exact);
+    const auto* verdict = exact.exact.as<ExactVerdict>();
+    if (verdict == nullptr) throw InputError("the series of this method does not tell");
+    if (!verdict->order && !verdict->every_order && Which != properties::order) {
+      if (const Finding both = by(Routes::both); both.answer() == Level::every())
+        return Quantity::of(both, Level::every(), Scale::order);
     }
-    Quantity q = quantity_of(*found);
-    q.inconclusive = verdicts.noise && found->uncertain;
-    add_note(q.note, verdicts.reading);
+    Quantity q = Quantity::of(exact, exact.exact.shown, Scale::order);
+    q.inconclusive = q.inconclusive || (series.noise && verdict->uncertain);
     return q;
   };
-}
-
-Computation exact_order(Settings& settings, const Scheme& scheme) {
-  return verdict(settings, scheme, &SeriesVerdicts::order,
-                 [](const Scheme&, const MeasureOptions&) { return false; });
-}
-
-Computation exact_symmetry(Settings& settings, const Scheme& scheme) {
-  return verdict(
-      settings, scheme, &SeriesVerdicts::symmetry,
-      [](const Scheme& s, const MeasureOptions& o) { return measure_symmetry(s, o).vanishes(); });
-}
-
-Computation exact_energy(Settings& settings, const Scheme& scheme) {
-  return verdict(settings, scheme, &SeriesVerdicts::energy,
-                 [](const Scheme& s, const MeasureOptions& o) {
-                   return measure_conservation(s, Conservation::energy, o).vanishes();
-                 });
-}
-
-template <auto Which>
-Computation exact_symplecticity(Settings& settings, const Scheme& scheme) {
-  return verdict(settings, scheme, Which, [](const Scheme& s, const MeasureOptions& o) {
-    return measure_symplecticity(s, o).vanishes();
-  });
 }
 
 /// [f, [f, f3]] on the trees of order 5, with f3 from the modified equation.
@@ -365,28 +326,26 @@ Computation tree_counts(Settings& settings) {
 }  // namespace
 
 QuantityTable exact_quantities() {
-  return {
-      {"exact-order", {exact_order}},
-      {"exact-symmetry-order", {exact_symmetry}},
-      {"exact-energy-order", {exact_energy}},
-      {"exact-pseudo-symplectic-order", {exact_symplecticity<&SeriesVerdicts::pseudo_symplectic>}},
-      {"exact-conjugate-symplectic-order",
-       {exact_symplecticity<&SeriesVerdicts::conjugate_symplectic>}},
-      {"coefficients", {coefficients}},
-      {"leading-error", {leading_error}},
-      {"smallest-defective-tree", {smallest_defective_tree}},
-      {"leading-defects", {leading_defects}},
-      {"composition-constants", {composition_constants}},
-      {"matrix", {matrix}},
-      {"kernel", {kernel}},
-      {"characteristic-polynomial", {characteristic_polynomial}},
-      {"eigenvalues", {eigenvalues}},
-      {"real-distinct-eigenvalues", {real_distinct}},
-      {"inverse-polynomial", {nullptr, inverse_polynomial}},
-      {"formula", {nullptr, formula}},
-      {"roots", {nullptr, roots}},
-      {"leaf-identity-failures", {nullptr, leaf_identity_failures}},
-      {"tree-counts", {nullptr, tree_counts}}};
+  return {{"exact-order", {exact_level<properties::order>}},
+          {"exact-symmetry-order", {exact_level<properties::symmetry>}},
+          {"exact-energy-order", {exact_level<properties::energy>}},
+          {"exact-pseudo-symplectic-order", {exact_level<properties::symplecticity>}},
+          {"exact-conjugate-symplectic-order", {exact_level<properties::conjugacy>}},
+          {"coefficients", {coefficients}},
+          {"leading-error", {leading_error}},
+          {"smallest-defective-tree", {smallest_defective_tree}},
+          {"leading-defects", {leading_defects}},
+          {"composition-constants", {composition_constants}},
+          {"matrix", {matrix}},
+          {"kernel", {kernel}},
+          {"characteristic-polynomial", {characteristic_polynomial}},
+          {"eigenvalues", {eigenvalues}},
+          {"real-distinct-eigenvalues", {real_distinct}},
+          {"inverse-polynomial", {nullptr, inverse_polynomial}},
+          {"formula", {nullptr, formula}},
+          {"roots", {nullptr, roots}},
+          {"leaf-identity-failures", {nullptr, leaf_identity_failures}},
+          {"tree-counts", {nullptr, tree_counts}}};
 }
 
 }  // namespace driftless::detail

@@ -14,44 +14,31 @@
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reference/reference.hpp>
+#include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/quantities/quantity.hpp>
-#include <driftless/studies/detail/verdict/examination.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
 
 namespace driftless::detail {
 namespace {
 
-Quantity order_of(const Convergence& c) {
-  Quantity q =
-      c.order ? Quantity::whole(*c.order) : Quantity{.word = "every", .inconclusive = !c.vanishes};
-  q.level = baseline_level(level_of(c));
-  q.note = c.note;
-  add_note(q.note, c.reading);
-  if (c.order) q.error_constant = static_cast<double>(c.constant);
-  return q;
-}
-
-Quantity holds(const Measurement& measurement) {
-  Quantity q = Quantity::yes_or_no(measurement.vanishes());
-  q.inconclusive = level_of(measurement.decisive()) == Level::unknown();
-  q.note = measurement.decisive().note;
-  add_note(q.note, measurement.decisive().reading);
-  q.level = baseline_level(level_of(measurement.decisive()));
-  return q;
-}
-
-/// `measure` takes the options of a measurement of slopes.
-template <class Measure>
-Computation with_options(Settings& settings, const Scheme& scheme, const Measure& measure) {
-  const std::optional<Problem> problem = settings.optional_problem();
+/// The level of a property, on the problem of the settings or else in general.
+Computation level_of_property(Settings& settings, const Scheme& scheme, const Property& property,
+                              Scale scale, bool takes_problem = true) {
+  const std::optional<Problem> problem = takes_problem ? settings.optional_problem() : std::nullopt;
   if (problem) require_fit(scheme, *problem);
-  return [=, precision = settings.precision()](const Progress& progress) {
-    return measure(MeasureOptions{problem, precision, progress});
+  return [=, &property, precision = settings.precision()](const Progress& progress) {
+    Subject subject(scheme, {{problem, precision, progress}, Routes::both, Effort::full});
+    const Finding finding = judge(subject, property, std::nullopt);
+    Quantity q = Quantity::of(finding, finding.answer(), scale);
+    if (const auto* measured = finding.measured_as<Measurement>();
+        measured != nullptr && measured->order() && scale == Scale::order)
+      q.error_constant = static_cast<double>(measured->decisive().constant);
+    return q;
   };
 }
 
 Computation order(Settings& settings, const Scheme& scheme) {
-  return with_options(settings, scheme,
-                      [=](const auto& o) { return order_of(measure_order(scheme, o).decisive()); });
+  return level_of_property(settings, scheme, properties::order(), Scale::order);
 }
 
 Computation order_counts(Settings& settings) {
@@ -64,57 +51,33 @@ Computation order_counts(Settings& settings) {
     Quantity counts{.numbers = std::vector<Rational>(orders.size()), .exact = true};
     for (const Computation& compute : each) {
       const Quantity one = compute(progress);
-      counts.inconclusive = counts.inconclusive || one.inconclusive;
+      counts.inconclusive = counts.inconclusive || one.inconclusive || one.is_lower_bound;
       for (std::size_t i = 0; i < orders.size(); ++i)
-        counts.numbers[i] += one.level == orders[i] ? 1 : 0;
+        counts.numbers[i] += one.verdict && one.verdict->found.order() == orders[i] ? 1 : 0;
     }
     return counts;
   };
 }
 
 Computation symmetric(Settings& settings, const Scheme& scheme) {
-  return with_options(settings, scheme,
-                      [=](const auto& o) { return holds(measure_symmetry(scheme, o)); });
+  return level_of_property(settings, scheme, properties::symmetry(), Scale::yes_or_no);
 }
 
 Computation conserves(Settings& settings, const Scheme& scheme) {
   const Entry* named = settings.find("what");
   const Conservation what = named == nullptr ? Conservation::energy : read_conservation(*named);
-  return with_options(settings, scheme,
-                      [=](const auto& o) { return holds(measure_conservation(scheme, what, o)); });
+  constexpr std::array kinds{properties::energy, properties::quadratic_invariants,
+                             properties::invariants};
+  return level_of_property(settings, scheme, kinds.at(static_cast<std::size_t>(what))(),
+                           Scale::yes_or_no);
 }
 
 Computation pseudo_symplectic_order(Settings& settings, const Scheme& scheme) {
-  return with_options(settings, scheme, [=](const auto& o) {
-    return order_of(measure_symplecticity(scheme, o).decisive());
-  });
+  return level_of_property(settings, scheme, properties::symplecticity(), Scale::order);
 }
 
 Computation conjugate_symplectic_order(Settings& settings, const Scheme& scheme) {
-  return [=, precision = settings.precision()](const Progress& progress) {
-    const MeasureOptions options{std::nullopt, precision, progress};
-    const SecularDrift drift =
-        secular_drift_of(scheme, measure_symplecticity(scheme, options), options);
-    Level level = level_of(drift);
-    Quantity q{.note = drift.note};
-    const std::optional<Method>& method = scheme.method();
-    if (drift.none_detected && !level.is_known() && method && has_series(*method)) {
-      // No run shows every order, but a criterion on the coefficients can.
-      const auto exact = analyse_series(*method, 1).conjugate_symplectic;
-      if (exact && exact->every_order == true) level = Level::every();
-    }
-    if (drift.order) {
-      q = Quantity::whole(*drift.order);
-      q.note = fmt::format("the secular drift has slope {:.2f}", drift.slope.value_or(0));
-    } else {
-      q.word = "every";
-      q.inconclusive = !level.is_known();
-      if (q.inconclusive && drift.none_detected)
-        q.note = "no drift was detected, which proves no order";
-    }
-    q.level = baseline_level(level);
-    return q;
-  };
+  return level_of_property(settings, scheme, properties::conjugacy(), Scale::order, false);
 }
 
 /// One integration, as the settings describe it.
@@ -251,6 +214,27 @@ Computation linear_step(Settings& settings, const Scheme& scheme) {
 }
 
 }  // namespace
+
+Quantity Quantity::of(const Finding& finding, Level level, Scale scale) {
+  Quantity q;
+  if (scale != Scale::order) {
+    q = yes_or_no(level == Level::every());
+    q.inconclusive = !level.holds();
+  } else if (level == Level::every()) {
+    q.word = "every";
+  } else {
+    q = whole(level.lowest());
+    q.is_lower_bound = !level.is_known();
+    q.inconclusive = !baseline_level(level);
+  }
+  Verdict& verdict = q.verdict.emplace(verdict_of(finding));
+  verdict.scale = scale;
+  verdict.found = level;
+  q.note = note_on(verdict);
+  if (const auto* failed = find_reason<reason::FailedCondition>(finding.exact.reasons))
+    q.trees = failed->condition.trees;
+  return q;
+}
 
 Quantity Quantity::of(const std::vector<BigFloat>& values) {
   Quantity q;

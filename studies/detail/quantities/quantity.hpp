@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <driftless/studies/detail/file/study_reader.hpp>
+#include <driftless/verdicts/detail/finding.hpp>
 
 namespace driftless::detail {
 
@@ -19,13 +20,17 @@ struct Quantity {
   bool inconclusive = false;
   std::string note = {};
   std::vector<std::string> trees = {};
-  std::optional<int> level = std::nullopt;
+
   std::optional<double> error_constant = std::nullopt;
   /// The one number is an order that holds at least.
   bool is_lower_bound = false;
+  /// Set if it is the level of a property.
+  std::optional<Verdict> verdict = std::nullopt;
 
   static Quantity whole(long number) { return {.numbers = {number}, .exact = true}; }
   static Quantity yes_or_no(bool holds) { return {.word = holds ? "yes" : "no"}; }
+  /// `level`, which is what the finding shows, as an order or else as yes or no.
+  static Quantity of(const Finding& finding, Level level, Scale scale);
   static Quantity of(const std::vector<BigFloat>& values);
   static Quantity of(long double value) { return of({BigFloat::exactly(value)}); }
 };

@@ -1,0 +1,143 @@
+#include <array>
+
+#include <fmt/format.h>
+
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/needs.hpp>
+#include <driftless/reports/detail/verdict/level_words.hpp>
+#include <driftless/reports/detail/verdict/reason_words.hpp>
+
+namespace driftless::detail {
+namespace {
+
+struct ReasonWords {
+  using Text = std::string;
+
+  Text operator()(const reason::FailedCondition& r) const {
+    return "first failed condition: " + describe(r.condition);
+  }
+  Text operator()(const reason::Criterion& r) const { return r.clause; }
+  Text operator()(const reason::SimplifyingAssumptions& r) const {
+    return "the simplifying assumptions are " + describe(r.facts);
+  }
+  Text operator()(const reason::Stability& r) const {
+    Text text = "the stability function is " + describe(r.function);
+    add_note(text, r.function.note);
+    return text;
+  }
+  Text operator()(const reason::SeriesFromSteps& r) const {
+    return "the B-series was measured from steps on the tree problem, with a relative error of " +
+           scientific(r.relative_error, 1);
+  }
+  Text operator()(const reason::NoSeries& r) const {
+    return r.was_sought_by_steps ? "there is no series, since " + r.why : r.why;
+  }
+  Text operator()(const reason::Lacks& r) const {
+    constexpr std::array texts{
+        "the scheme is not one tableau or one matrix M",
+        "no stability function is known for this scheme", "the scheme has no embedded weights",
+        "the scheme has no dense output", "the scheme runs on no problem with a constant S"};
+    return texts.at(static_cast<std::size_t>(r.part));
+  }
+  Text operator()(const reason::Companion& r) const { return r.note; }
+
+  Text operator()(const reason::Measured& r) const {
+    return r.problem.empty() ? r.note : fmt::format("on {}: {}", r.problem, r.note);
+  }
+  Text operator()(reason::EveryStepSymplectic /*r*/) const {
+    return "each step is symplectic, so there is no secular drift";
+  }
+  Text operator()(const reason::RoundingBound& r) const {
+    return fmt::format("rounding {}errors can add up to {}", r.includes_solver ? "and solver " : "",
+                       scientific(r.bound, 2));
+  }
+
+  Text operator()(const reason::NarrowerScope& r) const {
+    return fmt::format("the series is for {}, and so gives an upper bound", describe(r.scope));
+  }
+  Text operator()(const reason::DefectOutsideScope& r) const {
+    return r.scope.has(ProblemClass::constant_structure)
+               ? "the first defect shows only where S varies"
+               : "the first defect does not show on " + describe(r.scope);
+  }
+  Text operator()(reason::WiderScope /*r*/) const {
+    return "the series is for more problems than `needs` admits, and so gives a lower bound";
+  }
+  Text operator()(reason::OnlyEnergy /*r*/) const {
+    return "the series is for H, and so gives an upper bound";
+  }
+  Text operator()(reason::DependsOnGradient /*r*/) const {
+    return "every failed condition involves Q, the skew part of the discrete gradient's Jacobian, "
+           "so this gradient may do better";
+  }
+  Text operator()(reason::SeesOnlyField /*r*/) const {
+    return "for constant S, since the scheme evaluates only the field";
+  }
+  Text operator()(const reason::OnlyAutonomous& r) const {
+    return r.is_inconsistent
+               ? "for autonomous problems, since the method is not consistent"
+               : "for autonomous problems, since its step does not advance the time by h";
+  }
+  Text operator()(reason::HoldsIfAutonomous /*r*/) const {
+    return "the claim holds on the probes that do not depend on time";
+  }
+
+  Text operator()(const reason::TooSmallToMeasure& r) const {
+    return fmt::format(
+        "the residual of the condition is only {}, as from a wrong digit or a float literal. If "
+        "the coefficients are rounded, give their `digits`",
+        scientific(r.residual, 1));
+  }
+  Text operator()(reason::DefectBeyondTrees /*r*/) const {
+    return "the defect is of too high an order to be measured";
+  }
+  Text operator()(const reason::SettledBySeries& r) const {
+    return fmt::format(
+        "double cannot resolve this, so the series settles it: it holds {} orders beyond the "
+        "method's own",
+        r.orders_beyond);
+  }
+  Text operator()(reason::UndecidedFit /*r*/) const {
+    return "whether the rounding of the coefficients explains that could not be decided";
+  }
+  Text operator()(const reason::Rounded& r) const {
+    return r.residual > 0 ? fmt::format("{}; as typed, the conditions hold to {}", r.reading,
+                                        scientific(r.residual, 2))
+                          : r.reading;
+  }
+
+  Text operator()(reason::RoutesDisagree /*r*/) const {
+    return "the exact and the measured verdict disagree";
+  }
+  Text operator()(reason::SettledExactly /*r*/) const {
+    return "the exact verdict settles this; the measurement did not";
+  }
+  Text operator()(const reason::NotMeasured& r) const {
+    return r.is_claimed ? "the claim was not checked, since this run leaves its measurement out"
+                        : "this run leaves the measurement out";
+  }
+
+  Text operator()(const reason::NearMiss& r) const {
+    const std::optional<int> order = r.level.order();
+    return fmt::format(
+        "a near miss: {} if only {} digits of each number are right, and `digits = {}` accepts "
+        "that",
+        order ? fmt::format("it holds to order {}", *order) : "it holds", r.digits, r.digits);
+  }
+  Text operator()(const reason::HoldsWithNeeds& r) const {
+    return fmt::format("the claim holds with `needs = {}`", needs_text(r.needs));
+  }
+};
+
+}  // namespace
+
+Verdict::Remark remark_on(const reason::Any& why) {
+  return std::visit(
+      [](const auto& each) { return Verdict::Remark{each.code, ReasonWords{}(each)}; }, why);
+}
+
+void add_note(std::string& notes, const std::string& note) {
+  if (!note.empty()) notes += (notes.empty() ? "" : "; ") + note;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,123 @@
+#include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/detail/rules.hpp>
+
+namespace driftless::detail {
+namespace {
+
+bool settles(Level level, std::optional<Level> claimed) {
+  return claimed ? level.implies(*claimed) || level.excludes(*claimed) : level.is_known();
+}
+
+bool takes_steps(const Subject& subject, const Finding& finding) {
+  const Routes routes = subject.options().routes;
+  return finding.property->measured && routes != Routes::exact &&
+         (routes != Routes::exact_first || !settles(finding.exact.level, finding.claimed));
+}
+
+void conclude(Finding& finding) {
+  const Property& property = *finding.property;
+  const bool is_complete = finding.measured || !property.measured;
+  const Level seen = finding.measured_level();
+  finding.status = status_of(finding.claimed, finding.exact.level,
+                             is_complete ? std::optional(seen) : std::nullopt);
+  if (finding.status == Status::not_applicable && is_complete && property.is_always_defined &&
+      !finding.found().is_known())
+    finding.status = Status::inconclusive;
+
+  if (finding.routes_disagree()) {
+    finding.reasons.emplace_back(reason::RoutesDisagree{});
+  } else if (finding.measured && finding.status != Status::fail &&
+             settles(finding.found(), finding.claimed) && !settles(seen, finding.claimed)) {
+    finding.reasons.emplace_back(reason::SettledExactly{});
+  } else if (!is_complete && finding.status == Status::not_applicable &&
+             (finding.claimed || finding.found() == Level::unknown())) {
+    finding.reasons.emplace_back(reason::NotMeasured{finding.claimed.has_value()});
+  }
+}
+
+/// Without an exact route, a user cannot see that only a dependence on t breaks the claim.
+void note_time_dependence(Finding& finding, const std::vector<Problem>& probes) {
+  const auto* measurement = finding.measured_as<Measurement>();
+  if (measurement == nullptr || finding.exact.source != Source::none || !finding.claimed ||
+      !finding.falls_short())
+    return;
+  const Measurement autonomous = part_on(*measurement, probes, {ProblemClass::autonomous});
+  if (!autonomous.problems.empty() && level_of(autonomous.decisive()).implies(*finding.claimed))
+    finding.reasons.emplace_back(reason::HoldsIfAutonomous{});
+}
+
+void gather_evidence(Subject& subject, Finding& finding) {
+  const Property& property = *finding.property;
+  const std::vector<Problem> probes =
+      property.probes ? property.probes(subject) : std::vector<Problem>{};
+  if (property.exact && subject.takes_exact_route()) finding.exact = property.exact(subject);
+  if (property.probes) apply_scope(finding.exact, subject.problem_class(), probes);
+  if (takes_steps(subject, finding)) finding.measured = property.measured(subject);
+  if (!finding.measured) return;
+  compare_within_scope(finding.exact, *finding.measured, probes);
+  apply_resolution(subject, finding.exact, *finding.measured);
+  apply_undecided_fit(subject, finding);
+  note_time_dependence(finding, probes);
+}
+
+bool has_something_to_show(const Finding& finding) {
+  const Level found = finding.found();
+  return finding.claimed || found.is_known() || found.lowest() > 0 ||
+         (finding.measured && finding.measured->source != Source::none);
+}
+
+}  // namespace
+
+Finding judge(Subject& subject, const Property& property, std::optional<Level> claimed) {
+  Finding finding{&property, claimed};
+  Subject* about = property.companion ? subject.companion(*property.companion) : &subject;
+  if (about == nullptr) {
+    using enum reason::Lacks::Part;
+    finding.measured = no_evidence(reason::Lacks{
+        property.companion == CompanionKind::dense ? dense_output : embedded_weights});
+    conclude(finding);
+    return finding;
+  }
+
+  gather_evidence(*about, finding);
+  conclude(finding);
+  if (std::optional<reason::Rounded> rounded = about->rounding()) {
+    if (const auto* verdict = finding.exact.as<ExactVerdict>())
+      rounded->residual = verdict->largest_residual;
+    finding.reasons.emplace_back(std::move(*rounded));
+  }
+  if (const std::optional<Method>& method = about->scheme().method();
+      method && about != &subject && !method->description().empty())
+    finding.reasons.emplace_back(reason::Companion{method->description()});
+  return finding;
+}
+
+Finding judge(Subject& subject, const Property& property) {
+  return judge(subject, property, property.claim(subject.scheme().claims()));
+}
+
+Finding judge(const Measurement& measurement, const Property& property,
+              std::optional<Level> claimed) {
+  Finding finding{&property, claimed, {}, evidence_of(measurement)};
+  conclude(finding);
+  if (const Convergence& decisive = measurement.decisive(); decisive.digits_given)
+    finding.reasons.emplace_back(reason::Rounded{*decisive.digits_given, decisive.reading});
+  return finding;
+}
+
+std::vector<Finding> judge_all(Subject& subject) {
+  // With the order known, one expansion serves every property.
+  subject.order();
+  subject.series();
+  std::vector<Finding> findings;
+  for (const Property* property : all_properties()) {
+    if (property->is_long_run ||
+        (!property->claim(subject.scheme().claims()) && !property->applies(subject)))
+      continue;
+    if (Finding finding = judge(subject, *property); has_something_to_show(finding))
+      findings.push_back(std::move(finding));
+  }
+  return findings;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,40 @@
+#include <driftless/methods/detail/reading/claims_file.hpp>
+#include <driftless/verdicts/detail/property.hpp>
+
+namespace driftless::detail {
+
+std::function<std::optional<Level>(const Claims&)> claim_named(const char* key) {
+  return [&known = claim_key(key)](const Claims& claims) -> std::optional<Level> {
+    const std::optional<int> value = claimed_value(claims, known);
+    if (!value) return std::nullopt;
+    if (known.kind == ClaimKey::Kind::boolean) return Level::of(*value != 0);
+    return *value == Claims::every_order ? Level::every()
+                                         : Level::exactly(std::min(*value, Level::infinite - 1));
+  };
+}
+
+std::function<std::optional<Level>(const Claims&)> claim_to_conserve(Conservation what) {
+  return [what](const Claims& claims) {
+    return claims.conserves == what ? std::optional(Level::every()) : std::nullopt;
+  };
+}
+
+Property order_of_companion(std::string name, CompanionKind kind, const char* key) {
+  Property property = properties::order();
+  property.name = std::move(name);
+  property.claim = key != nullptr ? claim_named(key) : Property{"", Scale::order}.claim;
+  property.applies = [kind](Subject& subject) { return subject.companion(kind) != nullptr; };
+  property.companion = kind;
+  return property;
+}
+
+const Property& order_property(CompanionKind kind) {
+  return **std::ranges::find(all_properties(), kind, &Property::companion);
+}
+
+const std::vector<const Property*>& all_properties() {
+  static const std::vector<const Property*> all = properties::listed();
+  return all;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,63 @@
+// What a file of verdicts/properties/ supplies. docs/architecture.md tells how to add one.
+#pragma once
+
+#include <functional>
+
+#include <driftless/series/detail/theory.hpp>
+#include <driftless/verdicts/detail/subject.hpp>
+
+namespace driftless::detail {
+
+using Scale = Verdict::Scale;
+
+struct Property {
+  /// The name of its row, by which baselines match.
+  std::string name;
+  Scale scale;
+  /// Empty if nothing is claimed.
+  std::function<std::optional<Level>(const Claims&)> claim = [](const Claims&) {
+    return std::nullopt;
+  };
+  /// Whether `verify` judges it without a claim.
+  std::function<bool(Subject&)> applies = [](Subject&) { return false; };
+
+  /// The problems that it is measured on. Null for a property of the coefficients alone.
+  std::function<std::vector<Problem>(Subject&)> probes = nullptr;
+  /// Each route is null if the property has none.
+  std::function<Evidence(Subject&)> exact = nullptr;
+  /// This gives nothing if the effort of the options does not allow for it.
+  std::function<std::optional<Evidence>(Subject&)> measured = nullptr;
+
+  /// The conditions on the coefficients that it needs. Rounded coefficients are fitted to them, and
+  /// `polish` and `tune` impose them.
+  std::optional<ConditionKind> conditions = std::nullopt;
+  /// They also suffice, so a failed claim can be traced to a mistyped coefficient.
+  bool has_suspects = false;
+  /// Set if it is a property of this companion of the method.
+  std::optional<CompanionKind> companion = std::nullopt;
+  /// Every method has a definite level, so not finding it is inconclusive even without a claim.
+  bool is_always_defined = false;
+  /// It is one long run, which `verify` makes as a job of its own, and not under `quick`.
+  bool is_long_run = false;
+};
+
+/// Reads the claim with this key of verdicts/properties/list.cmake.
+std::function<std::optional<Level>(const Claims&)> claim_named(const char* key);
+
+/// Claims that the invariants of this kind are conserved.
+std::function<std::optional<Level>(const Claims&)> claim_to_conserve(Conservation what);
+
+/// The order of a companion, which is judged as a method of its own. `key` is null if no claim
+/// names it.
+Property order_of_companion(std::string name, CompanionKind kind, const char* key = nullptr);
+
+/// The property of `order_of_companion` for this kind.
+const Property& order_property(CompanionKind kind);
+
+/// In the order of their rows.
+const std::vector<const Property*>& all_properties();
+
+}  // namespace driftless::detail
+
+// This declares `const Property& NAME()` in detail::properties, for each line of the list.
+#include <driftless/detail/properties.hpp>

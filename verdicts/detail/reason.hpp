@@ -1,0 +1,215 @@
+// Why a verdict is what it is, as data. reports/detail/verdict/reason_words.cpp has the sentences.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <driftless/problems/detail/problem_class.hpp>
+#include <driftless/series/verdicts.hpp>
+#include <driftless/verdicts/level.hpp>
+
+namespace driftless::detail {
+namespace reason {
+
+// What the exact route rests on.
+
+struct FailedCondition {
+  static constexpr const char* code = "failed-condition";
+  ExactVerdict::Condition condition;
+};
+
+/// A finite criterion on the coefficients decides for every order.
+struct Criterion {
+  static constexpr const char* code = "criterion";
+  std::string clause;
+};
+
+struct SimplifyingAssumptions {
+  static constexpr const char* code = "simplifying-assumptions";
+  StageFacts facts;
+};
+
+struct Stability {
+  static constexpr const char* code = "stability-function";
+  StabilityFunction function;
+};
+
+struct SeriesFromSteps {
+  static constexpr const char* code = "series-from-steps";
+  double relative_error;
+};
+
+struct NoSeries {
+  static constexpr const char* code = "no-series";
+  std::string why;
+  bool was_sought_by_steps;
+};
+
+/// The scheme does not have what the property is about.
+struct Lacks {
+  static constexpr const char* code = "not-available";
+  enum class Part : std::uint8_t {
+    tableau,
+    stability_function,
+    embedded_weights,
+    dense_output,
+    constant_structure_probe
+  };
+  Part part;
+};
+
+/// What a reader should know of the embedded weights or the dense output.
+struct Companion {
+  static constexpr const char* code = "companion";
+  std::string note;
+};
+
+// What the measured route rests on.
+
+/// The note of a measurement, and the problem if that left it inconclusive.
+struct Measured {
+  static constexpr const char* code = "measurement";
+  std::string note;
+  std::string problem = {};
+};
+
+/// So no secular drift was sought.
+struct EveryStepSymplectic {
+  static constexpr const char* code = "every-step-symplectic";
+};
+
+/// What rounding errors, and those of inexact solves, can add up to over a run.
+struct RoundingBound {
+  static constexpr const char* code = "rounding-bound";
+  long double bound;
+  bool includes_solver;
+};
+
+// The problems that evidence is about.
+
+/// Some probes lie outside the class that the series is for.
+struct NarrowerScope {
+  static constexpr const char* code = "narrower-scope";
+  ProblemClass scope;
+  /// What holds on the others.
+  Level within;
+};
+
+struct DefectOutsideScope {
+  static constexpr const char* code = "defect-outside-scope";
+  ProblemClass scope;
+};
+
+/// The series is for more problems than the method runs on.
+struct WiderScope {
+  static constexpr const char* code = "wider-scope";
+};
+
+/// Of all invariants, the series tells of H only.
+struct OnlyEnergy {
+  static constexpr const char* code = "only-energy";
+};
+
+/// The series is for a class of discrete gradients, of which one may do better.
+struct DependsOnGradient {
+  static constexpr const char* code = "depends-on-gradient";
+};
+
+struct SeesOnlyField {
+  static constexpr const char* code = "sees-only-field";
+};
+
+/// The step does not advance t by h, so it was judged on autonomous problems.
+struct OnlyAutonomous {
+  static constexpr const char* code = "only-autonomous";
+  bool is_inconsistent;
+};
+
+struct HoldsIfAutonomous {
+  static constexpr const char* code = "holds-if-autonomous";
+};
+
+// What a route can resolve.
+
+struct TooSmallToMeasure {
+  static constexpr const char* code = "too-small-to-measure";
+  long double residual;
+};
+
+/// A criterion says that there is a defect, but of an order too high to be seen.
+struct DefectBeyondTrees {
+  static constexpr const char* code = "defect-beyond-trees";
+};
+
+struct SettledBySeries {
+  static constexpr const char* code = "settled-by-series";
+  int orders_beyond;
+};
+
+/// A fit of the rounded coefficients to the next order neither succeeded nor failed.
+struct UndecidedFit {
+  static constexpr const char* code = "undecided-fit";
+};
+
+/// The verdict is that of the restored method.
+struct Rounded {
+  static constexpr const char* code = "rounded";
+  int digits;
+  std::string reading;
+  /// The largest residual of the conditions for the coefficients as typed.
+  long double residual = 0;
+};
+
+// How the status came about.
+
+struct RoutesDisagree {
+  static constexpr const char* code = "routes-disagree";
+};
+
+struct SettledExactly {
+  static constexpr const char* code = "settled-exactly";
+};
+
+struct NotMeasured {
+  static constexpr const char* code = "not-measured";
+  bool is_claimed;
+};
+
+// What would make a claim hold.
+
+/// The property reaches `level` if only this many digits of each number are right.
+struct NearMiss {
+  static constexpr const char* code = "near-miss";
+  int digits;
+  Level level;
+};
+
+struct HoldsWithNeeds {
+  static constexpr const char* code = "holds-with-needs";
+  ProblemClass needs;
+};
+
+using Any =
+    std::variant<FailedCondition, Criterion, SimplifyingAssumptions, Stability, SeriesFromSteps,
+                 NoSeries, Lacks, Companion, Measured, EveryStepSymplectic, RoundingBound,
+                 NarrowerScope, DefectOutsideScope, WiderScope, OnlyEnergy, DependsOnGradient,
+                 SeesOnlyField, OnlyAutonomous, HoldsIfAutonomous, TooSmallToMeasure,
+                 DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
+                 SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds>;
+
+}  // namespace reason
+
+using Reasons = std::vector<reason::Any>;
+
+/// The first of this type, or null.
+template <class R>
+const R* find_reason(const Reasons& reasons) {
+  for (const reason::Any& each : reasons) {
+    if (const R* found = std::get_if<R>(&each)) return found;
+  }
+  return nullptr;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include <driftless/methods/detail/core/companion.hpp>
+#include <driftless/verdicts/detail/evidence.hpp>
+
+namespace driftless::detail {
+
+enum class Routes : std::uint8_t {
+  both,
+  exact,
+  measured,
+  /// Steps are taken only if the exact route leaves the question open.
+  exact_first,
+};
+
+/// Which long runs are made.
+enum class Effort : std::uint8_t {
+  quick,  ///< none
+  usual,  ///< all, but for a costly stepper only those that a claim needs
+  full,
+};
+
+struct JudgeOptions {
+  /// If this names a problem, the verdict is for that problem, and is measured.
+  MeasureOptions measure = {};
+  Routes routes = Routes::both;
+  Effort effort = Effort::usual;
+  /// The invariant that the conservation of energy is about, if not the first.
+  std::optional<std::string> invariant = std::nullopt;
+};
+
+/// A scheme under examination. It keeps what several properties need, and computes each part when
+/// it is first asked for.
+class Subject {
+ public:
+  explicit Subject(Scheme scheme, JudgeOptions options = {});
+  /// The exact route takes this series, or none.
+  Subject(Scheme scheme, JudgeOptions options, std::optional<SeriesVerdicts> series);
+
+  [[nodiscard]] const Scheme& scheme() const { return scheme_; }
+  [[nodiscard]] const JudgeOptions& options() const { return options_; }
+  [[nodiscard]] const MeasureOptions& measure() const { return options_.measure; }
+  [[nodiscard]] bool takes_exact_route() const;
+
+  /// The problems that its claims are about.
+  [[nodiscard]] ProblemClass problem_class() const;
+  /// The problem that the options name, or else the scheme's probes.
+  [[nodiscard]] std::vector<Problem> probes() const;
+
+  /// The same for a claim about invariants of this kind.
+  [[nodiscard]] std::vector<Problem> conservation_probes(Conservation what) const;
+
+  const Measurement& order();
+  /// Throws InputError without a problem that has a constant S.
+  const Measurement& symplecticity();
+
+  /// The series, expanded far enough for every property. Null if there is none.
+  const SeriesVerdicts* series();
+  /// The same, or one that is only expanded far enough to tell the order.
+  const SeriesVerdicts* series_for_order();
+  /// Why a series that was sought has not been found.
+  [[nodiscard]] const std::optional<reason::NoSeries>& no_series() const { return no_series_; }
+
+  /// Set if verdicts are those of a restored method.
+  const std::optional<reason::Rounded>& rounding();
+
+  /// Null if the method has no such companion.
+  Subject* companion(CompanionKind kind);
+
+ private:
+  enum class Depth : std::uint8_t { none, order, all };
+
+  const SeriesVerdicts* expand(Depth depth);
+  void expand_formulas(const Method& method);
+  void expand_steps();
+
+  Scheme scheme_;
+  JudgeOptions options_;
+  std::optional<Measurement> order_;
+  std::optional<Measurement> symplecticity_;
+  Depth depth_ = Depth::none;
+  std::optional<SeriesVerdicts> series_;
+  std::optional<reason::NoSeries> no_series_;
+  bool knows_rounding_ = false;
+  std::optional<reason::Rounded> rounding_;
+  std::map<CompanionKind, std::unique_ptr<Subject>> companions_;
+};
+
+/// One verdict of the series as evidence, with the class of problems that it is for.
+Evidence evidence_of(const SeriesVerdicts& series, const ExactVerdict& verdict, ProblemClass scope);
+
+/// The same for a property that is defined where S is constant. It shows nothing without a series.
+Evidence geometric_evidence(Subject& subject, std::optional<ExactVerdict> SeriesVerdicts::* which);
+
+/// One of the answers that the stability function gives.
+Evidence stability_evidence(Subject& subject, bool StabilityFunction::* which);
+
+}  // namespace driftless::detail

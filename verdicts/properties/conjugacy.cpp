@@ -1,0 +1,55 @@
+// The highest pseudo-symplectic order of chi^-1 . Phi . chi, over changes of coordinates chi.
+#include <driftless/methods/detail/core/probes.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/verdicts/detail/property.hpp>
+
+namespace driftless::detail {
+namespace {
+
+bool affords_secular_drift(const Subject& subject) {
+  const Scheme& scheme = subject.scheme();
+  const Effort effort = subject.options().effort;
+  // These runs would take a costly stepper minutes, and its series tells more.
+  if (effort == Effort::usual)
+    return !scheme.facts().step.is_costly() || scheme.claims().conjugate_symplectic_order;
+  return effort == Effort::full;
+}
+
+std::optional<Evidence> measured_conjugacy(Subject& subject) {
+  const Scheme& scheme = subject.scheme();
+  if (!symplecticity_probes(scheme).empty() && subject.symplecticity().vanishes())
+    return Evidence{.source = Source::vanishing_defect,
+                    .shown = Level::every(),
+                    .reasons = {reason::EveryStepSymplectic{}},
+                    .data = SecularDrift{.order = {},
+                                         .none_detected = true,
+                                         .slope = {},
+                                         .rates = {},
+                                         .note = {},
+                                         .is_symplectic = true}};
+  // A scheme that does not run on the probe is told so at once.
+  if (!affords_secular_drift(subject) && fits_conjugacy_probe(scheme)) return std::nullopt;
+  return evidence_of(
+      measure_secular_drift(scheme, subject.measure().precision, subject.measure().progress));
+}
+
+}  // namespace
+
+const Property& properties::conjugacy() {
+  static const Property property{
+      .name = "conjugate-symplectic order",
+      .scale = Scale::order,
+      .claim = claim_named("conjugate_symplectic_order"),
+      .applies = [](Subject&) { return true; },
+      .probes = [](Subject& subject) { return symplecticity_probes(subject.scheme()); },
+      .exact =
+          [](Subject& subject) {
+            return geometric_evidence(subject, &SeriesVerdicts::conjugate_symplectic);
+          },
+      .measured = measured_conjugacy,
+      .conditions = ConditionKind::conjugacy,
+  };
+  return property;
+}
+
+}  // namespace driftless::detail

@@ -1,0 +1,43 @@
+// A method has order p if its local error is O(h^(p+1)).
+#include <driftless/verdicts/detail/property.hpp>
+
+namespace driftless::detail {
+namespace {
+
+Evidence exact_order(Subject& subject) {
+  const SeriesVerdicts* series = subject.series_for_order();
+  if (series == nullptr) {
+    const std::optional<reason::NoSeries>& why = subject.no_series();
+    return why ? no_evidence(*why) : Evidence{};
+  }
+  ProblemClass scope;
+  if (series->order_is_for_constant_structure) scope = {ProblemClass::constant_structure};
+  if (series->order_is_linear) scope = scope & ProblemClass{ProblemClass::linear};
+  Evidence evidence = evidence_of(*series, series->order, scope);
+  if (series->order_is_lower_bound) {
+    evidence.level = evidence.level.or_more();
+    evidence.reasons.emplace_back(reason::DependsOnGradient{});
+  }
+  if (series->noise) evidence.reasons.emplace_back(reason::SeriesFromSteps{*series->noise});
+  return evidence;
+}
+
+}  // namespace
+
+const Property& properties::order() {
+  static const Property property{
+      .name = "order",
+      .scale = Scale::order,
+      .claim = claim_named("order"),
+      .applies = [](Subject&) { return true; },
+      .probes = &Subject::probes,
+      .exact = exact_order,
+      .measured = [](Subject& subject) { return evidence_of(subject.order()); },
+      .conditions = ConditionKind::order,
+      .has_suspects = true,
+      .is_always_defined = true,
+  };
+  return property;
+}
+
+}  // namespace driftless::detail
