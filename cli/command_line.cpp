@@ -288,8 +288,9 @@ class CommandLine {
     verify.add_option("METHOD", a_.methods, "Names or files; the whole catalogue if left out");
     digits_given(verify);
     claims(verify);
-    verify.add_flag("--quick", a_.quick,
-                    "Leave out the drift over time and the measured conjugacy");
+    verify.add_option("--problem", a_.problem,
+                      "Judge the claims on this problem, in place of the probes");
+    verify.add_flag("--quick", a_.quick, "Leave out the long runs that no claim depends on");
 
     CLI::App& compare = study("compare", "Several methods on one problem",
                               "compare my-scheme.toml rk4 avf --problem kepler");

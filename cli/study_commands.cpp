@@ -27,7 +27,11 @@ Study study_of(const Arguments& arguments) {
   for (const std::string& name :
        arguments.methods.empty() ? detail::catalogue_instances() : arguments.methods)
     schemes.emplace_back(arguments.load_quietly(name));
-  if (arguments.command == "verify") return verify_study(schemes, {arguments.quick, precision});
+  if (arguments.command == "verify")
+    return verify_study(
+        schemes,
+        {arguments.quick, precision,
+         arguments.problem.empty() ? std::nullopt : std::optional(arguments.load_problem())});
   CompareOptions options{arguments.quick, precision};
   options.equal_work = arguments.equal_work;
   if (arguments.h) options.h = Arguments::constant("--h", arguments.h);

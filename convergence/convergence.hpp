@@ -58,6 +58,8 @@ struct Convergence {
   std::optional<double> clearance = std::nullopt;
   /// No defect was seen, but the method's own error was too small for that to show much.
   bool is_faint = false;
+  /// The steps on this problem are wrong, though no order could be told from them.
+  bool is_anomalous = false;
 
   [[nodiscard]] bool conclusive() const { return order.has_value() || vanishes; }
   /// The samples as lines of text.

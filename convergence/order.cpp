@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
+#include <driftless/convergence/detail/fitted/probe_variants.hpp>
 #include <driftless/convergence/detail/long_run/global_error.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/order.hpp>
@@ -50,11 +51,11 @@ void consult_series(const Scheme& scheme, const MeasureOptions& options, Measure
             .verdicts()
             .order;
   } catch (const NumericalError&) {
-    return;
+    return add_order_on_tree_problem(scheme, options, measurement);
   }
   if (!exact.order || !exact.failure || (measured && measured <= exact.order)) return;
   for (Convergence& each : measurement.problems) {
-    if (each.order && each.order <= exact.order) continue;
+    if ((each.order && each.order <= exact.order) || each.is_anomalous) continue;
     each.order = exact.uncertain ? std::nullopt : exact.order;
     each.clearance.reset();
     each.constant = 0;
@@ -64,6 +65,16 @@ void consult_series(const Scheme& scheme, const MeasureOptions& options, Measure
         exact.uncertain ? "may fail" : "fails", exact.failure->trees.front(), exact.failure->needed,
         exact.failure->found);
   }
+}
+
+Measurement measure_changes(const Scheme& scheme, const std::vector<DefectOnProblem>& defects,
+                            const MeasureOptions& options, bool includes_energy) {
+  Measurement measurement = measure_defects(scheme, defects, options);
+  const auto change_of_energy = [](const Problem& variant) {
+    return variant.invariants().empty() ? std::nullopt : std::optional(invariant_defect({0}));
+  };
+  if (includes_energy) add_defect_on_variants(scheme, options, change_of_energy, measurement);
+  return measurement;
 }
 
 }  // namespace
@@ -77,10 +88,13 @@ Measurement measure_order(const Scheme& scheme, const MeasureOptions& options) {
 
 Measurement detail::measure_order_by_steps(const Scheme& scheme, const MeasureOptions& options) {
   const std::vector<Problem> problems = problems_for(scheme, options);
-  return measure_each(scheme, problems, options,
-                      [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
-                        return order_on(restored, problems[k], each);
-                      });
+  Measurement measurement =
+      measure_each(scheme, problems, options,
+                   [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
+                     return order_on(restored, problems[k], each);
+                   });
+  add_order_on_variants(scheme, options, measurement);
+  return measurement;
 }
 
 Convergence measure_global_order(const Scheme& scheme, const std::vector<Constant>& steps,
@@ -103,14 +117,18 @@ Convergence measure_global_order(const Scheme& scheme, const Problem& problem,
 }
 
 Measurement measure_symmetry(const Scheme& scheme, const MeasureOptions& options) {
-  return measure_defects(scheme, on_each(problems_for(scheme, options), symmetry_defect()),
-                         options);
+  Measurement measurement =
+      measure_defects(scheme, on_each(problems_for(scheme, options), symmetry_defect()), options);
+  add_defect_on_variants(
+      scheme, options, [](const Problem&) { return symmetry_defect(); }, measurement);
+  return measurement;
 }
 
 Measurement measure_conservation(const Scheme& scheme, Conservation what,
                                  const MeasureOptions& options) {
   const std::vector<DefectOnProblem> defects = conservation_defects(scheme, what, options.problem);
-  if (!defects.empty()) return measure_defects(scheme, defects, options);
+  if (!defects.empty())
+    return measure_changes(scheme, defects, options, what != Conservation::quadratic);
   const std::string kind = what == Conservation::quadratic ? "quadratic invariant" : "invariant";
   throw InputError(options.problem
                        ? options.problem->name() + " declares no " + kind
@@ -133,7 +151,7 @@ Measurement measure_conservation(const Scheme& scheme, const std::string& invari
     if (place < names.size()) defects.push_back({problem, invariant_defect({place})});
   }
   if (defects.empty()) throw InputError("name a problem that declares the invariant " + invariant);
-  return measure_defects(scheme, defects, options);
+  return measure_changes(scheme, defects, options, invariant == "H");
 }
 
 }  // namespace driftless

@@ -4,6 +4,7 @@
 #include <limits>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 
 namespace driftless {
@@ -32,6 +33,10 @@ struct Claims {
   std::optional<bool> l_stable = std::nullopt;
   /// Any other claim, by its key in a method file. True is 1, and false is 0.
   std::map<std::string, int> further = {};
+  /// The keys of the whole numbers that are meant as "at least".
+  std::set<std::string> lower_bounds = {};
+  /// The keys of the claims that are expected to fail.
+  std::set<std::string> known_failures = {};
 };
 
 }  // namespace driftless

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <driftless/methods/scheme_from.hpp>
+#include <driftless/numerics/error.hpp>
 
 // This header needs none of Odeint's: it knows the kinds of stepper by their member types.
 
@@ -15,6 +16,48 @@ template <class S>
 concept OdeintVerlet = requires { typename S::acceleration_type; };
 template <class S>
 concept OdeintSymplectic = requires { typename S::coor_deriv_type; };
+
+template <class S>
+concept OdeintHalves = OdeintVerlet<S> || OdeintSymplectic<S>;
+
+template <class S>
+struct OdeintVector {
+  using Type = typename S::state_type;
+};
+
+template <OdeintHalves S>
+struct OdeintVector<S> {
+  using Type = typename S::coor_type;
+};
+
+/// Why single steps cannot judge such a stepper, or null if they can.
+template <class S>
+constexpr const char* odeint_obstacle() {
+  using Vector = typename OdeintVector<S>::Type;
+  if (requires { S::steps; })
+    return "it is a multistep method, of which a single step runs only the starter";
+  if (requires { typename S::matrix_type; })
+    return "it takes a Jacobian in Odeint's own types; wrap it with scheme_from";
+  if (
+      !requires(const S& stepper) { stepper.order(); } ||
+      requires {
+        typename S::stepper_type;
+        typename S::error_checker_type;
+      })
+    return "it chooses its own step sizes; pass the stepper that it is built on";
+  if (!requires(Vector& state) { state.resize(std::size_t{1}); })
+    return "its state has a fixed size, and the probes have many sizes; use std::vector<double>";
+  if (!requires(S& stepper, const Vector& state) { stepper.adjust_size(state); })
+    return "it has no adjust_size, so its buffers may keep the size of an earlier problem";
+  return nullptr;
+}
+
+/// A stepper sizes its buffers at its first step only, and some keep a slope from the last.
+template <class S, class Vector>
+void odeint_prepare(S& stepper, const Vector& state) {
+  stepper.adjust_size(state);
+  if constexpr (requires { stepper.reset(); }) stepper.reset();
+}
 
 template <class State>
 State odeint_state(std::span<const double> values) {
@@ -37,6 +80,7 @@ System::Vector odeint_halves(S& stepper, const System& f, double t, std::span<co
   const auto half = std::ssize(x) / 2;
   auto q = odeint_state<typename S::coor_type>(x.first(half));
   auto p = odeint_state<typename S::coor_type>(x.last(half));
+  odeint_prepare(stepper, q);
   const auto rate = [&](double time, const auto& positions, const auto& momenta, auto first,
                         auto& result) {
     std::copy_n(f(time, concatenated(positions, momenta)).begin() + first, half, result.begin());
@@ -58,6 +102,7 @@ template <class S>
 System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<const double> x,
                             double h) {
   auto y = odeint_state<typename S::state_type>(x);
+  odeint_prepare(stepper, y);
   const auto plain = [](const auto& state) { return System::Vector(state.begin(), state.end()); };
   const auto field = [&](const auto& at, auto& rate, double time) {
     std::ranges::copy(f(time, plain(at)), rate.begin());
@@ -68,26 +113,31 @@ System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<con
 
 }  // namespace detail
 
-/// An explicit one-step stepper of Boost.Odeint, whose state is a vector of doubles of any size.
-/// Each step takes a fresh copy of `stepper`, since some keep a slope from the step before.
+/// An explicit one-step stepper of Boost.Odeint, whose state is a vector that can be resized. Each
+/// step takes a fresh copy of `stepper`. Throws InputError, with the reason, for any other kind.
 template <class Stepper>
 Scheme scheme_from_odeint(const std::string& name, const Stepper& stepper,
                           const Claims& claims = {}, const CodeOptions& given = {}) {
-  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): some steppers add to it
-  CodeOptions options = given;
-
-  if constexpr (detail::OdeintVerlet<Stepper>) options.needs.emplace_back("unit-mass");
-  if constexpr (detail::OdeintSymplectic<Stepper>)
-    options.needs.insert(options.needs.end(), {"separable", "autonomous"});
-  const auto step = [stepper](const System& f, double t, const System::Vector& x, double h) {
-    Stepper fresh = stepper;
-    if constexpr (detail::OdeintVerlet<Stepper> || detail::OdeintSymplectic<Stepper>) {
-      return detail::odeint_halves(fresh, f, t, x, h);
-    } else {
-      return detail::odeint_whole(fresh, f, t, x, h);
-    }
-  };
-  return scheme_from(name, step, claims, options);
+  if constexpr (detail::odeint_obstacle<Stepper>() != nullptr) {
+    throw InputError(name +
+                     " cannot be verified step by step: " + detail::odeint_obstacle<Stepper>());
+  } else {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): some steppers add to it
+    CodeOptions options = given;
+    if constexpr (detail::OdeintVerlet<Stepper>) options.needs.emplace_back("unit-mass");
+    if constexpr (detail::OdeintSymplectic<Stepper>)
+      options.needs.insert(options.needs.end(), {"separable", "autonomous"});
+    if constexpr (std::same_as<typename Stepper::value_type, float>) options.arithmetic = "float";
+    const auto step = [stepper](const System& f, double t, const System::Vector& x, double h) {
+      Stepper fresh = stepper;
+      if constexpr (detail::OdeintHalves<Stepper>) {
+        return detail::odeint_halves(fresh, f, t, x, h);
+      } else {
+        return detail::odeint_whole(fresh, f, t, x, h);
+      }
+    };
+    return scheme_from(name, step, claims, options);
+  }
 }
 
 }  // namespace driftless

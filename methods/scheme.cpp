@@ -51,7 +51,8 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
-    : facts_(std::make_shared<const detail::SchemeFacts>()),
+    : facts_(std::make_shared<const detail::SchemeFacts>(
+          detail::SchemeFacts{{}, {}, {}, {}, false, {.may_branch = true}})),
       name_(std::move(name)),
       claims_(claims),
       factories_(std::move(factories)) {

@@ -53,6 +53,10 @@ struct CodeOptions {
   double tolerance = 0;
   std::vector<std::string> needs = {};
   std::optional<int> digits = std::nullopt;
+  /// False if it cannot take a step size h < 0.
+  bool backward = true;
+  /// "double" or "float".
+  std::string arithmetic = "double";
 };
 
 /// Makes code in double ready for every measurement. No two steps of such code run at once, so it

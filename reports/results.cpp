@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <driftless/numerics/error.hpp>
+#include <driftless/reports/detail/wording.hpp>
 #include <driftless/reports/results.hpp>
 
 namespace driftless {
@@ -21,11 +22,7 @@ std::vector<Check> Results::checks() const {
   return all;
 }
 
-bool Results::passed() const {
-  return std::ranges::none_of(checks(), [](const Check& check) {
-    return check.status == Status::fail || check.status == Status::inconclusive;
-  });
-}
+bool Results::passed() const { return std::ranges::none_of(checks(), detail::is_unsettled); }
 
 Results merge(const std::vector<Results>& shards) {
   if (shards.empty()) throw InputError("there is nothing to merge");

@@ -59,6 +59,9 @@ struct Check {
   /// that is about no property, such as that of a number.
   std::optional<Verdict> verdict = std::nullopt;
 
+  /// Its claim is listed under `known_failures`.
+  bool known = false;
+
   static constexpr int unbounded = Level::infinite;
 };
 
@@ -151,7 +154,7 @@ struct Results {
   std::vector<FinishedJob> jobs;
 
   [[nodiscard]] std::vector<Check> checks() const;
-  /// No check failed or was inconclusive.
+  /// No check was inconclusive, and exactly those failed that were known to.
   [[nodiscard]] bool passed() const;
 };
 

@@ -26,11 +26,7 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
                   const Progress& progress) {
   const Problem& problem = run.problem;
   Subject on_problem(scheme, {{problem, std::nullopt, progress, run.t_end}});
-  // On one problem a method may exceed its claimed order, but must not fall short of it.
-  const std::optional<Level> claimed = properties::order().claim(scheme.claims());
-  const Check order =
-      check_of(subject, judge(on_problem, properties::order(),
-                              claimed ? std::optional(claimed->or_more()) : std::nullopt));
+  const Check order = check_of(subject, judge(on_problem, properties::order()));
   Findings findings{{order}, {}, {}};
   Table table{
       "comparison",

@@ -98,13 +98,11 @@ class Runner {
     if (!job.blank) check.expected = "a result";
     try {
       Findings findings = job.run(heartbeat);
-      Deadline::check();
-      finished = true;
+      // A job that was cut short may have kept what it had reached.
+      finished = !Deadline::has_passed();
       return findings;
     } catch (const detail::OutOfTime&) {
-      check.status = Status::inconclusive;
-      check.obtained = "out of time";
-      check.note = fmt::format("the job passed its time limit of {:g} s", time_limit_);
+      check = detail::out_of_time(std::move(check));
     } catch (const std::exception& error) {
       check.status = Status::fail;
       check.obtained = "the job failed";

@@ -50,9 +50,11 @@ class Study {
 };
 
 struct VerifyOptions {
-  /// Leaves out the drift over time and the measured conjugacy.
+  /// Leaves out the drift over time, and the measured conjugacy unless a claim depends on it.
   bool quick = false;
   std::optional<Precision> precision = std::nullopt;
+  /// The claims are judged on this problem, in place of the probes.
+  std::optional<Problem> problem = std::nullopt;
 };
 
 /// Claimed, exact and measured side by side.

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
@@ -14,7 +15,7 @@ namespace detail {
 namespace {
 
 Subject subject_for(const Scheme& scheme, const VerifyOptions& options, const Progress& progress) {
-  return Subject(scheme, {.measure = {std::nullopt, options.precision, progress},
+  return Subject(scheme, {.measure = {options.problem, options.precision, progress},
                           .effort = options.quick ? Effort::quick : Effort::usual});
 }
 
@@ -33,10 +34,19 @@ void add_finding(const std::string& name, const Finding& finding, Findings& find
 }
 
 Findings examine(Subject subject, const std::string& name) {
-  std::vector<Finding> all = judge_all(subject);
-  diagnose(subject, all);
+  std::vector<Finding> all;
+  bool is_complete = true;
+  try {
+    judge_all(subject, all);
+    diagnose(subject, all);
+  } catch (const OutOfTime&) {
+    if (all.empty()) throw;
+    is_complete = false;
+  }
   Findings findings;
   for (const Finding& finding : all) add_finding(name, finding, findings);
+  if (!is_complete)
+    findings.checks.emplace_back(out_of_time(make_check(name, "properties"))).expected = "a result";
   if (const SeriesVerdicts* series = subject.series(); series != nullptr && series->stability) {
     if (std::optional<Plot> plot = stability_plot({{name, *series->stability}}))
       findings.plots.push_back(std::move(*plot));
@@ -49,7 +59,8 @@ void plan_long_runs(StudyPlan& plan, const Scheme& scheme, const std::string& na
   for (const Property* property : all_properties()) {
     if (!property->is_long_run) continue;
     // Asking whether it applies may take trial steps, and a fault in those belongs in a row.
-    if (Subject subject(scheme); scheme.facts().step.is_reproducible && !property->applies(subject))
+    if (Subject subject = subject_for(scheme, options, {});
+        scheme.facts().step.is_reproducible && !property->applies(subject))
       continue;
     plan.add({name, property->name, inputs, [=](const Progress& progress) {
                 Subject subject = subject_for(scheme, options, progress);
@@ -69,11 +80,13 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     std::string text = scheme.facts().description;
     for (const std::string& warning : scheme.facts().warnings) text += "\n\nWarning: " + warning;
     plan.note_warnings(scheme);
+    if (options.problem) require_fit(scheme, *options.problem);
     const std::optional<Method>& method = scheme.method();
     plan.add_section(method ? section_on(*method, subject, text)
                             : Section{subject, text, "", "C++"});
-    const std::string inputs = fmt::format("{}{} {}", inputs_of(scheme), options.quick,
-                                           options.precision ? options.precision->bits : 0);
+    const std::string inputs = fmt::format(
+        "{}{}{} {}", inputs_of(scheme), options.problem ? inputs_of(*options.problem) : "",
+        options.quick, options.precision ? options.precision->bits : 0);
     plan.add({subject, "properties", inputs, [=](const Progress& progress) {
                 return examine(subject_for(scheme, options, progress), subject);
               }});
@@ -95,6 +108,13 @@ Study verify_study(const std::vector<Scheme>& schemes, const VerifyOptions& opti
   outline.expected_label = "claimed";
   outline.settings = {{"precision", options.precision ? options.precision->name() : "automatic"},
                       {"quick", options.quick ? "yes" : "no"}};
+  if (const std::optional<Problem>& problem = options.problem) {
+    outline.title += " on " + problem->name();
+    outline.description =
+        "The claims are measured on this problem. A method may do better on one problem than in "
+        "general, so a claimed order is read as a lower bound.";
+    outline.settings["problem"] = problem->name();
+  }
   detail::plan_verify(*plan, schemes, options);
   return Study(std::move(plan));
 }

@@ -55,6 +55,8 @@ class Check:
     status: str
     note: str
     verdict: Verdict | None = field(default=None, compare=False)
+    #: Its claim is listed under `known_failures`.
+    known: bool = False
 
 
 def _level(level: Mapping[str, Any]) -> Level:
@@ -75,7 +77,7 @@ def _route(route: Mapping[str, Any] | None) -> Route | None:
 
 def _check(row: Mapping[str, Any]) -> Check:
     keys = ("property", "expected", "obtained", "exact", "measured", "status", "note")
-    check = Check(*(row.get(key, "") for key in keys))
+    check = replace(Check(*(row.get(key, "") for key in keys)), known=row.get("known", False))
     if (typed := row.get("verdict")) is None:
         return check
     verdict = Verdict(
@@ -112,19 +114,22 @@ class Checks:
     def __getitem__(self, key: int | str) -> Check:
         if isinstance(key, int):
             return self._rows[key]
-        return {row.property: row for row in self._rows}[key]
+        rows = {row.property: row for row in self._rows}
+        # A job that has failed as a whole has one row, which stands for all that it did not reach.
+        return rows.get(key) or rows["properties" if "properties" in rows else key]
 
     def __repr__(self) -> str:
         cells = [("check", "claimed", "exact", "measured", "status")]
         for row in self._rows:
             status = "" if row.status == "not-applicable" else row.status
+            status += " (known failure)" if row.known else ""
             cells.append((row.property, row.expected, *_route_texts(row), status))
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
         notes = [
             f"\n{row.property}: " + (row.note or f"claimed {row.expected}, found {row.obtained}")
             for row in self._rows
-            if _is_bad(row)
+            if row.note or _is_bad(row)
         ]
         return "\n".join(lines + notes)
 
@@ -138,7 +143,7 @@ def _route_texts(check: Check) -> tuple[str, str]:
 
 
 def _is_bad(check: Check) -> bool:
-    return check.status in ("fail", "inconclusive")
+    return check.status in ("pass" if check.known else "fail", "inconclusive")
 
 
 class VerificationError(AssertionError):

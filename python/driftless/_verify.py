@@ -71,7 +71,7 @@ def _converse(step: Step, folder: Path, arguments: list[str], keys: dict[str, ob
 def verify(
     step: Step,
     *,
-    order: int | None = None,
+    order: int | str | None = None,
     symmetric: bool | None = None,
     symplectic: bool | None = None,
     conserves: str | None = None,
@@ -80,6 +80,10 @@ def verify(
     tolerance: float | None = None,
     digits: int | None = None,
     timeout: float | None = None,
+    backward: bool | None = None,
+    arithmetic: str | None = None,
+    known_failures: str | Sequence[str] | None = None,
+    problem: str | os.PathLike[str] | None = None,
     name: str | None = None,
     quick: bool = True,
     out: str | os.PathLike[str] | None = None,
@@ -87,7 +91,8 @@ def verify(
 ) -> Checks:
     """Verifies `step(f, t, x, h)`, which returns the new state, and returns the checks.
 
-    The claims, `needs`, `tolerance`, `digits` and `timeout` mean what they do in a method file.
+    The claims, and the keywords from `needs` to `known_failures`, mean what they do in a method
+    file. `problem` names a problem or its file, on which the claims are then judged.
     `quick=False` adds the drift over time, and `out` names a folder for the report.
     Under pytest, or with `check=True`, a check that does not pass raises VerificationError.
     An exception of the stepper's own comes out as it is.
@@ -103,10 +108,13 @@ def verify(
     title = name or str(getattr(step, "__name__", "stepper")).strip("<>")
     keys: dict[str, object] = {f"claims.{key}": value for key, value in claims.items()}
     keys.update(name=title, needs=needs, tolerance=tolerance, digits=digits, timeout=timeout)
+    keys.update(backward=backward, arithmetic=arithmetic, known_failures=known_failures)
     with tempfile.TemporaryDirectory(prefix="driftless-") as temporary:
         folder = Path(temporary)
         report = Path(out) if out is not None else folder / "report"
         arguments = ["--out", str(report)] + (["--quick"] if quick else [])
+        if problem is not None:
+            arguments += ["--problem", os.fspath(problem)]
         code = _converse(step, folder, arguments, keys)
         if code not in (0, 1):
             log = (folder / "log").read_text(errors="replace").strip()

@@ -64,6 +64,7 @@ bool is_unclaimed(const Check& check) {
 }
 
 std::string class_of(const Check& check) {
+  if (check.known) return is_known_failure(check) ? "erratum" : "fail";
   if (is_unclaimed(check)) return "unclaimed";
   // Green would read as if the method had the property.
   const bool denies = check.verdict && check.verdict->claimed == Level::not_every();

@@ -104,8 +104,7 @@ Table check_table(const std::vector<Check>& checks, const std::string& expected_
     if (two_routes) row.push_back(check.exact);
     row.push_back(check.exact.empty() && check.measured.empty() ? check.obtained : check.measured);
     if (row.back().empty() && is_unchecked_claim(check)) row.back() = "not measured";
-    if (check.digits_given && check.level && !check.measured.empty())
-      row.back() += " to the digits given";
+    if (!check.measured.empty()) row.back() += digits_words(check);
     row.push_back(audience == Audience::people || is_unchecked_claim(check)
                       ? status_word(check)
                       : to_string(check.status));
@@ -184,7 +183,7 @@ Table Overview::table() const {
                              : naming_the_conserved(check, check.obtained));
         if (!is_unsettled(check)) continue;
         if (!check.expected.empty()) values.back() += " (claimed: " + check.expected + ")";
-        if (status != Status::fail) status = check.status;
+        if (status != Status::fail) status = check.known ? Status::fail : check.status;
       }
       cells.push_back(joined(values, "; "));
     }

@@ -75,7 +75,8 @@ std::string junit_report(const Results& results) {
   const std::string counts = fmt::format(
       R"(name="{}" tests="{}" failures="{}" errors="0" skipped="{}")", xml_text(results.title),
       checks.size(), std::ranges::count_if(checks, is_unsettled),
-      std::ranges::count(checks, Status::not_applicable, &Check::status));
+      std::ranges::count(checks, Status::not_applicable, &Check::status) +
+          std::ranges::count_if(checks, is_known_failure));
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n<testsuite {0}>\n", counts);
   for (const Check& check : checks) {
@@ -89,6 +90,8 @@ std::string junit_report(const Results& results) {
       text += fmt::format(R"(<failure type="{}" message="{}">{}{}{}</failure>)",
                           to_string(check.status), message, body, check.note.empty() ? "" : "\n",
                           xml_text(check.note));
+    } else if (is_known_failure(check)) {
+      text += fmt::format(R"(<skipped message="known failure: {}"/>)", message);
     } else if (check.status == Status::not_applicable) {
       text += fmt::format(R"(<skipped message="{}"/>)", message);
     } else if (check.status == Status::erratum) {
@@ -111,8 +114,8 @@ std::string markdown_report(const Results& results, const std::vector<SectionLay
     if (!is_unsettled(check)) continue;
     std::vector<std::string> notes = check.causes;
     notes.push_back(check.note);
-    attention.rows.push_back({check.name, check.expected, answer_of(check), to_string(check.status),
-                              joined(notes, ". ")});
+    attention.rows.push_back(
+        {check.name, check.expected, answer_of(check), status_word(check), joined(notes, ". ")});
   }
   if (!attention.rows.empty()) text += markdown_table(attention, most_rows / 3);
   const Overview overview = overview_of(sections, Audience::people);

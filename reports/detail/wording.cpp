@@ -18,8 +18,17 @@ const Verdict::Remark* find_remark(const Check& check, std::string_view code) {
   return found == check.verdict->reasons.end() ? nullptr : &*found;
 }
 
+bool is_known_failure(const Check& check) { return check.known && check.status == Status::fail; }
+
+bool is_worth_a_note(int digits_given) {
+  // No other number of a report has this many digits.
+  constexpr int beyond_interest = 50;
+  return digits_given < beyond_interest;
+}
+
 bool is_unsettled(const Check& check) {
-  return check.status == Status::fail || check.status == Status::inconclusive;
+  return check.status == (check.known ? Status::pass : Status::fail) ||
+         check.status == Status::inconclusive;
 }
 
 std::string plain_value(std::string value) {
@@ -45,7 +54,15 @@ std::string answer_of(const Check& check) {
   return plain_value(check.obtained);
 }
 
+std::string digits_words(const Check& check) {
+  if (!check.digits_given || !check.level) return "";
+  if (find_remark(check, reason::FewerDigits::code) == nullptr) return " to the digits given";
+  return fmt::format(" to {} digits", *check.digits_given);
+}
+
 std::string status_word(const Check& check) {
+  if (is_known_failure(check)) return "known failure";
+  if (check.known && check.status == Status::pass) return "unexpected pass";
   if (check.status != Status::not_applicable) return to_string(check.status);
   if (!check.verdict) return "measured only";
   const Verdict& verdict = *check.verdict;
@@ -61,9 +78,12 @@ std::string status_word(const Check& check) {
 std::string contrast(const Check& check, const std::string& expected_label) {
   if (check.subject == "baseline" && check.property != "regressions")
     return fmt::format("was {}, now {}", plain_value(check.expected), plain_value(check.obtained));
-  return fmt::format("{} {}, obtained {}{}", expected_label,
-                     check.expected.empty() ? "nothing" : check.expected, answer_of(check),
-                     check.digits_given && check.level ? " to the digits given" : "");
+  return fmt::format(
+      "{} {}, obtained {}{}", expected_label, check.expected.empty() ? "nothing" : check.expected,
+      answer_of(check),
+      check.digits_given && check.level && find_remark(check, reason::FewerDigits::code) == nullptr
+          ? " to the digits given"
+          : "");
 }
 
 std::string note_of(const Check& check) {
@@ -76,15 +96,16 @@ std::string note_of(const Check& check) {
 }
 
 std::string rounding_note(const Check& check) {
-  if (!check.digits_given || check.property != "order") return "";
+  if (!check.digits_given || !is_worth_a_note(*check.digits_given) || check.property != "order")
+    return "";
   return fmt::format("{}: {}. Its verdicts hold to the digits given", check.subject,
                      check.rounding);
 }
 
 std::string tally(const std::vector<Check>& checks) {
   std::vector<std::string> parts;
-  for (const char* word :
-       {"pass", "erratum", "fail", "inconclusive", "measured only", "exact only", "not checked"}) {
+  for (const char* word : {"pass", "erratum", "known failure", "unexpected pass", "fail",
+                           "inconclusive", "measured only", "exact only", "not checked"}) {
     const auto count = std::ranges::count_if(checks, [&](const Check& check) {
       return status_word(check) == word && !is_unchecked_claim(check);
     });

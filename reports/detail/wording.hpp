@@ -12,7 +12,12 @@ bool is_unchecked_claim(const Check& check);
 /// The reason of the check's verdict that has this code, or null.
 const Verdict::Remark* find_remark(const Check& check, std::string_view code);
 
-/// Failed or inconclusive.
+bool is_known_failure(const Check& check);
+
+/// Whether a reader cares that the coefficients are rounded to this many digits.
+bool is_worth_a_note(int digits_given);
+
+/// It needs a look: it failed or was inconclusive, or it passed though it was known to fail.
 bool is_unsettled(const Check& check);
 
 /// A value that leads with its answer: "no; holds to order 2" for "only to order 2". That it holds
@@ -21,6 +26,9 @@ std::string plain_value(std::string value);
 Table with_plain_values(Table table);
 /// What both routes together have found.
 std::string answer_of(const Check& check);
+
+/// " to the digits given", " to 27 digits" if more are typed, or nothing.
+std::string digits_words(const Check& check);
 
 /// "pass", "fail", "measured only", "not checked", ...
 std::string status_word(const Check& check);

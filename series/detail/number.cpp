@@ -6,6 +6,7 @@
 
 #include <driftless/files/detail/deadline.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
+#include <driftless/numerics/detail/work.hpp>
 #include <driftless/series/detail/number.hpp>
 
 namespace driftless::detail {
@@ -22,6 +23,7 @@ Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rou
 
   if (auto* left = std::get_if<Inexact>(&value_)) {
     mpfr_ptr own = left->value.get();
+    work_done += work_of_a_product(left->value.bits());
     if (right == nullptr) {
       mixed(own, own, std::get<Rational>(other.value_).get_mpq_t(), MPFR_RNDN);
     } else {
@@ -30,6 +32,9 @@ Number& Number::apply(const Number& other, Exact exact, Mixed mixed, Rounded rou
     }
     return *this;
   }
+  // Each operation on fractions takes a greatest common divisor.
+  constexpr Work work_of_fractions = 4;
+  work_done += work_of_fractions;
   if (is_trivial()) value_.emplace<Rational>();
   mpq_ptr own = std::get<Rational>(value_).get_mpq_t();
   exact(own, own, std::get<Rational>(other.value_).get_mpq_t());
@@ -108,6 +113,7 @@ void Number::add_product(const Number& a, const Number& b) {
     return;
   }
   const long bits = left->value.bits();
+  work_done += work_of_a_product(bits);
   if (is_exact()) value_ = Inexact{approximate(bits), 0};
   auto& sum = std::get<Inexact>(value_);
   sum.noise = std::max({sum.noise, left->noise, right->noise});

@@ -308,7 +308,7 @@ TEST(Code, AnIterationThatReachesItsCapIsInconclusive) {
   const Check row = rows_of(scheme_from("capped", iterated_midpoint(1e-15, 9), {.symmetric = true}))
                         .at("symmetric");
   EXPECT_EQ(row.status, Status::inconclusive);
-  EXPECT_THAT(row.note, HasSubstr("cap on its rounds"));
+  EXPECT_THAT(row.note, HasSubstr("raise that limit"));
 }
 
 }  // namespace

@@ -26,7 +26,8 @@ std::vector<Demand> demands_of(const Method& method) {
   for (const Property* property : all_properties()) {
     const std::optional<Level> claim = property->claim(method.claims());
     // That a property fails is no equation, and an order is infinite by no finite set of them.
-    if (!claim || !property->conditions || claim->lowest() == 0 ||
+    if (!claim || !property->conditions ||
+        method.claims().known_failures.contains(property->claim.key) || claim->lowest() == 0 ||
         (property->scale == Scale::order && claim == Level::every()))
       continue;
     if (const Demand demand{property, *claim}; part_for(method, demand)) all.push_back(demand);

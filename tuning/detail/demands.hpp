@@ -17,6 +17,8 @@ inline constexpr int depth_of_properties = 6;
 struct Demand {
   const Property* property;
   Level claim;
+  /// The method does better than claimed, which no typo needs to explain.
+  bool is_exceeded = false;
 
   [[nodiscard]] ConditionKind kind() const {
     return property->conditions.value_or(ConditionKind::structure);

@@ -31,7 +31,8 @@ std::optional<NumberLine> line_at(const Entry& document, const EntryPath& path,
 
 std::string shown_value(const Constant& value) {
   constexpr int digits = 20;
-  constexpr std::size_t longest_fraction = 48;
+  // A longer fraction is more likely a long decimal in lowest terms than anything that was typed.
+  constexpr std::size_t longest_fraction = 20;
   const Rational* exact = value.rational();
   if (exact != nullptr && exact->get_str().size() <= longest_fraction) return exact->get_str();
   return value.approximate(bits_for_digits(digits) + 16).text(digits);

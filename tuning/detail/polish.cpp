@@ -69,19 +69,8 @@ Entry with_numbers(Entry document, const NumberTexts& numbers) {
 std::vector<Reading> readings_to_polish(const std::vector<TypedNumber>& numbers) {
   const std::vector<Reading> own = readings_of(numbers);
   if (own.empty()) return {};
-  std::vector<int> counts;
-  for (const TypedNumber& number : numbers) {
-    if (const std::optional<int> count = own.back().fewest_digits({number}))
-      counts.push_back(*count);
-  }
-  std::ranges::sort(counts);
-  const int typical = counts[counts.size() / 2];
-  // A decimal with far fewer digits than the rest is likely to be exact.
-  const int shortest = std::min(typical, std::max(shortest_rounded_decimal, typical / 2));
-  const bool has_short = std::ranges::any_of(numbers, [&](const TypedNumber& number) {
-    return !number.literal.is_fraction() && number.literal.significant_digits < shortest &&
-           own.back().uncertainty(number) != 0;
-  });
+  const int typical = typical_digits(numbers);
+  const int shortest = short_number_limit(numbers);
   std::vector<Reading> readings;
   for (int lost = 0; lost <= typical / 3; lost += 2) {
     Reading reading = own.back();
@@ -89,7 +78,7 @@ std::vector<Reading> readings_to_polish(const std::vector<TypedNumber>& numbers)
     reading.shortest = shortest;
     readings.push_back(reading);
     reading.shortest = 0;
-    if (has_short) readings.push_back(reading);
+    if (shortest > 0) readings.push_back(reading);
   }
   return readings;
 }
@@ -113,6 +102,7 @@ class Polisher {
     // At a double root, the numbers have only half the digits of the residuals.
     Restorer restorer(system_, method_, {reading},
                       std::pow(10.0L, -2 * (digits_ + spare_digits) - 10));
+    restorer.may_approximate = false;
     // The orders come first, so that no condition that holds by chance can stand in their way.
     for (const bool orders : {true, false}) {
       for (std::size_t set = 0; set < system_.sets().size(); ++set) {

@@ -12,6 +12,8 @@ namespace {
 
 /// A number whose uncertainty is this many times the median one is a short one.
 constexpr long short_number_gap = 1000;
+/// The screen allows a hundred times the uncertainties, and so a thousand roundings.
+constexpr long computing_noise = 10;
 /// An error in one number changes no residual by more than this factor.
 constexpr long double most_sensitivity = 1e6L;
 
@@ -78,6 +80,7 @@ class Screen::Trial {
 
   /// Empty if the edited file is no method, or its steps fail.
   [[nodiscard]] std::optional<Point> at(const BigFloat& x, std::size_t tier) const try {
+    WorkLimit::check();
     Entry document = document_;
     edit_.apply(document, x.text());
     return Point{x, screen_.scaled_residuals(screen_.method_.data().edit(document, true),
@@ -202,8 +205,13 @@ Screen::Screen(const Method& method, const Demand& demand, bool trusts_short_num
   const std::vector<TypedNumber>& numbers = method.data().numbers;
   const std::vector<Reading> readings = readings_of(numbers);
   std::vector<Rational> uncertainties(numbers.size());
-  for (std::size_t k = 0; k < numbers.size() && !readings.empty(); ++k)
-    uncertainties[k] = readings.back().uncertainty(numbers[k]);
+  if (!readings.empty()) {
+    Reading reading = readings.back();
+    // A table that was computed in double has errors beside its typo.
+    if (!trusts_short_numbers) reading.least = computing_noise * roundoff_of_largest(numbers);
+    has_trusted_ = trusts_short_numbers && roundoff_of_largest(numbers) > 0;
+    uncertainties = reading.uncertainties(numbers);
+  }
   std::vector<Rational> sorted = uncertainties;
   std::erase(sorted, 0);
   std::ranges::sort(sorted);

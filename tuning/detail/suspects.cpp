@@ -2,10 +2,9 @@
 #include <set>
 #include <thread>
 
-#include <tbb/parallel_for.h>
-
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/numerics/detail/work.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/expression.hpp>
 #include <driftless/tuning/detail/likely_numbers.hpp>
@@ -85,7 +84,7 @@ class RepairSearch {
       const std::vector<Edit> edits = edits_of(*file);
       count += edits.size();
       std::vector<std::vector<Screen::Lead>> leads(edits.size());
-      tbb::parallel_for(std::size_t{0}, edits.size(), [&](std::size_t k) {
+      parallel_work(edits.size(), [&](std::size_t k) {
         if (progress_ && std::this_thread::get_id() == caller) progress_(0);
         leads[k] = screen.leads(file->document, edits[k]);
       });
@@ -198,16 +197,16 @@ class RepairSearch {
 
 bool can_hold_a_slip(const Method& method) { return !typed_files(method).empty(); }
 
-std::vector<Repair> find_repairs(const Method& method, const std::vector<Demand>& failed,
-                                 const std::vector<Demand>& holding, const Progress& progress) {
+void find_repairs(const Method& method, const std::vector<Demand>& failed,
+                  const std::vector<Demand>& holding, const Progress& progress,
+                  std::vector<Repair>& repairs) {
   RepairSearch search(method, failed, holding, progress);
-  std::vector<Repair> repairs;
   // There may also be two slips, or one and a claim that is plainly wrong.
   for (const Demand& demand : failed) {
     const auto mends_it = [&](const Repair& repair) {
       return std::ranges::count(repair.mends, demand.property) > 0;
     };
-    if (std::ranges::any_of(repairs, mends_it)) continue;
+    if (demand.is_exceeded || std::ranges::any_of(repairs, mends_it)) continue;
     try {
       std::ranges::move(search.run(demand), std::back_inserter(repairs));
     } catch (const InputError&) {
@@ -226,7 +225,6 @@ std::vector<Repair> find_repairs(const Method& method, const std::vector<Demand>
              });
     });
   });
-  return repairs;
 }
 
 }  // namespace driftless::detail

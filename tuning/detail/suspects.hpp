@@ -13,7 +13,9 @@ bool can_hold_a_slip(const Method& method);
 
 /// The single slips that explain why the claims `failed` do, the likeliest first. Each repaired
 /// method has been given its verdicts. `holding` are the claims that it must not break.
-std::vector<Repair> find_repairs(const Method& method, const std::vector<Demand>& failed,
-                                 const std::vector<Demand>& holding, const Progress& progress);
+/// They are added as they are found, since the search may run out of its budget.
+void find_repairs(const Method& method, const std::vector<Demand>& failed,
+                  const std::vector<Demand>& holding, const Progress& progress,
+                  std::vector<Repair>& repairs);
 
 }  // namespace driftless::detail

@@ -111,10 +111,12 @@ Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
   const Entry document = problem.document_with(optimum.values);
   Claims claims = problem.method().claims();
   const Method tuned = problem.method().data().edit(document, false);
-  if (optimum.error_norm == 0)
-    optimum.order =
-        analyse_series(tuned, std::min(problem.order() + orders_beyond, limits::tree_order))
-            .order.order.value_or(problem.order() + 1);
+  if (optimum.error_norm == 0) {
+    const SeriesVerdicts risen =
+        analyse_series(tuned, std::min(problem.order() + orders_beyond, limits::tree_order));
+    optimum.order = risen.order.order.value_or(problem.order() + 1);
+    optimum.error_norm = risen.error_norm.value_or(0);
+  }
   claims.order = optimum.order;
   optimum.file =
       fmt::format("# Tuned by driftless: a local minimum of the leading error over {}.\n",
@@ -302,7 +304,9 @@ Tuning tune(const TuningProblem& problem, std::size_t starts, std::uint64_t seed
       tuning.optima.push_back(std::move(*optimum));
     }
   }
-  std::ranges::stable_sort(tuning.optima, {}, &Optimum::error_norm);
+  std::ranges::stable_sort(tuning.optima, {}, [](const Optimum& each) {
+    return std::pair(-each.order, each.error_norm);
+  });
   return tuning;
 }
 

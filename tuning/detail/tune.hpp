@@ -50,6 +50,7 @@ class TuningProblem {
 struct Optimum {
   /// A decimal for each parameter.
   std::vector<std::string> values;
+  /// That of the leading error, which is of `order` + 1.
   long double error_norm = 0;
   /// More than the claimed one if the leading error vanishes.
   int order = 0;

@@ -31,6 +31,11 @@ Evidence evidence_of(const ExactVerdict& verdict) {
 Evidence evidence_of(Measurement measurement) {
   const Convergence& decisive = measurement.decisive();
   Evidence evidence{decisive.clearance ? Source::fit : Source::slope, level_of(decisive)};
+  // An order that one problem shows bounds the level, whatever the others leave open.
+  for (const Convergence& each : measurement.problems) {
+    if (each.order && !decisive.conclusive())
+      evidence.level = evidence.level.with(Level::exactly(*each.order).or_less());
+  }
   if (decisive.vanishes) evidence.source = Source::vanishing_defect;
   if (!decisive.conclusive()) {
     evidence.reasons.emplace_back(reason::Measured{decisive.note, decisive.problem});

@@ -32,6 +32,9 @@ struct Finding {
   /// Set if a mistyped coefficient was searched for: the repairs, the likeliest first.
   std::optional<std::vector<Repair>> repairs = std::nullopt;
 
+  /// The claim is listed as expected to fail.
+  bool is_known_failure = false;
+
   [[nodiscard]] Level measured_level() const {
     return measured ? measured->level : Level::unknown();
   }

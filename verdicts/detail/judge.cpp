@@ -24,6 +24,14 @@ void conclude(Finding& finding) {
       !finding.found().is_known())
     finding.status = Status::inconclusive;
 
+  if (!finding.claimed && finding.answer().is_below(property.least_of_use)) {
+    finding.status = Status::fail;
+    finding.reasons.emplace_back(reason::Inconsistent{});
+  }
+  if (finding.claimed && finding.claimed->is_below(finding.answer()) &&
+      property.scale == Scale::order)
+    finding.reasons.emplace_back(reason::HigherThanClaimed{finding.claimed->lowest()});
+
   if (finding.routes_disagree()) {
     finding.reasons.emplace_back(reason::RoutesDisagree{});
   } else if (finding.measured && finding.status != Status::fail &&
@@ -46,17 +54,43 @@ void note_time_dependence(Finding& finding, const std::vector<Problem>& probes) 
     finding.reasons.emplace_back(reason::HoldsIfAutonomous{});
 }
 
+std::optional<Evidence> measure(Subject& subject, const Finding& finding,
+                                const std::vector<Problem>& probes) {
+  const Property& property = *finding.property;
+  if (property.probes && probes.empty())
+    return no_evidence(reason::Lacks{reason::Lacks::Part::probe});
+  std::optional<Evidence> evidence = property.measured(subject);
+  if (evidence || !finding.claimed || settles(finding.exact.level, finding.claimed))
+    return evidence;
+  // A claim is measured or it does not pass, so no effort is spared on one that is still open.
+  const Effort effort = subject.set_effort(Effort::full);
+  evidence = property.measured(subject);
+  subject.set_effort(effort);
+  return evidence;
+}
+
+void note_rounding(reason::Rounded rounded, Finding& finding) {
+  if (rounded.printed_digits && finding.property->conditions == ConditionKind::order &&
+      !finding.falls_short()) {
+    finding.reasons.emplace_back(reason::FewerDigits{rounded.digits, *rounded.printed_digits});
+    if (finding.claimed) finding.status = Status::fail;
+  }
+  if (const auto* verdict = finding.exact.as<ExactVerdict>())
+    rounded.residual = verdict->largest_residual;
+  finding.reasons.emplace_back(std::move(rounded));
+}
+
 void gather_evidence(Subject& subject, Finding& finding) {
   const Property& property = *finding.property;
   const std::vector<Problem> probes =
       property.probes ? property.probes(subject) : std::vector<Problem>{};
   if (property.exact && subject.takes_exact_route()) finding.exact = property.exact(subject);
   if (property.probes) apply_scope(finding.exact, subject.problem_class(), probes);
-  if (takes_steps(subject, finding)) finding.measured = property.measured(subject);
+  if (takes_steps(subject, finding)) finding.measured = measure(subject, finding, probes);
   if (!finding.measured) return;
   compare_within_scope(finding.exact, *finding.measured, probes);
   apply_resolution(subject, finding.exact, *finding.measured);
-  apply_undecided_fit(subject, finding);
+  apply_other_causes(subject, finding);
   note_time_dependence(finding, probes);
 }
 
@@ -69,6 +103,8 @@ bool has_something_to_show(const Finding& finding) {
 }  // namespace
 
 Finding judge(Subject& subject, const Property& property, std::optional<Level> claimed) {
+  if (property.ignores_named_problem && subject.measure().problem)
+    return judge(subject.in_general(), property, claimed);
   Finding finding{&property, claimed};
   Subject* about = property.companion ? subject.companion(*property.companion) : &subject;
   if (about == nullptr) {
@@ -81,11 +117,8 @@ Finding judge(Subject& subject, const Property& property, std::optional<Level> c
 
   gather_evidence(*about, finding);
   conclude(finding);
-  if (std::optional<reason::Rounded> rounded = about->rounding()) {
-    if (const auto* verdict = finding.exact.as<ExactVerdict>())
-      rounded->residual = verdict->largest_residual;
-    finding.reasons.emplace_back(std::move(*rounded));
-  }
+  if (const std::optional<reason::Rounded>& rounded = about->rounding())
+    note_rounding(*rounded, finding);
   if (const std::optional<Method>& method = about->scheme().method();
       method && about != &subject && !method->description().empty())
     finding.reasons.emplace_back(reason::Companion{method->description()});
@@ -93,7 +126,19 @@ Finding judge(Subject& subject, const Property& property, std::optional<Level> c
 }
 
 Finding judge(Subject& subject, const Property& property) {
-  return judge(subject, property, property.claim(subject.scheme().claims()));
+  const Claims& claims = subject.scheme().claims();
+  std::optional<Level> claimed = property.claim(claims);
+  // A method may do better on one problem than in general, which refutes no claim about it.
+  const bool is_on_one_problem = subject.measure().problem && !property.ignores_named_problem;
+  if (claimed && is_on_one_problem && property.scale == Scale::order) claimed = claimed->or_more();
+  Finding finding = judge(subject, property, claimed);
+  if (is_on_one_problem && claimed == Level::not_every() && finding.status == Status::fail)
+    finding = judge(subject, property, std::nullopt);
+  // A long run may well be too short to show a known failure of its claim.
+  finding.is_known_failure = finding.claimed &&
+                             claims.known_failures.contains(property.claim.key) &&
+                             !(property.is_long_run && finding.status == Status::pass);
+  return finding;
 }
 
 Finding judge(const Measurement& measurement, const Property& property,
@@ -105,19 +150,20 @@ Finding judge(const Measurement& measurement, const Property& property,
   return finding;
 }
 
-std::vector<Finding> judge_all(Subject& subject) {
+void judge_all(Subject& subject, std::vector<Finding>& findings) {
   // With the order known, one expansion serves every property.
   subject.order();
   subject.series();
-  std::vector<Finding> findings;
   for (const Property* property : all_properties()) {
-    if (property->is_long_run ||
-        (!property->claim(subject.scheme().claims()) && !property->applies(subject)))
+    if (property->is_long_run) continue;
+    // Without a claim, a named problem gets no row that is not about it.
+    const bool is_beside_the_point = property->ignores_named_problem && subject.measure().problem;
+    if (!property->claim(subject.scheme().claims()) &&
+        (is_beside_the_point || !property->applies(subject)))
       continue;
     if (Finding finding = judge(subject, *property); has_something_to_show(finding))
       findings.push_back(std::move(finding));
   }
-  return findings;
 }
 
 }  // namespace driftless::detail

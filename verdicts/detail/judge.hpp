@@ -16,6 +16,7 @@ Finding judge(const Measurement& measurement, const Property& property,
               std::optional<Level> claimed);
 
 /// Every property that is claimed, or applies and has something to show, except the long runs.
-std::vector<Finding> judge_all(Subject& subject);
+/// Each is added as it is reached, so that a time limit loses none.
+void judge_all(Subject& subject, std::vector<Finding>& findings);
 
 }  // namespace driftless::detail

@@ -3,27 +3,33 @@
 
 namespace driftless::detail {
 
-std::function<std::optional<Level>(const Claims&)> claim_named(const char* key) {
-  return [&known = claim_key(key)](const Claims& claims) -> std::optional<Level> {
+ClaimSource claim_named(const char* key) {
+  const auto read = [&known = claim_key(key)](const Claims& claims) -> std::optional<Level> {
     const std::optional<int> value = claimed_value(claims, known);
     if (!value) return std::nullopt;
     if (known.kind == ClaimKey::Kind::boolean) return Level::of(*value != 0);
-    return *value == Claims::every_order ? Level::every()
-                                         : Level::exactly(std::min(*value, Level::infinite - 1));
+    if (*value == Claims::every_order) return Level::every();
+    const Level level = Level::exactly(std::min(*value, Level::infinite - 1));
+    return claims.lower_bounds.contains(std::string(known.name)) ? level.or_more() : level;
   };
+  return {key, read};
 }
 
-std::function<std::optional<Level>(const Claims&)> claim_to_conserve(Conservation what) {
-  return [what](const Claims& claims) {
-    return claims.conserves == what ? std::optional(Level::every()) : std::nullopt;
-  };
+ClaimSource claim_to_conserve(Conservation what) {
+  return {"conserves", [what](const Claims& claims) {
+            return claims.conserves == what ? std::optional(Level::every()) : std::nullopt;
+          }};
 }
 
 Property order_of_companion(std::string name, CompanionKind kind, const char* key) {
   Property property = properties::order();
   property.name = std::move(name);
-  property.claim = key != nullptr ? claim_named(key) : Property{"", Scale::order}.claim;
-  property.applies = [kind](Subject& subject) { return subject.companion(kind) != nullptr; };
+  property.claim = key != nullptr ? claim_named(key) : ClaimSource{};
+  property.applies = [kind](Subject& subject) {
+    return subject.companion(kind) != nullptr &&
+           !(is_for_another_class(kind) && subject.measure().problem);
+  };
+  property.least_of_use = Level::unknown();
   property.companion = kind;
   return property;
 }

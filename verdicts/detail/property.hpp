@@ -10,14 +10,23 @@ namespace driftless::detail {
 
 using Scale = Verdict::Scale;
 
+/// Where a property finds its claim.
+struct ClaimSource {
+  /// The key in a method file; empty if no claim names the property.
+  std::string key = {};
+  std::function<std::optional<Level>(const Claims&)> read = nullptr;
+
+  /// Empty if nothing is claimed.
+  std::optional<Level> operator()(const Claims& claims) const {
+    return read ? read(claims) : std::nullopt;
+  }
+};
+
 struct Property {
   /// The name of its row, by which baselines match.
   std::string name;
   Scale scale;
-  /// Empty if nothing is claimed.
-  std::function<std::optional<Level>(const Claims&)> claim = [](const Claims&) {
-    return std::nullopt;
-  };
+  ClaimSource claim = {};
   /// Whether `verify` judges it without a claim.
   std::function<bool(Subject&)> applies = [](Subject&) { return false; };
 
@@ -37,15 +46,19 @@ struct Property {
   std::optional<CompanionKind> companion = std::nullopt;
   /// Every method has a definite level, so not finding it is inconclusive even without a claim.
   bool is_always_defined = false;
+  /// A method that falls short of this is of no use, whatever is claimed.
+  Level least_of_use = Level::unknown();
+  /// It is a property of the method, which no one problem can show.
+  bool ignores_named_problem = false;
   /// It is one long run, which `verify` makes as a job of its own, and not under `quick`.
   bool is_long_run = false;
 };
 
 /// Reads the claim with this key of verdicts/properties/list.cmake.
-std::function<std::optional<Level>(const Claims&)> claim_named(const char* key);
+ClaimSource claim_named(const char* key);
 
 /// Claims that the invariants of this kind are conserved.
-std::function<std::optional<Level>(const Claims&)> claim_to_conserve(Conservation what);
+ClaimSource claim_to_conserve(Conservation what);
 
 /// The order of a companion, which is judged as a method of its own. `key` is null if no claim
 /// names it.

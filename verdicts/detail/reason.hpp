@@ -55,7 +55,7 @@ struct Lacks {
     stability_function,
     embedded_weights,
     dense_output,
-    constant_structure_probe
+    probe
   };
   Part part;
 };
@@ -153,16 +153,39 @@ struct UndecidedFit {
   static constexpr const char* code = "undecided-fit";
 };
 
+/// The steps are those of a Newton iteration that has not converged.
+struct UnconvergedIteration {
+  static constexpr const char* code = "unconverged-iteration";
+};
+
 /// The verdict is that of the restored method.
 struct Rounded {
   static constexpr const char* code = "rounded";
   int digits;
   std::string reading;
+  /// Set if the numbers are typed with this many digits, of which only `digits` are right.
+  std::optional<int> printed_digits = std::nullopt;
   /// The largest residual of the conditions for the coefficients as typed.
   long double residual = 0;
 };
 
+/// The order holds only if the digits beyond `right` are disregarded.
+struct FewerDigits {
+  static constexpr const char* code = "fewer-digits";
+  int right;
+  int printed;
+};
+
 // How the status came about.
+
+struct HigherThanClaimed {
+  static constexpr const char* code = "higher-than-claimed";
+  int claimed;
+};
+
+struct Inconsistent {
+  static constexpr const char* code = "inconsistent";
+};
 
 struct RoutesDisagree {
   static constexpr const char* code = "routes-disagree";
@@ -191,13 +214,19 @@ struct HoldsWithNeeds {
   ProblemClass needs;
 };
 
+/// The search for a cause has used up its budget, or the job's time.
+struct SearchStopped {
+  static constexpr const char* code = "search-stopped";
+};
+
 using Any =
     std::variant<FailedCondition, Criterion, SimplifyingAssumptions, Stability, SeriesFromSteps,
                  NoSeries, Lacks, Companion, Measured, EveryStepSymplectic, RoundingBound,
                  NarrowerScope, DefectOutsideScope, WiderScope, OnlyEnergy, DependsOnGradient,
                  SeesOnlyField, OnlyAutonomous, HoldsIfAutonomous, TooSmallToMeasure,
                  DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
-                 SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds>;
+                 SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits,
+                 HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration>;
 
 }  // namespace reason
 

@@ -1,5 +1,6 @@
 #include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/verdicts/detail/rules.hpp>
 
 namespace driftless::detail {
@@ -45,6 +46,12 @@ void apply_scope(Evidence& exact, ProblemClass claimed_for, const std::vector<Pr
 void compare_within_scope(Evidence& exact, Evidence& measured, const std::vector<Problem>& probes) {
   const auto* narrower = find_reason<reason::NarrowerScope>(exact.reasons);
   const auto* measurement = measured.as<Measurement>();
+  // Steps that are wrong somewhere are not the steps that the series describes.
+  if (measurement != nullptr &&
+      std::ranges::any_of(measurement->problems, &Convergence::is_anomalous)) {
+    exact.level = exact.level.or_less();
+    return;
+  }
   if (narrower == nullptr || measurement == nullptr) return;
   const Level within = narrower->within;
   Measurement part = part_on(*measurement, probes, exact.scope);
@@ -66,9 +73,10 @@ void apply_resolution(Subject& subject, const Evidence& exact, Evidence& measure
       exact.level.lowest() > 0 && measured.level == Level::every())
     return overrule(measured, Level::unknown(), reason::DefectBeyondTrees{});
 
-  // The tree problem isolates each coefficient, so in double it resolves more than a probe does.
-  if (exact.source != Source::series_from_steps ||
-      !has_few_digits(subject.scheme(), subject.measure().precision))
+  // The trees isolate each coefficient, so they resolve more than a fit on a probe does.
+  if (exact.as<ExactVerdict>() == nullptr ||
+      !has_few_digits(restored_or_typed(subject.scheme(), subject.measure().progress),
+                      subject.measure().precision))
     return;
   if (const auto* failed = find_reason<reason::FailedCondition>(exact.reasons)) {
     if (failed->condition.miss < smallest_measurable_residual &&
@@ -83,10 +91,16 @@ void apply_resolution(Subject& subject, const Evidence& exact, Evidence& measure
     overrule(measured, Level::every(), reason::SettledBySeries{exact.level.lowest() - *order});
 }
 
-void apply_undecided_fit(const Subject& subject, Finding& finding) {
+void apply_other_causes(const Subject& subject, Finding& finding) {
   const std::optional<Method>& method = subject.scheme().method();
   const std::optional<ConditionKind> kind = finding.property->conditions;
   if (!method || !kind || !finding.measured || !finding.falls_short()) return;
+  // A method that is not even consistent is wrong after any number of iterations.
+  if (subject.scheme().facts().step.habits().stops_newton_early && finding.found().lowest() > 0) {
+    finding.exact.level = finding.exact.level.or_more();
+    finding.measured->level = finding.measured->level.or_more();
+    finding.measured->reasons.emplace_back(reason::UnconvergedIteration{});
+  }
   if (!restoration_of(*method)->undecided.contains(*kind)) return;
   finding.measured->level = finding.measured->level.or_more();
   if (!finding.exact.has<reason::UndecidedFit>())

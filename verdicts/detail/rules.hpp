@@ -15,7 +15,8 @@ void compare_within_scope(Evidence& exact, Evidence& measured, const std::vector
 /// Resolution. Where a defect would be too small to measure, the measurement does not count.
 void apply_resolution(Subject& subject, const Evidence& exact, Evidence& measured);
 
-/// Rounding. A defect that the rounding of the coefficients may explain refutes no claim.
-void apply_undecided_fit(const Subject& subject, Finding& finding);
+/// Other causes. A defect that the rounding of the coefficients may explain, or an iteration that
+/// has not converged, refutes no claim.
+void apply_other_causes(const Subject& subject, Finding& finding);
 
 }  // namespace driftless::detail

@@ -1,4 +1,5 @@
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
+#include <driftless/convergence/detail/fitted/probe_variants.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
@@ -34,7 +35,24 @@ std::vector<Problem> Subject::probes() const {
 }
 
 std::vector<Problem> Subject::conservation_probes(Conservation what) const {
-  return measure().problem ? probes() : detail::conservation_probes(scheme_, what);
+  if (!measure().problem) return detail::conservation_probes(scheme_, what);
+  std::vector<Problem> named = probes();
+  std::erase_if(named,
+                [&](const Problem& problem) { return invariants_of_kind(problem, what).empty(); });
+  return named;
+}
+
+bool Subject::has_invariants() const {
+  return std::ranges::any_of(probes(),
+                             [](const Problem& probe) { return !probe.invariants().empty(); });
+}
+
+Subject& Subject::in_general() {
+  if (!measure().problem) return *this;
+  JudgeOptions options = options_;
+  options.measure.problem.reset();
+  if (!in_general_) in_general_ = std::make_unique<Subject>(scheme_, std::move(options));
+  return *in_general_;
 }
 
 const Measurement& Subject::order() {
@@ -70,16 +88,17 @@ const SeriesVerdicts* Subject::expand(Depth depth) {
 void Subject::expand_formulas(const Method& method) try {
   if (depth_ == Depth::order) {
     series_ = analyse_series(
-        method, std::min(order().order().value_or(shallowest_series) + 1, deepest_usual_series));
+        method, std::min(order().order().value_or(deepest_usual_series) + 1, deepest_usual_series));
     return;
   }
   // The depth follows from the order. If that has not been measured, small trees tell it sooner.
   std::optional<int> p = order_ ? order_->order() : std::nullopt;
-  if (!order_)
+  const bool is_measured = p.has_value();
+  if (!is_measured)
     p = series_.emplace(analyse_series(method, shallowest_series))
             .order.order.value_or(shallowest_series);
   const int wanted = std::min(p.value_or(0) + orders_beyond, limits::tree_order);
-  if (order_ || wanted > shallowest_series)
+  if (is_measured || wanted > shallowest_series)
     series_ = analyse_series(method, std::clamp(wanted, shallowest_series, deepest_usual_series));
   const std::optional<ExactVerdict>& conjugacy = series_->conjugate_symplectic;
   if (wanted > deepest_usual_series && scheme_.claims().conjugate_symplectic_order && conjugacy &&
@@ -102,13 +121,17 @@ void Subject::expand_steps() {
                   .verdicts();
   } catch (const NumericalError& error) {
     no_series_ = {error.what(), true};
+    // What has spoilt the series may be a fault that the probes do not meet.
+    if (order_) add_order_on_tree_problem(scheme_, measure(), *order_);
   }
 }
 
 const std::optional<reason::Rounded>& Subject::rounding() try {
   if (std::exchange(knows_rounding_, true)) return rounding_;
   const auto restoration = RestoredScheme(scheme_, measure().progress).restoration;
-  if (restoration) rounding_ = {restoration->digits.value_or(0), restoration->reading};
+  if (restoration)
+    rounding_ = {restoration->digits.value_or(0), restoration->reading,
+                 restoration->printed_digits};
   return rounding_;
 } catch (const NumericalError&) {
   return rounding_;  // Each measurement has met the same error, and says so.

@@ -18,7 +18,7 @@ enum class Routes : std::uint8_t {
 
 /// Which long runs are made.
 enum class Effort : std::uint8_t {
-  quick,  ///< none
+  quick,  ///< only those without which a claim would stay open
   usual,  ///< all, but for a costly stepper only those that a claim needs
   full,
 };
@@ -53,6 +53,8 @@ class Subject {
   /// The same for a claim about invariants of this kind.
   [[nodiscard]] std::vector<Problem> conservation_probes(Conservation what) const;
 
+  [[nodiscard]] bool has_invariants() const;
+
   const Measurement& order();
   /// Throws InputError without a problem that has a constant S.
   const Measurement& symplecticity();
@@ -69,6 +71,12 @@ class Subject {
 
   /// Null if the method has no such companion.
   Subject* companion(CompanionKind kind);
+
+  /// The same scheme without a named problem.
+  Subject& in_general();
+
+  /// Returns the effort that was set before.
+  Effort set_effort(Effort effort) { return std::exchange(options_.effort, effort); }
 
  private:
   enum class Depth : std::uint8_t { none, order, all };
@@ -87,6 +95,7 @@ class Subject {
   bool knows_rounding_ = false;
   std::optional<reason::Rounded> rounding_;
   std::map<CompanionKind, std::unique_ptr<Subject>> companions_;
+  std::unique_ptr<Subject> in_general_;
 };
 
 /// One verdict of the series as evidence, with the class of problems that it is for.

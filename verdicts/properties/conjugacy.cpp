@@ -10,14 +10,14 @@ bool affords_secular_drift(const Subject& subject) {
   const Scheme& scheme = subject.scheme();
   const Effort effort = subject.options().effort;
   // These runs would take a costly stepper minutes, and its series tells more.
-  if (effort == Effort::usual)
-    return !scheme.facts().step.is_costly() || scheme.claims().conjugate_symplectic_order;
-  return effort == Effort::full;
+  return effort == Effort::full ||
+         (effort == Effort::usual &&
+          (!scheme.facts().step.is_costly() || scheme.claims().conjugate_symplectic_order));
 }
 
 std::optional<Evidence> measured_conjugacy(Subject& subject) {
   const Scheme& scheme = subject.scheme();
-  if (!symplecticity_probes(scheme).empty() && subject.symplecticity().vanishes())
+  if (subject.symplecticity().vanishes())
     return Evidence{.source = Source::vanishing_defect,
                     .shown = Level::every(),
                     .reasons = {reason::EveryStepSymplectic{}},
@@ -48,6 +48,7 @@ const Property& properties::conjugacy() {
           },
       .measured = measured_conjugacy,
       .conditions = ConditionKind::conjugacy,
+      .ignores_named_problem = true,
   };
   return property;
 }

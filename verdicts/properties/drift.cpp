@@ -101,11 +101,16 @@ const Property& properties::drift() {
   static const Property property{
       .name = "drift",
       .scale = Scale::inequality,
-      .claim =
-          [](const Claims& claims) {
-            return claims.conserves ? std::optional(Level::every()) : std::nullopt;
+      .claim = {"conserves",
+                [](const Claims& claims) {
+                  return claims.conserves ? std::optional(Level::every()) : std::nullopt;
+                }},
+      .applies = &Subject::has_invariants,
+      .probes =
+          [](Subject& subject) {
+            return subject.conservation_probes(
+                subject.scheme().claims().conserves.value_or(Conservation::energy));
           },
-      .applies = [](Subject& subject) { return has_probe_with_invariants(subject.scheme()); },
       .measured = measured_drift,
       .is_long_run = true,
   };

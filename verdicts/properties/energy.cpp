@@ -9,8 +9,7 @@ namespace {
 bool has_energy_row(Subject& subject) {
   // The row of all invariants covers H.
   const std::optional<Conservation> claimed = subject.scheme().claims().conserves;
-  return claimed ? claimed != Conservation::invariants
-                 : has_probe_with_invariants(subject.scheme());
+  return claimed ? claimed != Conservation::invariants : subject.has_invariants();
 }
 
 Evidence exact_energy(Subject& subject) {

@@ -36,6 +36,7 @@ const Property& properties::order() {
       .conditions = ConditionKind::order,
       .has_suspects = true,
       .is_always_defined = true,
+      .least_of_use = Level::at_least(1),
   };
   return property;
 }

@@ -22,6 +22,7 @@ const Property& properties::stage_order() {
       .scale = Scale::order,
       .claim = claim_named("stage_order"),
       .exact = exact_stage_order,
+      .ignores_named_problem = true,
   };
   return property;
 }

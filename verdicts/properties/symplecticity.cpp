@@ -6,13 +6,10 @@ namespace driftless::detail {
 namespace {
 
 std::vector<Problem> probes_with_constant_structure(Subject& subject) {
-  return subject.measure().problem ? subject.probes() : symplecticity_probes(subject.scheme());
-}
-
-Evidence measured_symplecticity(Subject& subject) {
-  if (probes_with_constant_structure(subject).empty())
-    return no_evidence(reason::Lacks{reason::Lacks::Part::constant_structure_probe});
-  return evidence_of(subject.symplecticity());
+  if (!subject.measure().problem) return symplecticity_probes(subject.scheme());
+  std::vector<Problem> named = subject.probes();
+  std::erase_if(named, std::not_fn(&Problem::has_constant_structure));
+  return named;
 }
 
 }  // namespace
@@ -31,7 +28,7 @@ const Property& properties::symplecticity() {
           [](Subject& subject) {
             return geometric_evidence(subject, &SeriesVerdicts::pseudo_symplectic);
           },
-      .measured = measured_symplecticity,
+      .measured = [](Subject& subject) { return evidence_of(subject.symplecticity()); },
       .conditions = ConditionKind::symplecticity,
       .has_suspects = true,
   };

@@ -136,8 +136,8 @@ std::optional<long double> hidden_roughness(const Scheme& scheme) {
 std::string describe_roughness(long double roughness) {
   return fmt::format(
       "its results scatter by {} about a smooth function of h, which is more than rounding and its "
-      "`tolerance` explain. Look for "
-      "a float, or for an iteration that stops early, and give the `tolerance` of that",
+      "`tolerance` explain. If it computes in float, give `arithmetic = \"float\"`. If an "
+      "iteration stops early, give its `tolerance`",
       scientific(roughness, 1));
 }
 

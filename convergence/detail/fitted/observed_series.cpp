@@ -47,6 +47,17 @@ Precision precision_for(const Scheme& scheme, const MeasureOptions& options) {
   return usable_precisions(scheme, options.precision, ample_digits).front();
 }
 
+/// The coefficient of a bushy tree depends on the weights and the abscissae only. So no iteration
+/// that has resolved all smaller trees can be to blame if it is wrong.
+bool fails_a_quadrature_condition(const BSeries& series, int order) {
+  const Trees& trees = *series.trees;
+  return order <= series.order && judged(order_conditions, series).order == order - 1 &&
+         std::ranges::any_of(trees.of_order(order), [&](TreeId t) {
+           return trees[t].degree == order - 1 &&
+                  !(series[t] - fraction(1, trees[t].gamma)).is_zero();
+         });
+}
+
 /// `plain` is needed for a palette with time.
 TreeCoefficients checked_coefficients(const Scheme& scheme, const Palette& palette, int order,
                                       const MeasureOptions& options,
@@ -56,11 +67,13 @@ TreeCoefficients checked_coefficients(const Scheme& scheme, const Palette& palet
     TreeCoefficients estimate =
         read_trees(scheme, precision, palette, std::min(order, largest_trees(palette)),
                    options.progress, plain);
-    const int confirmed = RidgeProbe(palette).require_prediction(scheme, precision, estimate.series,
-                                                                 options.progress);
+    int confirmed = RidgeProbe(palette).require_prediction(scheme, precision, estimate.series,
+                                                           options.progress);
     // An iteration can stop early on the tree problem at every scaling, and then only the probe
     // shows what the method does.
     const StepTraits& step = scheme.facts().step;
+    if (step.solver_tolerance > 0 && fails_a_quadrature_condition(estimate.series, confirmed + 1))
+      ++confirmed;
     if (step.solver_tolerance > 0 || step.habits().iterates)
       estimate.series = truncated(estimate.series, confirmed);
     if (estimate.series.order == 0)

@@ -38,6 +38,50 @@ int confirmed_order(const std::vector<std::vector<Number>>& errors, const Fitted
   return static_cast<int>(errors.size());
 }
 
+/// What is left of a defect once the `terms` of a series, from that in h on, are subtracted.
+Defect minus_terms(Defect defect, const std::vector<std::vector<Number>>& terms) {
+  defect.at = [whole = defect.at, &terms](Orbit& orbit, const Problem& problem, const Site& site,
+                                          const BigFloat& h) {
+    std::optional<Defect::Value> value = whole(orbit, problem, site, h);
+    BigFloat power(1, site.t.bits());
+    for (std::size_t k = 0; value && k < terms.size(); ++k) {
+      power *= h;
+      for (std::size_t i = 0; i < dimension; ++i)
+        value->components[i] -= terms[k][i].approximate(power.bits()) * power;
+    }
+    return value;
+  };
+  return defect;
+}
+
+/// Separating the powers of h amplifies noise. But if the local error at h and at -h is what the
+/// series predicts, to a fraction of one of its terms, then the steps do have that term.
+int directly_confirmed_order(const std::vector<std::vector<Number>>& errors,
+                             const DefectSampler& steps, Precision precision) {
+  // Without the term, one of the two signs would leave at least all of it.
+  constexpr long double confirming = 4;
+  DefectSampler rest = steps.with_defect(minus_terms(local_error(), errors));
+  std::size_t confirmed = 0;
+  const auto leading = std::ranges::find_if(
+      errors, [](const auto& term) { return !std::ranges::all_of(term, &Number::is_zero); });
+  // Longer steps are tried only while the leading term is open, since an iteration may fail there.
+  for (int halvings = 3; halvings >= 0 && std::cmp_less_equal(confirmed, leading - errors.begin());
+       --halvings) {
+    const BigFloat h = ldexp(BigFloat(1, 64), -halvings);
+    const auto forward = rest(h, precision);
+    const auto backward = forward ? rest(-h, precision) : std::nullopt;
+    if (!forward || !backward) break;
+    const long double left = std::max(forward->size, backward->size) + forward->floor;
+    for (; confirmed < errors.size(); ++confirmed) {
+      const Number term = std::ranges::max(errors[confirmed], {}, &Number::size);
+      if (!term.is_zero() &&
+          std::scalbn(term.size(), -halvings * static_cast<int>(confirmed + 1)) < confirming * left)
+        break;
+    }
+  }
+  return static_cast<int>(confirmed);
+}
+
 }  // namespace
 
 RidgeProbe::RidgeProbe(const Palette& palette) : ridges_(ridges_for(palette)), problem_(build()) {}
@@ -127,16 +171,7 @@ std::vector<std::vector<Number>> RidgeProbe::terms_of(const BSeries& series) con
 int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, const BSeries& series,
                                    const Progress& heartbeat) const {
   const std::vector<std::vector<Number>> terms = terms_of(series);
-  const Defect rest{[&](Orbit& orbit, const Problem& problem, const Site& site, const BigFloat& h) {
-    std::optional<Defect::Value> value = step_increment().at(orbit, problem, site, h);
-    BigFloat power(1, site.t.bits());
-    for (std::size_t k = 0; value && k < terms.size(); ++k) {
-      power *= h;
-      for (std::size_t i = 0; i < dimension; ++i)
-        value->components[i] -= terms[k][i].approximate(power.bits()) * power;
-    }
-    return value;
-  }};
+  const Defect rest = minus_terms(step_increment(), terms);
   Place place{
       BigFloat(start_value(dimension), 64), {}, has_few_digits(scheme, precision) ? -2 : -7};
   for (std::size_t i = 0; i < dimension; ++i) place.x.emplace_back(start_value(i), 64);
@@ -151,7 +186,13 @@ int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, co
       fit.terms[k].noise += bound * std::pow(static_cast<long double>(fit.longest_step), k);
     }
     const std::optional<int> power = fit.first_clear();
-    if (!power) return confirmed_order(terms_of(errors_of(series)), fit);
+    if (!power) {
+      const std::vector<std::vector<Number>> errors = terms_of(errors_of(series));
+      const int fitted = confirmed_order(errors, fit);
+      return solver_noise(scheme) > 0
+                 ? std::max(fitted, directly_confirmed_order(errors, sampler, precision))
+                 : fitted;
+    }
     throw NumericalError(fmt::format(
         "its coefficients from the tree problem do not predict the term in h^{} of a step "
         "on a generic probe, so it is no B-series",

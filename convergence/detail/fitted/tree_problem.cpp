@@ -25,7 +25,7 @@ constexpr long double scatter_margin = 20;
 /// Cancellation in large coefficients makes a series scatter up to this many times their error.
 constexpr long double widest_scatter = 1e3L;
 /// True errors are at least 1e-4 of their coefficients, so a noisier order could hide one.
-constexpr long double most_noise = 1e-6L;
+constexpr long double most_noise = 3e-5L;
 
 /// One of the ways in which the same problem is put. A B-series method sees no difference.
 struct Scaling {
@@ -92,19 +92,6 @@ class Block {
     return coefficients;
   }
 
- private:
-  [[nodiscard]] bool is_time(TreeId t) const {
-    return trees_.palette()[trees_[t].colour].is_time();
-  }
-
-  /// It brings every variable to about one size, and makes the roundings differ between scalings.
-  [[nodiscard]] Rational scale(TreeId t) const {
-    if (has_unit_mass_ && trees_[t].colour == 0 && trees_[t].degree > 0)
-      return scale(trees_[t].parts.v);
-    const long scrambled = (static_cast<long>(t) * 37 + scaling_.h_in_sixteenths * 11 + 1000) % 64;
-    return fraction(64 + scrambled, 64) * trees_[t].gamma * scaling_.size;
-  }
-
   [[nodiscard]] Problem problem() const {
     std::vector<std::string> names(2 * half_);
     for (std::size_t i = 0; i < names.size(); ++i) names[i] = fmt::format("y{}", i + 1);
@@ -126,6 +113,19 @@ class Block {
       return rates;
     };
     return ProblemBuilder("the tree problem", names).start(start, t_start).field(field).build();
+  }
+
+ private:
+  [[nodiscard]] bool is_time(TreeId t) const {
+    return trees_.palette()[trees_[t].colour].is_time();
+  }
+
+  /// It brings every variable to about one size, and makes the roundings differ between scalings.
+  [[nodiscard]] Rational scale(TreeId t) const {
+    if (has_unit_mass_ && trees_[t].colour == 0 && trees_[t].degree > 0)
+      return scale(trees_[t].parts.v);
+    const long scrambled = (static_cast<long>(t) * 37 + scaling_.h_in_sixteenths * 11 + 1000) % 64;
+    return fraction(64 + scrambled, 64) * trees_[t].gamma * scaling_.size;
   }
 
   const Trees& trees_;
@@ -198,6 +198,17 @@ std::vector<TreeId> without_time(const Trees& timed, const Trees& plain, int ord
                                          : (has_time(timed, t) ? 0 : t));
   }
   return images;
+}
+
+std::vector<Problem> tree_problems(const Palette& palette, int order) {
+  const auto trees = Trees::up_to(order, palette);
+  std::set<TreeId> members;
+  for (TreeId t = 0; t < trees->count(order) && members.size() < block_size; ++t) members.insert(t);
+  std::vector<Problem> problems;
+  problems.reserve(scalings.size());
+  for (const Scaling& scaling : scalings)
+    problems.push_back(Block(*trees, members, scaling).problem());
+  return problems;
 }
 
 BSeries truncated(const BSeries& series, int order) {

@@ -28,6 +28,9 @@ TreeCoefficients read_trees(const Scheme& scheme, Precision precision, const Pal
 
 /// For each tree with leaves for time, the tree that has plain leaves in their place.
 std::vector<TreeId> without_time(const Trees& timed, const Trees& plain, int order);
+/// The problem for the first trees up to `order`, in each scaling.
+std::vector<Problem> tree_problems(const Palette& palette, int order);
+
 BSeries truncated(const BSeries& series, int order);
 
 }  // namespace driftless::detail

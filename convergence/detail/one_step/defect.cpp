@@ -4,8 +4,10 @@
 #include <driftless/convergence/detail/one_step/defect.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
+#include <driftless/numerics/detail/work.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless::detail {
 
@@ -198,7 +200,13 @@ std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloa
                             coefficient_noise(scheme_, std::abs(ldexp(h, -top_).to_long_double()));
   Evaluation evaluation;
   for (const Site& site : *sites) {
+    // An evaluation of a probe takes about this many products.
+    constexpr Work work_of_an_evaluation = 150;
+    WorkLimit::check();
+    const std::uint64_t before = evaluation_count;
     std::optional<Defect::Value> value = defect_.at(*orbit, problem_, site, h);
+    work_done += static_cast<Work>(evaluation_count - before) * work_of_an_evaluation *
+                 work_of_a_product(precision.bits);
     if (!value) return std::nullopt;
     std::ranges::move(value->components, std::back_inserter(evaluation.components));
     // A tolerance may be absolute, and then does not shrink with the state.

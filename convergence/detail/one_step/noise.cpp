@@ -33,13 +33,23 @@ long double coefficient_error(const Scheme& scheme, Precision precision) {
 long double solver_noise(const Scheme& scheme) {
   // A solver's tolerance is for one stage and in its own norm, and a step has several stages.
   constexpr long double margin = 10;
-  return margin * scheme.facts().step.solver_tolerance;
+  // The sums of a step leave a few roundings in the state.
+  constexpr long double roundings = 4;
+  const StepTraits& step = scheme.facts().step;
+  return margin * step.solver_tolerance + roundings * step.inner_roundoff;
 }
 
 bool has_few_digits(const Scheme& scheme, std::optional<Precision> fixed) {
   // Quad resolves the slopes of every published method.
   constexpr int enough_digits = 25;
-  return fixed.value_or(scheme.precisions().back()).digits() < enough_digits;
+  return fixed.value_or(scheme.precisions().back()).digits() < enough_digits ||
+         scheme.facts().noise.tolerance > std::pow(10.0L, -enough_digits);
+}
+
+Precision precision_of_fits(const Scheme& scheme, std::optional<Precision> fixed) {
+  const std::vector<Precision> all = scheme.precisions();
+  const auto wide_enough = std::ranges::lower_bound(all, Precision{});
+  return fixed.value_or(wide_enough == all.end() ? all.back() : *wide_enough);
 }
 
 }  // namespace driftless::detail

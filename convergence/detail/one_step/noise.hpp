@@ -15,9 +15,12 @@ long double rounding_level(Precision precision, double accuracy = 1);
 long double coefficient_noise(const Scheme& scheme, long double relative_step);
 /// The relative error that the coefficients of a stepper may have in `precision`.
 long double coefficient_error(const Scheme& scheme, Precision precision);
-/// What the inexact solves of code can leave in one step, for a state of size 1.
+/// What inexact solves, and arithmetic in float, can leave in one step, for a state of size 1.
 long double solver_noise(const Scheme& scheme);
 /// Whether there are too few digits for slopes, so that the terms of a defect are fitted.
 bool has_few_digits(const Scheme& scheme, std::optional<Precision> fixed);
+
+/// The precision in which such a fit takes its steps.
+Precision precision_of_fits(const Scheme& scheme, std::optional<Precision> fixed);
 
 }  // namespace driftless::detail

@@ -145,7 +145,7 @@ std::vector<Place> places_for_zero(const Problem& problem, const MeasureOptions&
 Convergence fit_defect_on(const Scheme& scheme, const DefectOnProblem& task,
                           const MeasureOptions& options) {
   require_telling_steps(scheme);
-  const Precision precision = usable_precisions(scheme, options.precision, 0).back();
+  const Precision precision = precision_of_fits(scheme, options.precision);
   DefectSampler sampler(scheme, task.problem, task.defect, options.progress);
   Convergence near = fit_defect_or_zero(sampler, precision);
   if (!near.vanishes && !near.is_faint) return near;
@@ -200,7 +200,7 @@ Convergence order_at(const Scheme& scheme, const Problem& problem,
   const std::vector<Precision> precisions =
       usable_precisions(scheme, options.precision, ladder_digits);
   Convergence result = has_few_digits(scheme, options.precision)
-                           ? fit_defect(sampler, precisions.back())
+                           ? fit_defect(sampler, precision_of_fits(scheme, options.precision))
                            : descend_ladder(sampler, precisions, 0);
   // The error over h grows like 1/h if the step does not even start from x.
   constexpr double slope_doubt = 1e-6;
@@ -247,6 +247,7 @@ Measurement measure_each(
   };
   for (std::size_t k = 0; k < problems.size(); ++k) {
     Convergence found;
+    last_refusal().clear();
     try {
       const RestoredScheme restored(scheme, each.progress);
       found = measure(restored.scheme, k, each);
@@ -258,6 +259,8 @@ Measurement measure_each(
       found.problem = problems[k].name();
       found.note = error.what();
     }
+    if (!found.conclusive() && !last_refusal().empty())
+      found.note += "; a step failed: " + last_refusal();
     result.problems.push_back(std::move(found));
   }
   return result;

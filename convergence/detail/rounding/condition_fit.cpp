@@ -61,6 +61,19 @@ std::vector<Conditions> measured_conditions(const Method& method,
   return sets;
 }
 
+ConditionSystem::Moves moves_at(std::span<const BigFloat> x,
+                                const std::vector<Rational>& uncertainties) {
+  ConditionSystem::Moves moves(uncertainties.size());
+  for (std::size_t k = 0, j = 0; k < moves.size(); ++k) {
+    if (uncertainties[k] != 0) moves[k] = exact_fraction(x[j++]) * uncertainties[k];
+  }
+  return moves;
+}
+
+std::size_t movable_count(const std::vector<Rational>& uncertainties) {
+  return uncertainties.size() - static_cast<std::size_t>(std::ranges::count(uncertainties, 0));
+}
+
 }  // namespace
 
 long double measured_resolution() {
@@ -195,6 +208,7 @@ int ConditionSystem::proven_order(const Moves& moves, long double tolerance) con
 std::vector<Residual> ConditionSystem::residuals(const Moves& moves, std::span<const Goal> goals,
                                                  long bits) const {
   heartbeat_(0);
+  WorkLimit::check();
   Arithmetic arithmetic = Arithmetic::on_trial(bits);
   return instance(method_.data().reload(moves), arithmetic).residuals(goals);
 }
@@ -218,11 +232,16 @@ ConditionSystem::Fit ConditionSystem::fit(std::span<const Goal> goals,
     if (change[i] > accuracy.enough && looks_like_rounding(typed[i].size(), change[i]))
       chosen.push_back(i);
   }
-  if (!chosen.empty()) {
-    Fit as_designed = fit_with(goals, chosen, uncertainties, accuracy);
-    if (as_designed.outcome == LeastChange::Outcome::solved) return as_designed;
-  }
-  return fit_with(goals, {}, uncertainties, accuracy);
+  if (chosen.empty()) return fit_with(goals, {}, uncertainties, accuracy);
+  const Work start = work_done;
+  Fit as_designed = fit_with(goals, chosen, uncertainties, accuracy);
+  LeastChangeGoal rest = accuracy;
+  rest.most_work -= work_done - start;
+  if (as_designed.outcome == LeastChange::Outcome::solved ||
+      (rest.most_work <= 0 && as_designed.residual_within <= accuracy.nearly))
+    return as_designed;
+  rest.most_work = std::max<Work>(rest.most_work, 1);
+  return fit_with(goals, {}, uncertainties, rest);
 }
 
 bool ConditionSystem::short_numbers_cannot_help(std::span<const Goal> goals,
@@ -252,24 +271,13 @@ bool ConditionSystem::short_numbers_cannot_help(std::span<const Goal> goals,
   return rough.outcome == LeastChange::Outcome::out_of_reach && rough.residual > accuracy.enough;
 }
 
-ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
-                                               const std::vector<std::size_t>& chosen,
-                                               const std::vector<Rational>& uncertainties,
-                                               const LeastChangeGoal& accuracy) const {
-  std::vector<std::size_t> movable;
-  for (std::size_t k = 0; k < uncertainties.size(); ++k) {
-    if (uncertainties[k] != 0) movable.push_back(k);
-  }
-  const auto moves_at = [&](std::span<const BigFloat> x) {
-    Moves moves(uncertainties.size());
-    for (std::size_t j = 0; j < x.size(); ++j)
-      moves[movable[j]] = exact_fraction(x[j]) * uncertainties[movable[j]];
-    return moves;
-  };
-  const auto values = [&](std::span<const BigFloat> x, long bits) {
+ResidualFunction ConditionSystem::residual_function(
+    std::span<const Goal> goals, const std::vector<std::size_t>& chosen,
+    const std::vector<Rational>& uncertainties) const {
+  return [this, goals, &chosen, &uncertainties](std::span<const BigFloat> x, long bits) {
     heartbeat_(0);
     Arithmetic arithmetic = Arithmetic::on_trial(bits);
-    const Instance moved = instance(method_.data().reload(moves_at(x)), arithmetic);
+    const Instance moved = instance(method_.data().reload(moves_at(x, uncertainties)), arithmetic);
     std::vector<BigFloat> r;
     for (const Residual& residual : moved.residuals(goals))
       r.push_back(residual.relative.approximate(bits));
@@ -278,8 +286,31 @@ ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
     for (const std::size_t i : chosen) r.push_back(defects[i].approximate(bits));
     return r;
   };
-  const LeastChange change = least_change(values, movable.size(), accuracy);
-  return {change.outcome, moves_at(change.x), change.residual};
+}
+
+ConditionSystem::Fit ConditionSystem::fit_with(std::span<const Goal> goals,
+                                               const std::vector<std::size_t>& chosen,
+                                               const std::vector<Rational>& uncertainties,
+                                               const LeastChangeGoal& accuracy) const {
+  const LeastChange change = least_change(residual_function(goals, chosen, uncertainties),
+                                          movable_count(uncertainties), accuracy);
+  return {change.outcome, moves_at(change.x, uncertainties), change.residual,
+          moves_at(change.best_within, uncertainties), change.residual_within};
+}
+
+Attribution ConditionSystem::attribution(std::span<const Goal> goals,
+                                         const std::vector<Rational>& uncertainties,
+                                         long bits) const {
+  const std::vector<std::size_t> none;
+  Attribution found =
+      attribute(residual_function(goals, none, uncertainties), movable_count(uncertainties), bits);
+  // The numbers that are exact get their places back.
+  for (std::size_t k = 0; k < uncertainties.size(); ++k) {
+    if (uncertainties[k] != 0) continue;
+    found.change.insert(found.change.begin() + static_cast<long>(k), 0);
+    if (found.culprit >= k) ++found.culprit;
+  }
+  return found;
 }
 
 }  // namespace driftless::detail

@@ -50,6 +50,9 @@ class ConditionSystem {
     LeastChange::Outcome outcome;
     Moves moves;
     long double residual;
+    /// The best moves on the way that stay within the limit, and their largest residual.
+    Moves best_within = {};
+    long double residual_within = std::numeric_limits<long double>::infinity();
   };
 
   /// The least moves that meet the goals, where each number may move by a small multiple of its
@@ -57,8 +60,19 @@ class ConditionSystem {
   [[nodiscard]] Fit fit(std::span<const Goal> goals, const std::vector<Rational>& uncertainties,
                         const LeastChangeGoal& accuracy) const;
 
+  /// The change in units of the `uncertainties` that would meet the goals, to first order.
+  [[nodiscard]] Attribution attribution(std::span<const Goal> goals,
+                                        const std::vector<Rational>& uncertainties,
+                                        long bits) const;
+
  private:
   struct Instance;
+
+  /// The residuals of the goals and of the `chosen` design defects. Its unknowns are the moves of
+  /// the numbers that have an uncertainty, in units of that. It refers to its arguments.
+  [[nodiscard]] ResidualFunction residual_function(
+      std::span<const Goal> goals, const std::vector<std::size_t>& chosen,
+      const std::vector<Rational>& uncertainties) const;
   /// A quick test for tables that mix a few short numbers with many long ones.
   [[nodiscard]] bool short_numbers_cannot_help(std::span<const Goal> goals,
                                                const std::vector<Rational>& uncertainties,
@@ -80,6 +94,10 @@ class ConditionSystem {
   std::size_t first_own_ = 0;
   long double resolution_ = 0;
 };
+
+inline long double to_long_double(const Rational& value) {
+  return BigFloat(value, 64).to_long_double();
+}
 
 /// Conditions on measured defects cannot be computed below this.
 long double measured_resolution();

@@ -33,6 +33,9 @@ struct Restoration {
   std::set<ConditionKind> undecided = {};
   /// A number moved to a value that is shorter than it was typed, as 0.499999 to 0.5.
   bool moved_to_a_short_value = false;
+  /// Set if the numbers are right to `digits` only, and no rounding explains that: the digits that
+  /// they are typed with.
+  std::optional<int> printed_digits = std::nullopt;
 };
 
 /// It is computed once for each method. Claims play no part in it.
@@ -47,5 +50,8 @@ struct RestoredScheme {
   /// Null unless coefficients were moved.
   std::shared_ptr<const Restoration> restoration;
 };
+
+/// The restored scheme, or the typed one if restoring it fails. A measurement then says why.
+Scheme restored_or_typed(const Scheme& typed, const Progress& heartbeat);
 
 }  // namespace driftless::detail

@@ -3,6 +3,18 @@
 
 namespace driftless::detail {
 
+Method narrowed_to(const Method& method, ProblemClass problems) {
+  auto data = std::make_shared<MethodData>(method.data());
+  data->needs = data->needs & problems;
+  if (data->restoration) data->restoration = std::make_shared<RestorationSlot>();
+  if (data->reload) {
+    data->reload = [reload = data->reload, problems](std::vector<Rational> moves) {
+      return narrowed_to(reload(std::move(moves)), problems);
+    };
+  }
+  return Method(std::move(data));
+}
+
 std::optional<Method> companion_of(const Method& method, CompanionKind which) {
   const MethodData& main = method.data();
   const auto found = main.companions.find(which);

@@ -38,6 +38,9 @@ struct Companion {
   std::string note = {};
 };
 
+/// The method with this class added to its `needs`.
+Method narrowed_to(const Method& method, ProblemClass problems);
+
 /// Empty if the method has none of that kind.
 std::optional<Method> companion_of(const Method& method, CompanionKind which);
 

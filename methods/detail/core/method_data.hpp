@@ -49,6 +49,8 @@ struct MethodData {
   std::vector<Constant> form_defects;
   /// Loads the method again, with something added to each of those numbers.
   std::function<Method(std::vector<Rational>)> reload;
+  /// Loads the method again, with every number trusted to this many digits.
+  std::function<Method(int)> trusting;
   /// Null for a method that the catalogue generates, and during a fit.
   std::shared_ptr<const MethodFile> file;
   /// Loads the method again, with this in place of its own file or of one that it is built on. A

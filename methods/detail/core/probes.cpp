@@ -133,11 +133,6 @@ std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what
   return probes;
 }
 
-bool has_probe_with_invariants(const Scheme& scheme) {
-  return std::ranges::any_of(scheme.probes(),
-                             [](const Problem& probe) { return !probe.invariants().empty(); });
-}
-
 std::vector<Problem> symplecticity_probes(const Scheme& scheme) {
   const std::vector<Problem> probes = scheme.probes();
   const auto found = std::ranges::find_if(probes, &Problem::has_constant_structure);

@@ -26,8 +26,6 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
 /// The problems on which such a claim is tested. Each has an invariant of the kind.
 std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what);
 
-bool has_probe_with_invariants(const Scheme& scheme);
-
 /// The first of the scheme's probes with a constant S, if it has one.
 std::vector<Problem> symplecticity_probes(const Scheme& scheme);
 

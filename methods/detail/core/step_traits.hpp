@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -29,6 +31,9 @@ struct StepHabits {
   /// The largest discontinuity of the new state where that number changes. It estimates the
   /// iteration error.
   double largest_jump = 0;
+  /// It takes Newton iterations, and ends them while the iterates still change at the leading
+  /// order.
+  bool stops_newton_early = false;
   /// Why single steps do not characterise the stepper; empty if they do.
   std::string obstacle = {};
 };
@@ -38,6 +43,8 @@ struct StepHabits {
 struct StepTraits {
   /// The tolerance of its implicit solves; 0 for rounding level.
   double solver_tolerance = 0;
+  /// The unit roundoff of its own arithmetic, if that is coarser than the state it returns.
+  double inner_roundoff = 0;
   /// The relative error of its coefficients that is stated, and that no fit can remove.
   double coefficient_error = 0;
   /// It returns the new state and not the increment, so its rounding error does not shrink with h.
@@ -52,6 +59,8 @@ struct StepTraits {
 
   /// Its files determine its results, so these may be saved and used again.
   bool is_reproducible = true;
+  /// Its formulas are unknown, and may treat some dimensions, times or magnitudes specially.
+  bool may_branch = false;
   /// The first call may take trial steps, and throws ProgramFailure if they make no sense.
   std::function<StepHabits()> habits = [] { return StepHabits{}; };
 
@@ -61,6 +70,10 @@ struct StepTraits {
 
 /// An evaluation in multiprecision costs about as much as this many in double.
 inline constexpr double cost_of_a_wide_scalar = 25;
+
+/// Once `evaluation_count` of this thread passes this, code gets NaN for the field and its step is
+/// refused. That ends an iteration which has no limit of its own.
+inline thread_local std::uint64_t evaluation_limit = std::numeric_limits<std::uint64_t>::max();
 
 /// The reason that code gave when it last refused a step on this thread.
 inline std::string& last_refusal() {

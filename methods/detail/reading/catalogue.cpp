@@ -30,12 +30,19 @@ const Generator* generator_named(const std::string& name) {
   return nullptr;
 }
 
+/// A family may derive its claims from those of the method that it is built on.
+void inherit_lower_bounds(MethodData& method) {
+  if (const std::optional<Method> of = method.family->facts().underlying)
+    method.claims.lower_bounds = of->claims().lower_bounds;
+}
+
 }  // namespace
 
 void generate(const std::string& name, MethodReader& reader) {
   const Generator& generator = *generator_named(name);
   reader.method.description = generator.description;
   generator.fill(reader);
+  inherit_lower_bounds(reader.method);
   if (!reader.has_asked_for("needs")) read_needs(reader);
 }
 
@@ -59,13 +66,17 @@ void read_family(MethodReader& reader) {
   std::ranges::find(families(), name, &FamilyEntries::name)->read(reader);
   if (!reader.has_asked_for("needs")) read_needs(reader);
   // A family whose claims depend on its options has read them itself.
-  if (reader.has_asked_for("claims")) return;
-  if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
+  if (!reader.has_asked_for("claims")) {
+    inherit_lower_bounds(reader.method);
+    if (const Entry* claims = reader.key("claims")) read_claims(*claims, reader.method.claims);
+  }
+  if (const Entry* known = reader.key("known_failures"))
+    read_known_failures(*known, reader.method.claims);
 }
 
 bool holds_no_coefficient(const std::string& key) {
-  constexpr std::array common{"format", "name",  "description", "family",
-                              "claims", "needs", "digits",      "of"};
+  constexpr std::array common{"format",         "name",  "description", "family", "claims",
+                              "known_failures", "needs", "digits",      "of"};
   return std::ranges::count(common, key) > 0 ||
          std::ranges::any_of(families(), [&](const FamilyEntries& family) {
            return std::ranges::count(family.setting_keys, key) > 0;

@@ -8,6 +8,7 @@
 
 // This needs the type ClaimKey.
 #include <driftless/detail/claim_keys.hpp>
+#include <driftless/files/detail/specification.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -32,6 +33,25 @@ void set_claim(Claims& claims, const ClaimKey& key, int value) {
     if (name == key.name) return static_cast<void>(claims.*member = value != 0);
   }
   claims.further[std::string(key.name)] = value;
+}
+
+/// Takes ">=" off the front of a number. False if it has none.
+bool take_lower_bound(Entry& entry) {
+  const std::string_view text = trimmed(entry.text());
+  for (const std::string_view sign : {">=", "\u2265"}) {
+    if (!text.starts_with(sign)) continue;
+    entry.content = std::string(trimmed(text.substr(sign.size())));
+    return true;
+  }
+  if (text.starts_with('>') || text.starts_with('<'))
+    entry.fail(R"(expected a whole number, or a lower bound such as ">=4")");
+  return false;
+}
+
+std::vector<std::string> claim_names() {
+  std::vector<std::string> names{"conserves"};
+  for (const ClaimKey& key : claim_keys) names.emplace_back(key.name);
+  return names;
 }
 
 int read_claim(const Entry& entry, const ClaimKey& key) {
@@ -76,27 +96,53 @@ Conservation read_conservation(const Entry& entry) {
 }
 
 void read_claims(const Entry& table, Claims& claims, const std::vector<std::string>& other_keys) {
-  std::vector<std::string> names{"conserves"};
-  for (const ClaimKey& key : claim_keys) names.emplace_back(key.name);
+  std::vector<std::string> names = claim_names();
+  names.emplace_back("known_failures");
   names.insert(names.end(), other_keys.begin(), other_keys.end());
   table.allow_keys(names);
 
   for (const ClaimKey& key : claim_keys) {
-    if (const Entry* entry = table.find(std::string(key.name)))
-      set_claim(claims, key, read_claim(*entry, key));
+    const std::string name(key.name);
+    const Entry* found = table.find(name);
+    if (found == nullptr) continue;
+    Entry entry = *found;
+    claims.lower_bounds.erase(name);
+    if (key.kind != ClaimKey::Kind::boolean && take_lower_bound(entry))
+      claims.lower_bounds.insert(name);
+    set_claim(claims, key, read_claim(entry, key));
   }
   if (const Entry* what = table.find("conserves")) claims.conserves = read_conservation(*what);
+  if (const Entry* known = table.find("known_failures")) read_known_failures(*known, claims);
+}
+
+void read_known_failures(const Entry& list, Claims& claims) {
+  const std::vector<std::string> names = claim_names();
+  claims.known_failures.clear();
+  for (const Entry& entry : listed_values(list)) {
+    const std::string& name = names[entry.choice(names)];
+    if (name == "conserves" ? !claims.conserves : !claimed_value(claims, claim_key(name)))
+      entry.fail(fmt::format("`{}` is not claimed, and so cannot fail", name));
+    claims.known_failures.insert(name);
+  }
 }
 
 std::string claims_text(const Claims& claims) {
   std::vector<std::string> parts;
   for (const ClaimKey& key : claim_keys) {
-    if (const std::optional<int> value = claimed_value(claims, key))
-      parts.push_back(fmt::format("{} = {}", key.name, claim_text(key, *value)));
+    const std::optional<int> value = claimed_value(claims, key);
+    if (!value) continue;
+    const bool is_bound =
+        claims.lower_bounds.contains(std::string(key.name)) && value != Claims::every_order;
+    parts.push_back(is_bound ? fmt::format(R"({} = ">={}")", key.name, *value)
+                             : fmt::format("{} = {}", key.name, claim_text(key, *value)));
   }
   if (claims.conserves)
     parts.push_back(fmt::format("conserves = \"{}\"",
                                 conservation_names()[static_cast<std::size_t>(*claims.conserves)]));
+  if (!claims.known_failures.empty())
+    parts.push_back(fmt::format(
+        R"(known_failures = ["{}"])",
+        joined({claims.known_failures.begin(), claims.known_failures.end()}, R"(", ")")));
   return joined(parts);
 }
 

@@ -25,6 +25,9 @@ std::optional<int> claimed_value(const Claims& claims, const ClaimKey& key);
 /// Overwrites the claims that `table` gives. It may also hold `other_keys`.
 void read_claims(const Entry& table, Claims& claims,
                  const std::vector<std::string>& other_keys = {});
+/// Each must be the key of a claim that is made.
+void read_known_failures(const Entry& list, Claims& claims);
+
 /// The claims as the keys of a TOML table, with commas between.
 std::string claims_text(const Claims& claims);
 Conservation read_conservation(const Entry& entry);

@@ -63,6 +63,7 @@ Method load_with(const Loader& loader, std::optional<int> digits, std::vector<Ra
     return load_with(loader, digits, std::vector<Rational>(is_trial ? 1 : 0),
                      std::make_shared<const Entry>(document));
   };
+  data.trusting = [=](int count) { return load_with(loader, count, {}, edited); };
   data.restoration = std::make_shared<RestorationSlot>();
   return Method(std::make_shared<const MethodData>(std::move(data)));
 }

@@ -7,6 +7,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
+#include <driftless/numerics/detail/work.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -58,11 +59,76 @@ bool are_doubles(const std::vector<TypedNumber>& numbers) {
   return any && all;
 }
 
+/// The significant digits that it is typed with, or that a fraction is as good as.
+int digits_of(const Literal& literal) {
+  if (!literal.is_fraction()) return literal.significant_digits;
+  return static_cast<int>(std::lround(decimal_logarithm(literal.value / literal.last_place)));
+}
+
+bool may_be_rounded(const TypedNumber& number) { return Reading{}.uncertainty(number) != 0; }
+
+Rational largest_rounded(const std::vector<TypedNumber>& numbers) {
+  Rational largest;
+  for (const TypedNumber& number : numbers) {
+    if (may_be_rounded(number)) largest = std::max(largest, number.literal.value);
+  }
+  return largest;
+}
+
 }  // namespace
+
+int typical_digits(const std::vector<TypedNumber>& numbers) {
+  std::vector<int> counts;
+  for (const TypedNumber& number : numbers) {
+    if (may_be_rounded(number))
+      counts.push_back(number.trusted_digits.value_or(digits_of(number.literal)));
+  }
+  std::ranges::sort(counts);
+  return counts.empty() ? 0 : counts[counts.size() / 2];
+}
+
+int short_number_limit(const std::vector<TypedNumber>& numbers) {
+  const int limit = typical_digits(numbers) / 2;
+  const auto is_short = [&](const TypedNumber& number) {
+    return !number.trusted_digits && digits_of(number.literal) < limit && may_be_rounded(number);
+  };
+  return std::ranges::any_of(numbers, is_short) ? limit : 0;
+}
+
+Rational roundoff_of_largest(const std::vector<TypedNumber>& numbers) {
+  // Programs print doubles with 15 to 17 digits, and drop the zeros at the end.
+  constexpr int fewest_printed = 14;
+  const int typical = typical_digits(numbers);
+  const bool has_digits_of_doubles =
+      fewest_printed <= typical && typical <= digits_of_a_printed_double;
+  if (std::ranges::any_of(
+          numbers, [](const TypedNumber& each) { return each.trusted_digits.has_value(); }) ||
+      (!has_digits_of_doubles && !are_doubles(numbers)))
+    return 0;
+  return largest_rounded(numbers) * Rational(std::numeric_limits<double>::epsilon());
+}
+
+std::vector<bool> noise_for_zero(const std::vector<TypedNumber>& numbers) {
+  // The errors of a computation reach some tens of its unit roundoff.
+  constexpr long roundings = 50;
+  // Short numbers are exact, so a table of those has no noise.
+  const int typical = typical_digits(numbers);
+  const Rational unit = std::max<Rational>(
+      roundoff_of_largest(numbers),
+      largest_rounded(numbers) *
+          power_of_ten(-std::max(typical, std::numeric_limits<double>::digits10)));
+  std::vector<bool> is_noise;
+  is_noise.reserve(numbers.size());
+  for (const auto& [literal, trusted_digits] : numbers) {
+    // A round number such as 1e-15 is put there on purpose.
+    is_noise.push_back(literal.significant_digits > 1 && literal.value < roundings * unit);
+  }
+  return is_noise;
+}
 
 Rational Reading::uncertainty(const TypedNumber& number) const {
   const Literal& literal = number.literal;
-  if (!literal.is_fraction() && literal.significant_digits < shortest) return 0;
+  if (literal.value == 0 || (shortest > 0 && digits_of(literal) < shortest)) return 0;
   // No table rounds a number beyond the range of double, and a fit would take minutes over one.
   if (!std::isnormal(BigFloat(literal.value, 53).to_double())) return 0;
   if (const auto trusted = digits ? digits : number.trusted_digits)
@@ -70,9 +136,16 @@ Rational Reading::uncertainty(const TypedNumber& number) const {
   if (!literal.is_fraction() && literal.significant_digits < shortest_rounded_decimal) return 0;
   const auto spacing = as_doubles ? spacing_if_double(literal) : std::nullopt;
   Rational unit = std::max(literal.last_place, spacing.value_or(0));
-  if (!literal.is_fraction()) return widening * unit;
-  return widening *
-         std::max(unit, std::min<Rational>(typical_fraction, most_widening * literal.last_place));
+  if (literal.is_fraction())
+    unit = std::max(unit, std::min<Rational>(typical_fraction, most_widening * literal.last_place));
+  return widening * std::max(unit, least);
+}
+
+std::vector<Rational> Reading::uncertainties(const std::vector<TypedNumber>& numbers) const {
+  std::vector<Rational> all;
+  all.reserve(numbers.size());
+  for (const TypedNumber& number : numbers) all.push_back(uncertainty(number));
+  return all;
 }
 
 std::optional<int> Reading::fewest_digits(const std::vector<TypedNumber>& numbers) const {
@@ -121,13 +194,20 @@ std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers) {
   std::ranges::sort(fractions);
   Reading reading{.typical_fraction =
                       fractions.empty() ? 0 : fractions[(fractions.size() - 1) / 2]};
+  const int limit = short_number_limit(numbers);
+  reading.shortest = limit;
   if (reading.fewest_digits(numbers)) readings.push_back(reading);
-  reading.as_doubles = true;
-  if (are_doubles(numbers)) readings.push_back(reading);
+  reading.as_doubles = are_doubles(numbers);
+  if (reading.as_doubles) readings.push_back(reading);
+  reading.shortest = 0;
+  if (limit > 0) readings.push_back(reading);
   return readings;
 }
 
 Rational Rounding::read(const Literal& literal, std::optional<int> trusted_digits) {
+  // Reading a number, and making it a constant, costs as much as this many products.
+  constexpr Work work_of_a_number = 150;
+  work_done += work_of_a_number;
   const TypedNumber number{literal, digits_ ? digits_ : trusted_digits};
   const auto [found, is_new] = places_.try_emplace(number, numbers_.size());
   if (is_new) numbers_.push_back(number);

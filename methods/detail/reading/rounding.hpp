@@ -39,11 +39,15 @@ struct Reading {
   Rational typical_fraction = 0;
   /// Every uncertainty is multiplied by this.
   Rational widening = 1;
-  /// Decimals with fewer significant digits than this are exact, whatever else is said.
+  /// Numbers with fewer significant digits than this are exact, whatever else is said.
   int shortest = 0;
+  /// No number that is rounded at all has a smaller uncertainty.
+  Rational least = 0;
 
   /// How far the true value may lie from the typed one; 0 for a number that is exact.
   [[nodiscard]] Rational uncertainty(const TypedNumber& number) const;
+  [[nodiscard]] std::vector<Rational> uncertainties(const std::vector<TypedNumber>& numbers) const;
+
   /// The significant digits of the least accurate number; empty if all are exact.
   [[nodiscard]] std::optional<int> fewest_digits(const std::vector<TypedNumber>& numbers) const;
   /// "decimals of 8 digits or more", "doubles", ...
@@ -52,6 +56,20 @@ struct Reading {
 
 /// The readings that the numbers suggest, the tighter first; none if they can only be exact.
 std::vector<Reading> readings_of(const std::vector<TypedNumber>& numbers);
+
+/// The median of the significant digits of the rounded numbers; 0 if there are none.
+int typical_digits(const std::vector<TypedNumber>& numbers);
+
+/// A number with fewer digits than this is so much shorter than the rest that it is likely to be
+/// exact. It is 0 if there is no such number.
+int short_number_limit(const std::vector<TypedNumber>& numbers);
+
+/// If the numbers have the digits of doubles: the unit roundoff of the largest, and else 0. A
+/// computation in double errs by multiples of this in every number, however small.
+Rational roundoff_of_largest(const std::vector<TypedNumber>& numbers);
+
+/// Whether a number is what a computation has left of a 0, as 3.6e-16 is among doubles of size 1.
+std::vector<bool> noise_for_zero(const std::vector<TypedNumber>& numbers);
 
 /// A fit finds the least moves in the 2-norm, which can be several times one number's uncertainty
 /// even where a solution within the uncertainties exists. Numbers computed in double are also off

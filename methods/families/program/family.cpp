@@ -23,13 +23,19 @@ constexpr double widest_tolerance = 1e-3;
 /// Code may be in another process, and in a slow language.
 constexpr double cost_of_code = 1500;
 
-Program program_of(StepFunction step, ProblemClass needs, double tolerance,
-                   std::optional<int> digits) {
-  if (!(tolerance >= 0 && tolerance <= widest_tolerance))
-    throw InputError(
-        fmt::format("the tolerance must be from 0 to {}, not {}", widest_tolerance, tolerance));
-  const double doubt = digits ? largest_move_factor * std::pow(10.0, 1 - *digits) : 0;
-  return {std::make_shared<const OutsideCode>(std::move(step), needs, tolerance, doubt)};
+double coefficient_error_of(std::optional<int> digits) {
+  return digits ? largest_move_factor * std::pow(10.0, 1 - *digits) : 0;
+}
+
+double roundoff_of(const Entry& arithmetic) {
+  return arithmetic.choice({"double", "float"}) == 0 ? 0 : std::numeric_limits<float>::epsilon();
+}
+
+Program program_of(StepFunction step, const CodeSettings& settings) {
+  if (!(settings.tolerance >= 0 && settings.tolerance <= widest_tolerance))
+    throw InputError(fmt::format("the tolerance must be from 0 to {}, not {}", widest_tolerance,
+                                 settings.tolerance));
+  return {std::make_shared<const OutsideCode>(std::move(step), settings)};
 }
 
 ProgramAddress read_address(MethodReader& reader) {
@@ -71,21 +77,30 @@ void read_program(MethodReader& reader) {
   const ProblemClass needs = read_needs(reader).problems;
   const Entry tolerance =
       reader.setting("tolerance").value_or(Entry::given(reader.method.name, "tolerance", "0"));
+  CodeSettings settings{
+      needs, read_constant(tolerance).to_double(),
+      coefficient_error_of(reader.rounding().digits_for_all() ? reader.rounding().digits_for_all()
+                                                              : reader.trusted_digits())};
+  if (const std::optional<Entry> backward = reader.setting("backward"))
+    settings.steps_backward = backward->boolean();
+  if (const std::optional<Entry> arithmetic = reader.setting("arithmetic"))
+    settings.inner_roundoff = roundoff_of(*arithmetic);
   const StepFunction step = steps_of_program(read_address(reader));
-  reader.set(tolerance.locate([&] {
-    return program_of(step, needs, read_constant(tolerance).to_double(),
-                      reader.rounding().digits_for_all() ? reader.rounding().digits_for_all()
-                                                         : reader.trusted_digits());
-  }));
+  reader.set(tolerance.locate([&] { return program_of(step, settings); }));
 }
 
 }  // namespace
 
 FamilyEntries Program::entries() {
-  return {"program", read_program, {}, {"command", "descriptors", "timeout", "tolerance"}};
+  return {"program",
+          read_program,
+          {},
+          {"command", "descriptors", "timeout", "tolerance", "backward", "arithmetic"}};
 }
 
-void Program::require_fit(const Problem& problem) const { require_class(problem, code->needs); }
+void Program::require_fit(const Problem& problem) const {
+  require_class(problem, code->settings.needs);
+}
 
 FamilyFacts Program::facts() const {
   return {.sees_invariants = false,
@@ -94,14 +109,16 @@ FamilyFacts Program::facts() const {
           .underlying = std::nullopt,
           .own_probes = {},
           .variants = {},
-          .problem_class = code->needs,
-          .step = {.solver_tolerance = code->tolerance,
-                   .coefficient_error = code->coefficient_error,
+          .problem_class = code->settings.needs,
+          .step = {.solver_tolerance = code->settings.tolerance,
+                   .inner_roundoff = code->settings.inner_roundoff,
+                   .coefficient_error = code->settings.coefficient_error,
                    .rounds_the_state = true,
                    .only_precision = Precision{},
                    .cost = cost_of_code,
                    .needs_wall_time = true,
                    .is_reproducible = false,
+                   .may_branch = true,
                    .habits = [code = code] { return code->habits(); }}};
 }
 
@@ -128,8 +145,10 @@ Scheme scheme_from(const std::string& name, StepFunction step, const Claims& cla
   auto data = std::make_shared<MethodData>();
   data->name = name;
   data->claims = claims;
-  data->family =
-      erased(program_of(in_turn, parse_needs(needs).problems, options.tolerance, options.digits));
+  data->family = erased(program_of(
+      in_turn,
+      {parse_needs(needs).problems, options.tolerance, coefficient_error_of(options.digits),
+       options.backward, roundoff_of(Entry::given(name, "arithmetic", options.arithmetic))}));
   return Method(std::move(data));
 }
 

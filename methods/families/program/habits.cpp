@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -114,18 +116,22 @@ std::string fault_of_negative_steps(const OutsideCode& code, SystemData& data,
   constexpr double share = 0.1;
   System::Vector rate(x.size());
   data.field(0, x, rate);
+  std::string refusal;
   const auto follows_field = [&](double step) {
     try {
       System::Vector y = take_step(code, data, 0, x, step);
       for (std::size_t i = 0; i < x.size(); ++i) y[i] -= x[i];
       return size_of_sum(y, -step, rate) < share * h * max_norm(rate);
-    } catch (const StepFailed&) {
+    } catch (const StepFailed& failure) {
+      refusal = fmt::format(" ({})", failure.what());
       return false;
     }
   };
   if (!follows_field(h) || follows_field(-h)) return "";
-  return "it does not step backwards when h is negative, which every measurement needs. Look for "
-         "abs(h), or for a loop that runs while t < t_end";
+  return fmt::format(
+      "it does not step backwards when h is negative{}. If it is not meant to, give `backward = "
+      "false`; else look for abs(h), or for a loop that runs while t < t_end",
+      refusal);
 }
 
 /// Empty unless a step that goes on from the last differs from the same step taken afresh.
@@ -135,7 +141,8 @@ std::string fault_of_memory(const OutsideCode& code, SystemData& data, System::V
   constexpr int steps = 6;
   // A guess from the last step may change the result by what an iteration leaves undone, and a
   // compensated sum by rounding.
-  const double allowed = 100 * std::max({code.tolerance, data.habits.largest_jump, 1e-14});
+  const double allowed = 100 * std::max({code.settings.tolerance, code.settings.inner_roundoff,
+                                         data.habits.largest_jump, 1e-14});
   const System::Vector start = x;
   for (int n = 0; n + 1 < steps; ++n) x = take_step(code, data, n * h, x, h);
   const System::Vector chained = take_step(code, data, (steps - 1) * h, x, h);
@@ -151,14 +158,47 @@ std::string fault_of_memory(const OutsideCode& code, SystemData& data, System::V
   return "";
 }
 
+/// An iteration comes back to each of its stage times. It is Newton's if there is a Jacobian too.
+bool stops_newton_early(const OutsideCode& code, SystemData& data, const System::Vector& x) {
+  constexpr double h = 0x1p-4;
+  // Once an iteration has converged, its last two iterates differ by far less than this times h.
+  constexpr double unconverged = 0.01;
+  std::map<double, std::vector<System::Vector>> arguments;
+  data.on_evaluation = [&](double t, std::span<const double> at) {
+    arguments[t].emplace_back(at.begin(), at.end());
+  };
+  try {
+    take_step(code, data, 0, x, h);
+  } catch (const StepFailed&) {
+    arguments.clear();
+  }
+  data.on_evaluation = nullptr;
+
+  const auto is_a_difference_quotient = [&](const System::Vector& at) {
+    return std::inner_product(at.begin(), at.end(), x.begin(), 0, std::plus(),
+                              std::not_equal_to()) == 1;
+  };
+  if (!data.has_asked_for_jacobian && std::ranges::none_of(arguments[0], is_a_difference_quotient))
+    return false;
+  arguments.erase(0);
+  double last_change = 0;
+  for (const auto& [time, iterates] : arguments) {
+    if (iterates.size() < 2) return false;
+    last_change =
+        std::max(last_change, size_of_sum(iterates.back(), -1, iterates[iterates.size() - 2]));
+  }
+  return last_change > unconverged * h;
+}
+
 }  // namespace
 
 StepHabits observe_habits(const OutsideCode& code) {
-  const Problem problem = probes_of(code.needs).front();
+  const Problem problem = probes_of(code.settings.needs).front();
   SystemData data(problem);
   const System::Vector x = to_reals<double>(problem.start());
   require_a_sensible_step(code, data, problem, x);
   JumpSearch(code, data, x).run();
+  data.habits.stops_newton_early = stops_newton_early(code, data, x);
   data.habits.obstacle = fault_of_negative_steps(code, data, x);
   if (data.habits.obstacle.empty()) data.habits.obstacle = fault_of_memory(code, data, x);
   return data.habits;

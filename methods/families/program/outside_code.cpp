@@ -48,10 +48,26 @@ StepHabits OutsideCode::habits() const {
 
 System::Vector take_step(const OutsideCode& code, SystemData& data, double t,
                          const System::Vector& x, double h) {
-  System::Vector y = code.step(System(data), t, x, h);
-  if (y.size() == x.size()) return y;
-  throw ProgramFailure(
-      fmt::format("the code returned {} numbers for a state of {}", y.size(), x.size()));
+  data.is_mirrored = h < 0 && !code.settings.steps_backward;
+  data.first_reversed = code.settings.needs.has(ProblemClass::kinetic) ? x.size() / 2 : x.size();
+  System::Vector y = data.is_mirrored ? code.step(System(data), -t, data.reflected(x), -h)
+                                      : code.step(System(data), t, x, h);
+  if (y.size() != x.size())
+    throw ProgramFailure(
+        fmt::format("the code returned {} numbers for a state of {}", y.size(), x.size()));
+  if (evaluation_count > evaluation_limit) throw StepFailed("its iteration does not end");
+  data.reflect(y);
+  return y;
+}
+
+void SystemData::reflect(std::span<double> x, double factor) const {
+  for (std::size_t i = 0; is_mirrored && i < x.size(); ++i) x[i] *= factor * sign(i);
+}
+
+System::Vector SystemData::reflected(std::span<const double> x) const {
+  System::Vector z(x.begin(), x.end());
+  reflect(z);
+  return z;
 }
 
 std::unique_ptr<AnyStepper<double>> code_stepper(const Program& family, const Problem& problem) {
@@ -64,7 +80,15 @@ std::size_t System::dimension() const { return data_->dimension; }
 
 void System::operator()(double t, std::span<const double> x, std::span<double> rate) const {
   data_->habits.asks_for_field = true;
-  data_->field(t, x, rate);
+  if (data_->on_evaluation) data_->on_evaluation(t, x);
+  if (data_->is_mirrored) {
+    data_->field(-t, data_->reflected(x), rate);
+    data_->reflect(rate, -1);
+  } else {
+    data_->field(t, x, rate);
+  }
+  if (detail::evaluation_count > detail::evaluation_limit)
+    std::ranges::fill(rate, std::numeric_limits<double>::quiet_NaN());
 }
 
 System::Vector System::operator()(double t, std::span<const double> x) const {
@@ -77,26 +101,30 @@ Matrix<double> System::jacobian(double t, std::span<const double> x) const {
   if (dimension() > detail::limits::dense_dimension)
     throw InputError(fmt::format("a dense Jacobian is limited to {} variables",
                                  detail::limits::dense_dimension));
+  data_->has_asked_for_jacobian = true;
   Matrix<double> matrix(dimension(), dimension());
-  data_->field.jacobian(t, x, matrix);
+  data_->field.jacobian(data_->time(t), data_->reflected(x), matrix);
+  for (std::size_t i = 0; i < dimension(); ++i) data_->reflect(matrix.row(i), -data_->sign(i));
   return matrix;
 }
 
 System::Vector System::dfdt(double t, std::span<const double> x) const {
   Vector slope(dimension());
-  data_->field.time_derivative(t, x, slope);
+  data_->field.time_derivative(data_->time(t), data_->reflected(x), slope);
+  data_->reflect(slope);
   return slope;
 }
 
 double System::energy(double t, std::span<const double> x) const {
   data_->habits.asks_for_energy = true;
-  return data_->field.energy(t, x);
+  return data_->energy_sign() * data_->field.energy(data_->time(t), data_->reflected(x));
 }
 
 System::Vector System::gradient(double t, std::span<const double> x) const {
   data_->habits.asks_for_energy = true;
   Vector slope(dimension());
-  data_->field.gradient(t, x, slope);
+  data_->field.gradient(data_->time(t), data_->reflected(x), slope);
+  data_->reflect(slope, data_->energy_sign());
   return slope;
 }
 

@@ -2,8 +2,6 @@
 #include <cmath>
 #include <optional>
 
-#include <tbb/parallel_for.h>
-
 #include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/numerics/detail/nonlinear/least_change.hpp>
 #include <driftless/numerics/error.hpp>
@@ -37,7 +35,7 @@ class LinearModel {
     // The unknowns are so scaled that the residuals are all but linear over a unit.
     const long log_step = -bits / 3;
     const Vector base = residuals(x, bits);
-    tbb::parallel_for(std::size_t{0}, x.size(), [&](std::size_t j) {
+    parallel_work(x.size(), [&](std::size_t j) {
       Vector moved = x;
       moved[j] = BigFloat(x[j], std::max(bits, x[j].bits())) + ldexp(BigFloat(1, bits), log_step);
       columns_[j] = residuals(moved, bits);
@@ -48,32 +46,46 @@ class LinearModel {
         columns_[j][i] = BigFloat(ldexp(columns_[j][i] - base[i], -log_step), bits / 3);
       }
     });
-    tbb::parallel_for(std::size_t{0}, x.size(), [&](std::size_t j) {
+    parallel_work(x.size(), [&](std::size_t j) {
       for (std::size_t k = 0; k <= j; ++k) gram_(j, k) = dot(columns_[j], columns_[k]);
     });
   }
 
-  /// The step that minimises |r + J step|^2 + damping^2 |step|^2, by an LDL^T factorisation.
+  /// The step that minimises |r + J step|^2 + damping^2 |step|^2.
   [[nodiscard]] Vector step(const Vector& r, long double damping) const {
+    Vector side(columns_.size());
+    for (std::size_t j = 0; j < side.size(); ++j) side[j] = -dot(columns_[j], r);
+    return solve(factored(damping, euclidean_norm(r)), std::move(side));
+  }
+
+  /// The damping leaves alone the directions that the residuals hardly feel.
+  [[nodiscard]] Attribution attribution(const Vector& r) const {
+    constexpr long double relative_damping = 1e-6L;
     const std::size_t n = columns_.size();
-    const long double size = euclidean_norm(r);
-    Matrix<BigFloat> lower = gram_;
-    Vector scaled(n);
-    Vector step(n);
+    long double damping = 0;
+    for (std::size_t j = 0; j < n; ++j)
+      damping = std::max(damping, relative_damping * std::sqrt(gram_(j, j).to_long_double()));
+    if (damping == 0) return {std::vector<long double>(n)};
+    const Matrix<BigFloat> lower = factored(damping, 1);
+    Vector side(n);
+    for (std::size_t j = 0; j < n; ++j) side[j] = -dot(columns_[j], r);
+    const Vector x = solve(lower, side);
+    const long double norm = std::hypot(euclidean_norm(x), predicted(r, x) / damping);
+
+    Attribution result{{}, norm, 0, 0, norm};
     for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t k = 0; k < j; ++k) {
-        scaled[k] = lower(j, k) - dot(lower.row(k).first(k), scaled);
-        lower(j, k) = scaled[k] / lower(k, k);
-      }
-      const BigFloat own = BigFloat::exactly(std::max(damping, least_damping(j, size)));
-      lower(j, j) += own * own - dot(lower.row(j).first(j), scaled);
-      step[j] = -dot(columns_[j], r) - dot(lower.row(j).first(j), step);
+      const long double own = result.change.emplace_back(x[j].to_long_double());
+      for (std::size_t k = 0; k < n; ++k) side[k] = gram_(std::max(j, k), std::min(j, k));
+      // This is entry (j, j) of the projection onto the directions that the residuals feel.
+      const long double felt = solve(lower, side)[j].to_long_double();
+      if (!(felt > 0)) continue;
+      result.rank += felt;
+      const long double rest = std::sqrt(std::max(norm * norm - own * own / felt, 0.0L));
+      if (rest < result.norm_of_rest)
+        std::tie(result.culprit, result.culprit_change, result.norm_of_rest) =
+            std::tuple(j, own / felt, rest);
     }
-    for (std::size_t j = n; j-- > 0;) {
-      step[j] /= lower(j, j);
-      for (std::size_t k = j + 1; k < n; ++k) step[j] -= lower(k, j) * step[k];
-    }
-    return step;
+    return result;
   }
 
   /// The norm of r + J step.
@@ -85,6 +97,32 @@ class LinearModel {
   }
 
  private:
+  /// L and D of J^T J + damping^2 I = L D L^T, for residuals of this norm.
+  [[nodiscard]] Matrix<BigFloat> factored(long double damping, long double residual) const {
+    const std::size_t n = columns_.size();
+    Matrix<BigFloat> lower = gram_;
+    Vector scaled(n);
+    for (std::size_t j = 0; j < n; ++j) {
+      for (std::size_t k = 0; k < j; ++k) {
+        scaled[k] = lower(j, k) - dot(lower.row(k).first(k), scaled);
+        lower(j, k) = scaled[k] / lower(k, k);
+      }
+      const BigFloat own = BigFloat::exactly(std::max(damping, least_damping(j, residual)));
+      lower(j, j) += own * own - dot(lower.row(j).first(j), scaled);
+    }
+    return lower;
+  }
+
+  [[nodiscard]] Vector solve(const Matrix<BigFloat>& lower, Vector x) const {
+    const std::size_t n = x.size();
+    for (std::size_t j = 0; j < n; ++j) x[j] -= dot(lower.row(j).first(j), x);
+    for (std::size_t j = n; j-- > 0;) {
+      x[j] /= lower(j, j);
+      for (std::size_t k = j + 1; k < n; ++k) x[j] -= lower(k, j) * x[k];
+    }
+    return x;
+  }
+
   /// A residual that only fine unknowns can remove would send far coarser ones along the manifold
   /// of solutions, whose curvature then leaves more than they remove. Any power of the residual
   /// between 1/2 and 3/4 prevents that, and still lets them reach a double root.
@@ -102,6 +140,7 @@ class LinearModel {
       if (a[i].is_zero() || b[i].is_zero()) continue;
       mpfr_mul(product.get(), a[i].get(), b[i].get(), MPFR_RNDN);
       mpfr_add(sum.get(), sum.get(), product.get(), MPFR_RNDN);
+      work_done += work_of_a_product(a[i].bits());
     }
     return sum;
   }
@@ -117,17 +156,19 @@ class Iteration {
       : residuals_(residuals),
         goal_(goal),
         bits_(bits_to_resolve(goal.aim)),
-        now_(at(Vector(unknowns, BigFloat(0, bits_)))) {}
+        now_(at(Vector(unknowns, BigFloat(0, bits_)))),
+        within_(now_) {}
 
   LeastChange run() {
     using enum LeastChange::Outcome;
     int spare = spare_jacobians;
     bool stuck = false;
-    for (int jacobians = 0; jacobians < most_jacobians && !stuck; ++jacobians) {
+    for (int jacobians = 0; jacobians < most_jacobians && !stuck && has_work_left(); ++jacobians) {
       if (now_.norm <= goal_.aim || (now_.norm <= goal_.enough && spare-- == 0)) break;
       stuck = !use_new_jacobian() || is_astray();
     }
-    LeastChange result{stuck ? out_of_reach : undecided, now_.x, largest(now_.r)};
+    LeastChange result{stuck ? out_of_reach : undecided, now_.x, largest(now_.r), within_.x,
+                       largest(within_.r)};
     if (result.residual <= goal_.enough)
       result.outcome = largest(now_.x) <= goal_.largest_move || (came_near_ && !is_astray())
                            ? solved
@@ -180,7 +221,8 @@ class Iteration {
     const LinearModel model(residuals_, now_.x, std::min(bits_, resolved) * 3 / 2, 2 * bits_);
     const Point origin = now_;
     bool is_fresh = true;
-    for (long double factor = 1; now_.norm > goal_.aim;) {
+    for (long double factor = 1; now_.norm > goal_.aim && (is_fresh || has_work_left());) {
+      WorkLimit::check();
       const Vector step = model.step(now_.r, factor * damping(now_));
       const long double promised = model.predicted(now_.r, step);
       if (promised > hopeless * now_.norm) return !is_fresh && !is_explained(model, origin);
@@ -201,6 +243,7 @@ class Iteration {
       }
       const bool is_brisk = next.norm < brisk * now_.norm;
       now_ = std::move(next);
+      if (largest(now_.x) <= goal_.largest_move) within_ = now_;
       came_near_ =
           came_near_ || (largest(now_.x) <= goal_.largest_move && largest(now_.r) <= goal_.nearly);
       if (is_astray() || (!is_linear && !is_brisk)) return true;
@@ -208,6 +251,8 @@ class Iteration {
     }
     return true;
   }
+
+  [[nodiscard]] bool has_work_left() const { return work_done - start_ < goal_.most_work; }
 
   [[nodiscard]] bool is_astray() const {
     return largest(now_.x) > longest_detour * goal_.largest_move;
@@ -217,6 +262,8 @@ class Iteration {
   LeastChangeGoal goal_;
   long bits_;
   Point now_;
+  Point within_;
+  Work start_ = work_done;
   bool came_near_ = false;
 };
 
@@ -226,6 +273,12 @@ long bits_to_resolve(long double aim) {
   // Cancellation within a residual may take this many.
   constexpr long guard_bits = 96;
   return guard_bits - std::min(std::ilogb(aim), 0);
+}
+
+Attribution attribute(const ResidualFunction& residuals, std::size_t unknowns, long bits) {
+  const Vector origin(unknowns, BigFloat(0, bits));
+  return LinearModel(residuals, origin, bits * 3 / 2, 2 * bits)
+      .attribution(residuals(origin, bits));
 }
 
 LeastChange least_change(const ResidualFunction& residuals, std::size_t unknowns,

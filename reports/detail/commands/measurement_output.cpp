@@ -8,6 +8,7 @@
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/reports/detail/verdict/level_words.hpp>
 #include <driftless/reports/detail/verdict/reason_words.hpp>
+#include <driftless/reports/detail/wording.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -24,9 +25,13 @@ Json samples_json(const Convergence& convergence, bool left_out) {
   return list;
 }
 
+bool tells_of_rounding(const Convergence& c) {
+  return c.digits_given && is_worth_a_note(*c.digits_given);
+}
+
 std::string convergence_words(const Convergence& c, const char* if_vanishes = "") {
   std::string text = c.vanishes ? if_vanishes : level_words(Scale::order, level_of(c));
-  if (c.digits_given && c.conclusive()) text += " to the digits given";
+  if (tells_of_rounding(c) && c.conclusive()) text += " to the digits given";
   if (c.order) text += describe_evidence(c, 4);
   return c.note.empty() ? text : text + ": " + c.note;
 }
@@ -84,8 +89,8 @@ std::string to_text(const OrderResult& result) {
   const auto& measurement = data_of<Measurement>(result.finding);
   const Convergence& decisive = measurement.decisive();
   std::string text = fmt::format("order {}\n", convergence_words(decisive));
-  if (decisive.digits_given) text += decisive.reading + '\n';
-  if (result.residuals)
+  if (tells_of_rounding(decisive)) text += decisive.reading + '\n';
+  if (result.residuals && tells_of_rounding(decisive))
     text += fmt::format("as typed, the order conditions hold to {}\n",
                         scientific(result.residuals->second, 2));
   if (const auto* hint = find_reason<reason::NearMiss>(result.finding.reasons))
@@ -150,7 +155,7 @@ std::string to_text(const ConjugacyResult& result) {
       drift.order ? fmt::format("{} (slope {:.3f})", *drift.order, drift.slope.value_or(0))
                   : measured_words(result.conjugacy),
       note.empty() ? "" : ": ", note);
-  if (defect.digits_given) text += defect.reading + '\n';
+  if (tells_of_rounding(defect)) text += defect.reading + '\n';
   if (!drift.rates.empty()) text += "\nrate of the secular drift:\n" + drift.table();
   if (const auto& run = result.error_growth) {
     const auto power = [](std::optional<double> exponent) {

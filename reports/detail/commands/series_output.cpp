@@ -12,6 +12,10 @@
 namespace driftless::detail {
 namespace {
 
+bool tells_of_rounding(const SeriesVerdicts& v) {
+  return v.digits_given && is_worth_a_note(*v.digits_given);
+}
+
 /// Builds the JSON object and the text together, fact by fact.
 class SeriesOutput {
  public:
@@ -134,8 +138,9 @@ class SeriesOutput {
     json[key] = verdict.uncertain ? Json() : or_null(verdict.order);
     if (verdict.every_order) every_order_[key] = *verdict.every_order;
     std::string value = order_text(verdict) + scope;
-    if ((source != nullptr ? *source : v_).digits_given) value += " to the digits given";
-    if (verdict.largest_residual > 0)
+    const bool is_rounded = tells_of_rounding(source != nullptr ? *source : v_);
+    if (is_rounded) value += " to the digits given";
+    if (is_rounded && verdict.largest_residual > 0)
       value += fmt::format(" (residual {})", scientific(verdict.largest_residual, 2));
     if (!verdict.criterion.empty()) value += ", since " + verdict.criterion;
     if (verdict.uncertain)
@@ -167,7 +172,8 @@ class SeriesOutput {
     if (v_.digits_given) {
       json["digits_given"] = *v_.digits_given;
       json["residual"] = static_cast<double>(v_.order.residual);
-      note("rounding", v_.reading);
+      json["rounding"] = v_.reading;
+      if (tells_of_rounding(v_)) note("rounding", v_.reading);
     }
     if (!v_.order_scope.empty()) json["order_scope"] = v_.order_scope;
     json["failed_conditions"] = failures_;
@@ -212,7 +218,7 @@ class SeriesOutput {
     json["a_stable"] = r.a_stable;
     line("stability function", describe(r));
     json["l_stable"] = r.l_stable;
-    const std::string yes = v_.digits_given ? "yes, to the digits given" : "yes";
+    const std::string yes = tells_of_rounding(v_) ? "yes, to the digits given" : "yes";
     line("A-stable", r.a_stable ? yes : "no");
     line("L-stable", r.l_stable ? yes : "no");
     note("stability_note", r.note);

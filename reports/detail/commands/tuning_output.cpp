@@ -75,10 +75,12 @@ std::string to_text(const TuneResult& result) {
   std::string text;
   for (std::size_t k = 0; k < best.values.size(); ++k)
     text += fmt::format("{} = {}\n", result.names[k], best.values[k]);
-  text += best.order > result.order
-              ? fmt::format("the leading error vanishes there, and the order is {}\n", best.order)
-              : fmt::format("order {}, norm of the leading error {:.15g}\n", best.order,
-                            static_cast<double>(best.error_norm));
+  text += best.order > result.order ? fmt::format(
+                                          "the leading error vanishes there, and the order is {}, "
+                                          "with an error norm of {:.15g}\n",
+                                          best.order, static_cast<double>(best.error_norm))
+                                    : fmt::format("order {}, norm of the leading error {:.15g}\n",
+                                                  best.order, static_cast<double>(best.error_norm));
   if (result.starts == 1)
     return text + "This is a local optimum; --starts N searches from more starts.\n";
   return text +

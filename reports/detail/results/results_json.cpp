@@ -37,6 +37,7 @@ void visit_details(C& check, Visit visit) {
   visit("timing", check.timing);
   visit("rounding", check.rounding);
   visit("causes", check.causes);
+  visit("known", check.known);
 }
 
 Json check_json(const Check& check, std::size_t job) {

@@ -55,9 +55,7 @@ void add_causes(const Finding& finding, Check& check) {
       check.suspects.push_back(
           {coefficient, found, needed, place, static_cast<int>(check.causes.size())});
   }
-  // An order above the claimed one needs no explaining.
-  if (check.causes.empty() && !finding.claimed->is_below(finding.found()))
-    check.causes.emplace_back("no single slip explains it");
+  if (check.causes.empty()) check.causes.emplace_back("no single slip explains it");
 }
 
 /// The largest among the problems that show the lowest order.
@@ -123,11 +121,18 @@ Check check_of(const std::string& subject, const Finding& finding) {
   if (const auto* rounded = find_reason<reason::Rounded>(finding.reasons)) {
     check.digits_given = rounded->digits;
     check.rounding = remark_on(*rounded).text;
-    if (check.level) check.obtained += " to the digits given";
+    if (const auto* fewer = find_reason<reason::FewerDigits>(finding.reasons)) {
+      check.obtained += fmt::format(" to {} of its {} digits", fewer->right, fewer->printed);
+    } else if (check.level) {
+      check.obtained += " to the digits given";
+    }
   }
   if (const auto* order = finding.measured_as<Measurement>();
       order != nullptr && property.conditions == ConditionKind::order)
     check.error_constant = error_constant_of(*order);
+  check.known = finding.is_known_failure;
+  if (check.known && check.status == Status::pass)
+    add_note(check.note, "this claim passes, so take it out of `known_failures`");
   add_causes(finding, check);
   return check;
 }

@@ -35,7 +35,7 @@ std::string measurement_words(Scale scale, const Measurement& measurement) {
 }  // namespace
 
 bool says_nothing(Scale scale, Level level) {
-  return !level.is_known() && level.lowest() == 0 && (scale == Scale::order || !level.holds());
+  return level == Level::unknown() || (scale == Scale::order && level == Level::not_every());
 }
 
 std::string level_words(Scale scale, Level level) {
@@ -46,6 +46,7 @@ std::string level_words(Scale scale, Level level) {
   if (level.is_known()) return fmt::format("{}{}", is_order ? "" : "only to order ", lowest);
   if (!is_order && level.holds() == false)
     return lowest > 0 ? fmt::format("no, though to order {} at least", lowest) : "no";
+  if (lowest == 0) return fmt::format("at most {}", level.highest());
   return fmt::format("at least {}{}", is_order ? "" : "to order ", lowest);
 }
 

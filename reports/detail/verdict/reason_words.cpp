@@ -36,7 +36,8 @@ struct ReasonWords {
     constexpr std::array texts{
         "the scheme is not one tableau or one matrix M",
         "no stability function is known for this scheme", "the scheme has no embedded weights",
-        "the scheme has no dense output", "the scheme runs on no problem with a constant S"};
+        "the scheme has no dense output",
+        "there is no problem with the constant S or the invariant that this is measured on"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
@@ -100,12 +101,33 @@ struct ReasonWords {
   Text operator()(reason::UndecidedFit /*r*/) const {
     return "whether the rounding of the coefficients explains that could not be decided";
   }
+  Text operator()(reason::UnconvergedIteration /*r*/) const {
+    return "its Newton iteration stops long before it converges, as that of an adaptive solver "
+           "does under loose tolerances, so this is only a lower bound. Let it converge, or judge "
+           "the whole solver with `verify_solver`";
+  }
   Text operator()(const reason::Rounded& r) const {
     return r.residual > 0 ? fmt::format("{}; as typed, the conditions hold to {}", r.reading,
                                         scientific(r.residual, 2))
                           : r.reading;
   }
 
+  Text operator()(const reason::FewerDigits& r) const {
+    return fmt::format(
+        "the order holds to {} of the {} digits that are typed, and `digits = {}` accepts that",
+        r.right, r.printed, r.right);
+  }
+
+  Text operator()(const reason::HigherThanClaimed& r) const {
+    return fmt::format(R"(the order is higher than claimed; for a lower bound, write ">={}")",
+                       r.claimed);
+  }
+  Text operator()(reason::Inconsistent /*r*/) const {
+    return "the method is not consistent, so it does not converge";
+  }
+  Text operator()(reason::SearchStopped /*r*/) const {
+    return "the search for a cause was stopped before it was complete";
+  }
   Text operator()(reason::RoutesDisagree /*r*/) const {
     return "the exact and the measured verdict disagree";
   }

@@ -9,9 +9,11 @@ namespace {
 
 /// A measured defect is a fault beyond doubt from this many times its bound.
 constexpr long double beyond_doubt = 10;
-/// The largest true defect of an order is above 1e-6 for every published method, so a condition
-/// with a wider bound than this could hide it.
-constexpr long double widest_bound = 1e-7L;
+/// A condition whose error bound is wider than this could hide a true defect. The largest defect of
+/// order n is above 10^(-n/2 - 3/2) for every published method, and always above 1e-6.
+long double widest_bound(int order) {
+  return std::max(1e-7L, std::pow(10.0L, -(order + 5) / 2.0L));
+}
 
 /// Enough digits to show how the two differ.
 int digits_to_tell(const Number& needed, const Number& defect) {
@@ -45,7 +47,7 @@ void Judge::require(const char* what, const Number& needed, const Number& found,
   // A later failure replaces an earlier one only if it is plainly clearer, so that the choice does
   // not hang on rounding.
   const long double significance = defect.significance();
-  is_blind_ = is_blind_ || (defect.is_measured() && defect.noise() > widest_bound);
+  if (defect.is_measured()) widest_noise_ = std::max(widest_noise_, defect.noise());
   if (significance <= (verdict_.failure ? 4 * clearest_ : 1)) return;
   clearest_ = significance;
   verdict_.uncertain = defect.is_measured() && significance < beyond_doubt;
@@ -61,7 +63,7 @@ bool Judge::passes(int order) {
       residual.order = order;
     }
   }
-  if (!verdict_.failure && !is_blind_) return true;
+  if (std::exchange(widest_noise_, 0) <= widest_bound(order) && !verdict_.failure) return true;
   verdict_.order = order - 1;
   verdict_.uncertain = verdict_.uncertain || !verdict_.failure;
   return false;

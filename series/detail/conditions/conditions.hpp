@@ -34,8 +34,8 @@ class Judge {
  private:
   ExactVerdict verdict_;
   long double clearest_ = 1;
-  /// A condition on measured coefficients was too noisy to show a fault.
-  bool is_blind_ = false;
+  /// The largest error bound among the measured conditions of the present order.
+  long double widest_noise_ = 0;
   std::vector<Residual>* record_ = nullptr;
 };
 

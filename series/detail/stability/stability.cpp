@@ -24,6 +24,42 @@ NumberPolynomial modulus_margin(const Amplification& r) {
   return at_multiple(margin, -1);
 }
 
+/// Below this, the noise of coefficients is far smaller than any true coefficient of R.
+constexpr long double harmless_noise = 1e-45L;
+
+NumberPolynomial moduli(NumberPolynomial p) {
+  for (Number& coefficient : p) coefficient = coefficient.value() < 0 ? -coefficient : coefficient;
+  return p;
+}
+
+/// Makes the coefficients 0 that are below `noise` times those of `scale`, and the others
+/// noiseless.
+NumberPolynomial without_noise(NumberPolynomial p, const NumberPolynomial& scale,
+                               long double noise) {
+  constexpr long bits = 500;
+  Arithmetic fine = Arithmetic::on_trial(bits);
+  for (std::size_t k = 0; k < p.size(); ++k) {
+    const bool is_noise = k < scale.size() && p[k].size() <= noise * scale[k].size();
+    p[k] = is_noise ? Number() : fine(Constant(p[k].value()));
+  }
+  return trimmed(p);
+}
+
+/// The highest coefficients of R are tiny by nature, so its noise is relative to the terms that
+/// cancel in each coefficient. This returns R, and |Q(iy)|^2 - |P(iy)|^2.
+std::pair<Amplification, NumberPolynomial> denoised(const Amplification& r, long double noise) {
+  const NumberPolynomial q = without_noise(r.denominator, {}, 0);
+  NumberPolynomial exponential{1};
+  while (exponential.size() < r.numerator.size())
+    exponential.push_back(exponential.back() / static_cast<long>(exponential.size()));
+  const Amplification clean{without_noise(r.numerator, product(moduli(q), exponential), noise), q};
+  NumberPolynomial sizes = product(moduli(q), moduli(q));
+  add_multiple(sizes, Number(1), product(moduli(clean.numerator), moduli(clean.numerator)));
+  NumberPolynomial even;
+  for (std::size_t i = 0; i < sizes.size(); i += 2) even.push_back(sizes[i]);
+  return {clean, without_noise(modulus_margin(clean), even, noise)};
+}
+
 void require_zeros(const NumberPolynomial& p, int highest, Judge& judge) {
   for (int k = 1; k <= highest; ++k) {
     if (k <= std::ssize(p)) judge.require("a coefficient of the stability function", 0, p[k - 1]);
@@ -68,6 +104,10 @@ std::optional<Amplification> rational_function(const NumberPolynomial& taylor) {
 }
 
 StabilityFunction stability_function(Amplification r) {
+  std::optional<NumberPolynomial> margin;
+  if (const long double noise = std::ranges::max(r.numerator, {}, &Number::noise).noise();
+      noise > harmless_noise)
+    std::tie(r, margin) = denoised(r, noise);
   r = {trimmed(r.numerator), trimmed(r.denominator)};
   NumberPolynomial shared = common_factor(r.numerator, r.denominator);
   const Number constant = shared.front();
@@ -87,7 +127,7 @@ StabilityFunction stability_function(Amplification r) {
   store(r.denominator, result.denominator, result.denominator_values);
   result.a_stable = r.numerator.size() <= r.denominator.size() &&
                     has_all_roots_in_right_half_plane(r.denominator) &&
-                    is_nonnegative_for_positive_argument(modulus_margin(r));
+                    is_nonnegative_for_positive_argument(margin ? *margin : modulus_margin(r));
   result.l_stable = result.a_stable && r.numerator.size() < r.denominator.size();
   return result;
 }

@@ -4,6 +4,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/verdict/check_of.hpp>
+#include <driftless/reports/detail/wording.hpp>
 #include <driftless/studies/detail/file/expectation.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
 
@@ -124,6 +125,9 @@ Findings run_check(Check check, const Trial& printed, const std::optional<Trial>
   check.trees = quantity.trees;
   if (quantity.verdict) check.level = baseline_level(quantity.verdict->found);
   if (!corrected) check.verdict = quantity.verdict;
+  // As in `verify`, an order that rests on wrong digits does not pass.
+  if (check.status == Status::pass && find_remark(check, reason::FewerDigits::code) != nullptr)
+    check.status = Status::fail;
   check.error_constant = quantity.error_constant;
   return {{check}, {}, {}};
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/config.hpp>
+#include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
@@ -67,6 +68,14 @@ std::string inputs_of(const Problem& problem) {
 }
 
 std::string inputs_of(const Constant& value) { return value.approximate(1024).text() + "\n"; }
+
+Check out_of_time(Check check) {
+  check.status = Status::inconclusive;
+  check.obtained = "out of time";
+  check.note =
+      fmt::format("the job passed its time limit of {:g} s", Deadline::limit().value_or(0));
+  return check;
+}
 
 Results results_of_one_job(const std::string& title, Section section, Findings findings) {
   Results results;

@@ -55,6 +55,9 @@ std::string inputs_of(const Scheme& scheme);
 std::string inputs_of(const Problem& problem);
 std::string inputs_of(const Constant& value);
 
+/// Makes the check stand for what a job has not reached within the time limit of this thread.
+Check out_of_time(Check check);
+
 /// Findings that come from no study, in the form that a report takes.
 Results results_of_one_job(const std::string& title, Section section, Findings findings);
 

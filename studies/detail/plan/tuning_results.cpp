@@ -107,7 +107,9 @@ Results results_of(const TuningProblem& problem, const Tuning& tuning) {
     plot.curves.push_back(
         {"optimum",
          Curve::Style::points,
-         {{coordinate(0), count == 1 ? static_cast<double>(best.error_norm) : coordinate(1)}}});
+         {{coordinate(0),
+           count == 1 ? static_cast<double>(best.order > problem.order() ? 0 : best.error_norm)
+                      : coordinate(1)}}});
     plot.caption = fmt::format("The norm over the trees of order {}. {}", problem.order() + 1,
                                holds ? "The claims hold throughout."
                                      : "The claims hold at the optimum, but not throughout.");
