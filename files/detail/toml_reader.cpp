@@ -43,8 +43,10 @@ Entry parse_text(const std::string& source, const std::string& file) try {
   return convert(toml::parse(as_strict_toml(source, file)), "",
                  std::make_shared<const std::string>(file));
 } catch (const toml::parse_error& error) {
-  Scanner(source, file)
-      .fail(error.description(), std::max<std::size_t>(error.source().begin.line, 1));
+  std::string cause(error.description());
+  if (cause.find("escape sequence") != std::string::npos)
+    cause += "; write a text with backslashes between ''' and '''";
+  Scanner(source, file).fail(cause, std::max<std::size_t>(error.source().begin.line, 1));
 }
 
 }  // namespace

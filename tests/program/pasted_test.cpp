@@ -35,13 +35,13 @@ TEST(Pasted, KuttasTableauIsTheSameInEveryNotation) {
         "static const double A[3][3] = {{0, 0, 0}, /* b */ {0.5L, 0, 0},\n {-1.0f, pow(2, 1), 0}}; "
         "// rows\nconst double b[] =\n{1.0/6, (double)2/3, SUN_RCONST(1.0)/6};",
         "A = [[], [0.5_dp], [-1.0d0, 2._8]] ! Kutta\nreal(dp), parameter :: b(3) = (/ 1.0_8/6, &\n "
-        "& real(2, dp)/3, 1/6 /)",
+        "& real(2, dp)/3, 1/6d0 /)",
         "double A[3][3] = {{0}, {0.5}, {-1, 2}};\ndouble b[3] = {\n1.0/6, // 1\n2.0/3, // 2\n1.0/6 "
         "// 3\n};",
         "real(kind=8), parameter :: A(3,3) = reshape([0., .5, -1., 0., 0., 2., &\n 0., 0., 0.], "
         "[3, 3])\n"
         "real(dp),parameter::b(3) = [real(dp) :: 1, 4, 1]/6",
-        "A = RESHAPE((/0,0,0, 1,0,0, -2,4,0/), (/3,3/), order=(/2,1/))/2\nb = [T(1//6), T(2)/3, "
+        "A = RESHAPE((/0,0,0, 1,0,0, -2,4,0/), (/3,3/), order=(/2,1/))/2d0\nb = [T(1//6), T(2)/3, "
         "1//6]",
         "A = transpose(reshape([0,0,0, .5,0,0, -1,2,0], shape=[3,3]))\nb = 1/6*np.array([1, 4, 1])",
         "A = np.array([0,0,0, .5,0,0, -1,2,0]).reshape(3, 3)\nb = "

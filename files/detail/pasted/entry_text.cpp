@@ -11,9 +11,21 @@ constexpr std::array<std::string_view, 4> signs{"+", "-", "\u2212", "\u2013"};
 constexpr std::array<std::string_view, 11> other_operators{
     "*", "/", "^", ".*", "./", ".^", "\u00B7", "\u00D7", "\u00F7", "\u22C5", "\u2217"};
 
+int depth_change(char c) { return (c == '(' || c == '[' ? 1 : 0) - (c == ')' || c == ']' ? 1 : 0); }
+
 template <class Test>
 bool is_any_operator(Test test) {
   return std::ranges::any_of(signs, test) || std::ranges::any_of(other_operators, test);
+}
+
+/// Whether the text ends with a number and the letter of its exponent, and not with a name.
+bool ends_with_exponent_letter(std::string_view text) {
+  if (!text.ends_with('e') && !text.ends_with('E')) return false;
+  text.remove_suffix(1);
+  const std::size_t last = text.find_last_not_of("0123456789.");
+  if (last == std::string_view::npos) return !text.empty();
+  return last + 1 < text.size() && word_letters.find(text[last]) == std::string_view::npos &&
+         static_cast<unsigned char>(text[last]) < 0x80;
 }
 
 }  // namespace
@@ -25,12 +37,30 @@ bool ends_with_operator(std::string_view text) {
 bool is_product(std::string_view text) {
   int depth = 0;
   for (std::size_t k = 0; k < text.size(); ++k) {
-    depth += (text[k] == '(' ? 1 : 0) - (text[k] == ')' ? 1 : 0);
+    depth += depth_change(text[k]);
     const bool is_sign = std::ranges::any_of(
         signs, [&](std::string_view sign) { return text.substr(k).starts_with(sign); });
-    if (is_sign && k > 0 && depth == 0 && text[k - 1] != 'e' && text[k - 1] != 'E') return false;
+    if (is_sign && k > 0 && depth == 0 && !ends_with_exponent_letter(text.substr(0, k)))
+      return false;
   }
   return true;
+}
+
+bool has_digit_groups(const std::vector<std::string>& pieces) {
+  for (std::size_t k = 1; k < pieces.size(); ++k) {
+    const std::string& first = pieces[k - 1];
+    const std::size_t point = first.find_last_not_of("0123456789");
+    const std::size_t group =
+        point != std::string::npos && first[point] == '.' ? first.size() - point - 1 : 0;
+    const std::size_t digits =
+        std::min(pieces[k].find_first_not_of("0123456789"), pieces[k].size());
+    if (group >= 3 && digits == pieces[k].size() && digits >= 3 && digits <= group) return true;
+  }
+  return false;
+}
+
+void convert_to_real(PastedValue& list) {
+  for (PastedValue& entry : list.children) entry.code = "dble(" + entry.text + ")";
 }
 
 std::vector<std::string> split_at_blanks(std::string_view text, bool at_signs) {
@@ -46,7 +76,7 @@ std::vector<std::string> split_at_blanks(std::string_view text, bool at_signs) {
         !ends_with_operator(pieces.back()) &&
         (!is_any_operator(starts) || (at_signs && std::ranges::any_of(signs, is_unary))))
       pieces.emplace_back();
-    depth += (text[k] == '(' ? 1 : 0) - (text[k] == ')' ? 1 : 0);
+    depth += depth_change(text[k]);
     pieces.back() += text[k];
   }
   for (std::string& piece : pieces) piece = trimmed(piece);
@@ -59,6 +89,9 @@ void apply_factors(PastedValue& value, const std::string& before, const std::str
   const std::string text = value.kind == PastedValue::Kind::string
                                ? value.text.substr(1, value.text.size() - 2)
                                : value.text;
+  // What stood in quotes is exact, whatever the language.
+  if (value.kind == PastedValue::Kind::string) value.code = "exact";
+  if (!value.code.empty()) value.code = before + "(" + value.code + ")" + after;
   value.text = before + (before.empty() && is_product(text) ? text : "(" + text + ")") + after;
   value.kind = PastedValue::Kind::bare;
 }

@@ -21,6 +21,16 @@ bool is_product(std::string_view text);
 /// "a - b" is one; without `at_signs`, both are one.
 std::vector<std::string> split_at_blanks(std::string_view text, bool at_signs);
 
+/// Whether a row that was cut at its blanks may hold one number with its digits in groups, as
+/// tables print 0.123 456.
+bool has_digit_groups(const std::vector<std::string>& pieces);
+inline constexpr std::string_view digit_groups_cause =
+    "blanks may part entries here, or the digits of one number; write a number without blanks, and "
+    "a point in a whole entry that follows a decimal";
+
+/// Notes that Fortran makes a real number of each entry, before any factor of the array acts.
+void convert_to_real(PastedValue& list);
+
 /// Puts the factors of an array, which come with their operators, around each entry but the zeros.
 void apply_factors(PastedValue& value, const std::string& before, const std::string& after);
 

@@ -17,36 +17,16 @@ constexpr std::string_view closing_quote = "\u201D";
 
 bool Scanner::at_string() const { return at("\"") || at("'") || at(opening_quote); }
 
-bool Scanner::at_divisor_of_array() const {
-  const std::string_view before = source_.substr(0, source_.size() - rest_.size());
-  if (!at("//") || !before.substr(0, before.find_last_not_of(" \t") + 1).ends_with(']'))
-    return false;
-  const std::string_view divisor = trimmed(rest_.substr(2, rest_.find_first_of("\n#;,]") - 2));
-  if (divisor.empty() || divisor.find_first_not_of("0123456789") != std::string_view::npos)
-    return false;
-  if (is_in_array() && !before.ends_with(']'))
-    fail("after a row, '//' and a number may be a comment or a divisor; write # or /");
-  return true;
-}
-
 bool Scanner::at_comment() const {
   if (at("#") || at("/*")) return true;
-  if (at_divisor_of_array()) return false;
+  if (is_in_c_) return at("//");
+  if (!at("//") && !at("%") && !at("!")) return false;
   const bool follows_word =
-      rest_.size() < source_.size() &&
-      std::string_view(" \t\n,;[]{}").find(source_[source_.size() - rest_.size() - 1]) ==
-          std::string_view::npos;
+      !passed().empty() &&
+      std::string_view(" \t\n,;[]{}").find(passed().back()) == std::string_view::npos;
   if (follows_word) return false;
-  if (!at("//")) return at("%") || at("!");
-  if (closer_ == "}") return true;
-  // In Julia, 1 // 2 is a fraction.
-  const std::string_view before = trimmed(source_.substr(0, source_.size() - rest_.size()));
-  const std::size_t next = rest_.find_first_not_of(" \t", 2);
-  const bool has_numerator =
-      !before.empty() &&
-      std::string_view("0123456789)").find(before.back()) != std::string_view::npos;
-  return !has_numerator || next == std::string_view::npos ||
-         std::string_view("0123456789(").find(rest_[next]) == std::string_view::npos;
+  if (at("%")) CommentRules::check_percent_sign(*this);
+  return !at("//") || closer_ == "}" || rules_->are_slashes_a_comment(*this);
 }
 
 std::string_view Scanner::advance(std::size_t count) {
@@ -63,39 +43,20 @@ bool Scanner::take(std::string_view text) {
 }
 
 bool Scanner::take_continuation() {
+  if (!at("&") && !at("...") && !at("\\")) return false;
   Scanner ahead = *this;
-  if (!ahead.take("&") && !ahead.take("...") && !ahead.take("\\")) return false;
+  ahead.advance(at("...") ? 3 : 1);
   ahead.advance(ahead.rest_.find_first_not_of(" \t"));
   // In MATLAB, words after the dots are a comment.
   const bool has_words = is_in_array() && at("... ") && !ahead.rest_.empty() &&
                          std::isalpha(static_cast<unsigned char>(ahead.rest_.front())) != 0;
-  if (has_words || ahead.at_comment()) ahead.advance(ahead.rest_.find('\n'));
+  if (has_words || ahead.at("%") || ahead.at_comment()) ahead.advance(ahead.rest_.find('\n'));
   if (!ahead.take("\n")) return false;
   // Fortran may repeat the mark on the next line.
   ahead.advance(ahead.rest_.find_first_not_of(" \t"));
   ahead.take("&");
+  if (at("&")) ++ampersands_;
   advance(rest_.size() - ahead.rest_.size());
-  return true;
-}
-
-bool Scanner::take_block_comment() {
-  // Each opens with a line of its own, so that no comment of one line is taken for a block.
-  const std::string_view line = trimmed(rest_.substr(0, rest_.find('\n')));
-  std::size_t end = std::string_view::npos;
-  const auto close_with = [&](std::string_view mark) {
-    if (const std::size_t found = rest_.find(mark, line.size()); found != std::string_view::npos)
-      end = std::min(end, found + mark.size());
-  };
-  if (line == "%{") {
-    close_with("%}");
-  } else if (line == "#=") {
-    close_with("=#");
-  } else if (line == "#if 0") {
-    close_with("#endif");
-    close_with("#else");
-  }
-  if (end == std::string_view::npos) return false;
-  advance(end);
   return true;
 }
 
@@ -103,7 +64,7 @@ void Scanner::skip_blanks() {
   while (true) {
     if (take(" ") || take("\t") || take("\u00A0") || take_continuation()) continue;
     if (!at_comment()) return;
-    if (take_block_comment()) continue;
+    if (!advance(rules_->block_length(*this)).empty()) continue;
     const std::size_t close = at("/*") ? rest_.find("*/", 2) : rest_.find('\n');
     if (at("/*") && close == std::string_view::npos) fail("this comment is never closed");
     advance(at("/*") ? close + 2 : close);
@@ -133,10 +94,14 @@ std::string Scanner::take_string() {
 }
 
 void Scanner::fail(std::string_view cause, std::size_t line) const {
+  refuse(fmt::format("not valid TOML: {}", cause), line);
+}
+
+void Scanner::refuse(std::string_view cause, std::size_t line) const {
   const std::vector<std::string> lines = split(source_, '\n');
   const std::size_t number = std::min(line == 0 ? line_ : line, lines.size());
-  throw LocatedError(fmt::format("{}:{}: not valid TOML: {}\n    {:.200}", file_, number, cause,
-                                 lines[number - 1]));
+  throw LocatedError(
+      fmt::format("{}:{}: {}\n    {:.200}", file_, number, cause, lines[number - 1]));
 }
 
 }  // namespace driftless::detail

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
+
+#include <driftless/files/detail/pasted/comments.hpp>
 
 namespace driftless::detail {
 
@@ -10,9 +13,15 @@ namespace driftless::detail {
 class Scanner {
  public:
   Scanner(std::string_view source, const std::string& file)
-      : source_(source), rest_(source), file_(file) {}
+      : source_(source),
+        rest_(source),
+        file_(file),
+        rules_(std::make_shared<const CommentRules>(source)) {}
 
   [[nodiscard]] std::string_view rest() const { return rest_; }
+  [[nodiscard]] std::string_view passed() const {
+    return source_.substr(0, source_.size() - rest_.size());
+  }
   [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] bool at(std::string_view text) const { return rest_.starts_with(text); }
   [[nodiscard]] bool at_line_end() const { return rest_.empty() || at("\n"); }
@@ -35,20 +44,24 @@ class Scanner {
   /// nothing outside one, and returns what was set before.
   std::string_view enter(std::string_view closer) { return std::exchange(closer_, closer); }
   [[nodiscard]] bool is_in_array() const { return !closer_.empty(); }
+  /// In a statement that is known to be C, only its own comments are comments.
+  void set_in_c(bool is_in_c) { is_in_c_ = is_in_c; }
+  /// How many of the lines so far were continued as in Fortran.
+  [[nodiscard]] std::size_t ampersands() const { return ampersands_; }
 
   /// Throws with the file, the line and its text. Line 0 is the present one.
   [[noreturn]] void fail(std::string_view cause, std::size_t line = 0) const;
+  /// The same for what is well formed, but might be misread.
+  [[noreturn]] void refuse(std::string_view cause, std::size_t line = 0) const;
 
  private:
-  /// As in Julia's [1, 4, 1]//6.
-  [[nodiscard]] bool at_divisor_of_array() const;
-  /// Skips MATLAB's %{ %}, Julia's #= =# or C's #if 0.
-  bool take_block_comment();
-
   std::string_view source_, rest_;
   const std::string& file_;
+  std::shared_ptr<const CommentRules> rules_;
   std::size_t line_ = 1;
+  std::size_t ampersands_ = 0;
   std::string_view closer_;
+  bool is_in_c_ = false;
 };
 
 }  // namespace driftless::detail

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <optional>
 
 #include <fmt/format.h>
@@ -41,9 +42,40 @@ std::vector<std::string> words_of_arguments(Scanner& scanner) {
   return words;
 }
 
+/// Whether this further argument, without blanks and quotes, leaves the entries as they are.
+bool is_idle_argument(const std::string& argument) {
+  const std::size_t sign = argument.find('=');
+  const std::string name = sign == std::string::npos ? "dtype" : argument.substr(0, sign);
+  const std::string value = argument.substr(sign + 1);
+  if (name != "dtype" && name != "datatype")
+    return name == "copy" || name == "device" || name == "requires_grad" ||
+           (name == "order" && (value == "c" || value == "f"));
+  return value.empty() || value == "d" || value == "f8" ||
+         std::ranges::any_of(
+             std::array{"float", "double", "object", "dtype", "complex", "mpf", "fraction"},
+             [&](const char* word) { return value.find(word) != std::string::npos; });
+}
+
 }  // namespace
 
+void close_call(PastedValue& argument, Scanner& scanner) {
+  for (scanner.skip_space(); scanner.take(","); scanner.skip_space()) {
+    scanner.skip_space();
+    const std::string_view typed = scanner.advance(scanner.rest().find_first_of(",)#\n"));
+    std::string text = lower_case(typed);
+    std::erase_if(text, [](char c) { return c == ' ' || c == '"' || c == '\''; });
+    if (!is_idle_argument(text))
+      scanner.refuse(
+          fmt::format("the argument {:.40} may change the entries or their places; write the array "
+                      "that results",
+                      trimmed(typed)));
+  }
+  if (!scanner.take(")")) scanner.fail("a ')' is missing after the array");
+  if (scanner.take(".reshape(")) reshape(argument, scanner, true);
+}
+
 void transpose(PastedValue& matrix, const Scanner& scanner) {
+  matrix.layout = PastedValue::Layout::column;
   if (matrix.children.empty() || !is_array(matrix.children.front())) return;
   std::vector<PastedValue> columns(matrix.children.front().children.size(),
                                    {PastedValue::Kind::array, matrix.line});
@@ -78,6 +110,36 @@ void reshape(PastedValue& list, Scanner& scanner, bool is_by_rows) {
   list.children = std::move(matrix);
 }
 
+void fit_to_declaration(PastedValue& matrix, std::string_view statement, const Scanner& scanner) {
+  std::vector<PastedValue>& rows = matrix.children;
+  if (rows.empty() || !std::ranges::all_of(rows, is_array)) return;
+  const std::string head(statement.substr(0, statement.find('=')));
+  if (lower_case(head).starts_with("real") &&
+      lower_case(statement).find("reshape") == std::string::npos)
+    scanner.refuse(
+        "Fortran joins inner arrays into one list; write reshape([...], [rows, columns])",
+        matrix.line);
+  const std::vector<std::string> extents = split(replaced(head, "]", ""), '[');
+  if (extents.size() != 3) return;
+  // A triangle that is a row short would be read as one without its first row.
+  if (const auto declared = small_count(extents[1]); declared && *declared != rows.size()) {
+    scanner.refuse(fmt::format("this matrix is declared with {} rows, and has {}; write each row, "
+                               "with {{0}} for one of zeros",
+                               *declared, rows.size()),
+                   matrix.line);
+  }
+  bool is_triangle = true;
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    is_triangle = is_triangle && rows[i].children.size() <= i + 1;
+  const std::size_t columns = small_count(extents[2]).value_or(0);
+  if (is_triangle || columns > limits::stages) return;
+  for (PastedValue& row : rows) {
+    const std::size_t line = row.children.empty() ? row.line : row.children.back().line;
+    row.children.resize(std::max(columns, row.children.size()),
+                        {PastedValue::Kind::bare, line, "0"});
+  }
+}
+
 void flatten_column(PastedValue& matrix) {
   const auto is_single = [](const PastedValue& row) { return row.children.size() == 1; };
   if (matrix.children.size() < 2 || !std::ranges::all_of(matrix.children, is_single)) return;
@@ -85,9 +147,14 @@ void flatten_column(PastedValue& matrix) {
 }
 
 bool repeat(PastedValue& list, std::string_view factor, const Scanner& scanner) {
-  if (std::ranges::count(factor, '*') != 1) return false;
   const std::optional<std::size_t> count =
-      small_count(trimmed(replaced(std::string(factor), "*", "")));
+      std::ranges::count(factor, '*') == 1
+          ? small_count(trimmed(replaced(std::string(factor), "*", "")))
+          : std::nullopt;
+  if (!count && list.children.size() == 1 && !factor.empty() &&
+      factor.find_first_of("./") == std::string_view::npos)
+    scanner.refuse(
+        "Python repeats this list, and MATLAB and Julia scale it; write the entries out");
   if (!count || list.children.empty()) return false;
   // Nobody would scale a list of one entry.
   if (list.children.size() > 1 || is_array(list.children.front()))

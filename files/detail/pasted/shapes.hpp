@@ -11,6 +11,12 @@ void transpose(PastedValue& matrix, const Scanner& scanner);
 /// and Julia fill a matrix by columns, and NumPy by rows.
 void reshape(PastedValue& list, Scanner& scanner, bool is_by_rows);
 
+/// Reads what follows the entries in a call such as np.array, with a reshape after it.
+void close_call(PastedValue& argument, Scanner& scanner);
+
+/// Gives a matrix the shape that its `statement` declares in C, where short rows end in zeros.
+void fit_to_declaration(PastedValue& matrix, std::string_view statement, const Scanner& scanner);
+
 /// Makes a list of a matrix that has one column.
 void flatten_column(PastedValue& matrix);
 

@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <driftless/files/detail/pasted/dialect.hpp>
+#include <driftless/files/detail/pasted/shapes.hpp>
 #include <driftless/files/detail/pasted/strict_toml.hpp>
 #include <driftless/files/detail/pasted/values.hpp>
 #include <driftless/files/detail/text.hpp>
@@ -18,9 +20,11 @@ class TomlRewriter {
       s_.skip_blanks();
       s_.take(";");
       s_.skip_blanks();
+      s_.set_in_c(false);
       if (!s_.at_line_end())
         s_.fail(s_.at_string() || s_.at(",") ? "several values need brackets, as in [a, b]"
-                                             : "the line goes on after its value");
+                                             : "the line goes on after its value; write one value "
+                                               "to a line, and any operation in its entries");
     }
     return std::move(output_);
   }
@@ -48,7 +52,7 @@ class TomlRewriter {
 
   /// The name in "const double b[4] =" or in "real(dp), parameter :: b(4) ="; empty for any other
   /// line.
-  std::string declared_name() {
+  std::string declared_name(Dialect& dialect) {
     const std::string_view line = s_.rest().substr(0, s_.rest().find('\n'));
     // The type may have an equals sign of its own, as real(kind=8) does.
     const std::string type = lower_case(trimmed(line.substr(0, line.find_first_of("(,*:"))));
@@ -65,26 +69,73 @@ class TomlRewriter {
     std::string_view name = colons == std::string_view::npos ? head : head.substr(colons + 2);
     name = trimmed(name.substr(0, name.find_first_of("[(")));
     if (name == first) return "";
+    const bool has_colons = colons != std::string_view::npos;
+    dialect.language = has_colons ? Dialect::Language::fortran : Dialect::Language::c;
+    dialect.declared =
+        declared_type(has_colons ? head.substr(0, colons) : name.substr(0, name.rfind(' ')));
     s_.advance(head.size());
     return toml_string(name.substr(name.rfind(' ') + 1));
   }
 
+  /// Skips a line that imports names, and notes what it tells of the language.
+  bool take_import(std::string_view line) {
+    if ((!s_.at("import ") && !s_.at("from ") && !s_.at("using ")) ||
+        line.find('=') != std::string_view::npos)
+      return false;
+    const auto names = [&](const char* module) {
+      return line.find(module) != std::string_view::npos;
+    };
+    const bool is_numpy = names("numpy") || names("pylab") || names("scipy");
+    if (s_.at("from ") && is_numpy && (names("*") || names("reshape"))) has_numpy_names_ = true;
+    if (s_.at("from ") || (s_.at("import ") && (is_numpy || names("math") || names("sympy"))))
+      is_python_ = true;
+    s_.advance(line.size());
+    return true;
+  }
+
   void statement() {
-    const std::string_view line = s_.rest().substr(0, s_.rest().find('\n'));
-    if ((s_.at("import ") || s_.at("from ") || s_.at("using ")) &&
-        line.find('=') == std::string_view::npos) {
-      s_.advance(line.size());
-      return;
-    }
-    std::string key = declared_name();
-    if (key.empty()) key = read_key(s_);
+    const std::string_view start = s_.rest();
+    const std::string_view line = start.substr(0, start.find('\n'));
+    if (take_import(line)) return;
+    Dialect dialect;
+    std::string key = declared_name(dialect);
+    const bool is_declared = !key.empty();
+    if (!is_declared) key = read_key(s_);
+    s_.set_in_c(dialect.language == Dialect::Language::c);
     s_.skip_blanks();
-    if (key.empty() || !s_.take("=")) s_.fail("expected key = value");
+    if (key.empty() || !s_.take("=")) refuse_statement(line);
     s_.skip_blanks();
     Scanner ahead = s_;
     if (ahead.skip_space() && ahead.at("{")) s_.skip_space();
+    dialect.has_numpy_names = has_numpy_names_ && !is_declared;
+    PastedValue value = read_value(s_, dialect);
+    if (is_declared)
+      fit_to_declaration(value, start.substr(0, start.size() - s_.rest().size()), s_);
+    // These two hold prose.
+    if (key != "name" && key != "description")
+      check_arithmetic(value, with_earlier_signs(dialect, value), s_);
     write(key + " = ");
-    write_value(read_value(s_));
+    write_value(value);
+  }
+
+  [[noreturn]] void refuse_statement(std::string_view line) const {
+    if (s_.at(":=")) s_.fail("expected key = value; write = for :=, and no colon at the end");
+    s_.fail(line.find('=') != std::string_view::npos
+                ? "expected key = value; write each array once and whole, with its final entries"
+                : "expected key = value");
+  }
+
+  /// An array that does not show its language is in that of the statements before it.
+  Dialect with_earlier_signs(Dialect dialect, const PastedValue& value) {
+    using enum Dialect::Language;
+    is_python_ = is_python_ || dialect.language == python;
+    is_c_ = is_c_ || dialect.language == c;
+    if (dialect.language == unknown && value.kind == PastedValue::Kind::array) {
+      if (is_c_ && dialect.has_braces) dialect.language = c;
+      if (is_python_ && !dialect.has_braces) dialect.language = python;
+    }
+    dialect.may_be_matlab = dialect.may_be_matlab || s_.at(";");
+    return dialect;
   }
 
   void write_value(const PastedValue& value) {
@@ -104,6 +155,9 @@ class TomlRewriter {
   Scanner s_;
   std::string output_;
   std::size_t line_ = 1;
+  bool is_python_ = false;
+  bool is_c_ = false;
+  bool has_numpy_names_ = false;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/pasted/entry_text.hpp>
+#include <driftless/files/detail/pasted/rows.hpp>
 #include <driftless/files/detail/pasted/shapes.hpp>
 #include <driftless/files/detail/pasted/values.hpp>
 #include <driftless/files/detail/text.hpp>
@@ -17,7 +18,7 @@ using ValueKind = PastedValue::Kind;
 
 class ValueReader {
  public:
-  explicit ValueReader(Scanner& scanner) : s_(scanner) {}
+  ValueReader(Scanner& scanner, Dialect& dialect) : s_(scanner), dialect_(dialect) {}
 
   /// `closer` ends the array or table that the value is in; it is empty at the top.
   PastedValue value(std::string_view closer) {
@@ -121,6 +122,7 @@ class ValueReader {
   std::optional<PastedValue> shaped_array() {
     const bool is_transposed = take_call_on_array("transpose");
     const bool is_by_rows = take_call_on_array("np.reshape");
+    if (is_by_rows) dialect_.language = Dialect::Language::python;
     if (!is_transposed && !is_by_rows && !take_call_on_array("reshape")) return std::nullopt;
     ++calls_;
     PastedValue result = value(")");
@@ -132,34 +134,62 @@ class ValueReader {
       s_.fail(
           "NumPy would fill this matrix by rows, and Julia by columns; write np.reshape, or leave "
           "the brackets around the shape out");
+    const std::string_view shape = s_.rest().substr(0, s_.rest().find('\n'));
+    if (!is_transposed && !is_by_rows && dialect_.has_numpy_names &&
+        shape.find("order") == std::string_view::npos)
+      s_.refuse(
+          "NumPy's reshape fills a matrix by rows, and any other by columns; write np.reshape, or "
+          "leave the import out");
     is_transposed ? transpose(result, s_) : reshape(result, s_, is_by_rows);
     return result;
+  }
+
+  /// An array with what gives it its type; empty if none stands here.
+  std::optional<PastedValue> typed_array(bool& may_be_python_list) {
+    const std::string_view before = s_.rest();
+    const bool is_call = skip_array_type(s_);
+    const std::string_view type = before.substr(0, before.size() - s_.rest().size());
+    const std::string_view closer = take_opening();
+    if (closer.empty()) return std::nullopt;
+    if (is_call && type.find('.') != std::string_view::npos)
+      dialect_.language = Dialect::Language::python;
+    if (closer == "/)") dialect_.language = Dialect::Language::fortran;
+    if (closer == "}") dialect_.has_braces = true;
+    const std::string_view start = s_.rest();
+    PastedValue result = array(closer);
+    const std::string_view text = start.substr(0, start.size() - s_.rest().size());
+    may_be_python_list = type.empty() && (closer == "]" || closer == ")") &&
+                         dialect_.language != Dialect::Language::fortran &&
+                         text.find(';') == std::string_view::npos &&
+                         (result.children.size() == 1 || text.find(',') != std::string_view::npos);
+    if (is_call) close_call(result, s_);
+    // SymPy prints a vector as a column.
+    if (is_call && type.substr(0, type.find('(')).ends_with("Matrix")) flatten_column(result);
+    if (closer == "}" && !s_.is_in_array()) refuse_postfix_function();
+    return result;
+  }
+
+  /// Mathematica's functions start with a capital, as in {...} // Transpose.
+  void refuse_postfix_function() const {
+    const std::string_view line = trimmed(s_.rest().substr(0, s_.rest().find('\n')));
+    const std::string_view name = line.starts_with("//") ? trimmed(line.substr(2)) : "";
+    if (dialect_.language != Dialect::Language::c && name != "N" &&
+        name.find_first_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ(#") == 0)
+      s_.refuse(
+          "'//' starts a comment in C, and applies a function in Mathematica; write # for a "
+          "comment, and paste the result of a function");
   }
 
   /// An array with all that may surround it; empty if none stands here.
   std::optional<PastedValue> scaled_array(std::string_view outer, const std::string& factor) {
     std::optional<PastedValue> result = shaped_array();
     bool may_be_python_list = false;
-    if (!result) {
-      const std::string_view before = s_.rest();
-      const bool is_call = skip_array_type(s_);
-      const bool has_type = s_.rest().size() < before.size();
-      const std::string_view closer = take_opening();
-      if (closer.empty()) return std::nullopt;
-      const std::string_view start = s_.rest();
-      result = array(closer);
-      const std::string_view text = start.substr(0, start.size() - s_.rest().size());
-      may_be_python_list =
-          !has_type && (closer == "]" || closer == ")") &&
-          text.find(';') == std::string_view::npos &&
-          (result->children.size() == 1 || text.find(',') != std::string_view::npos);
-      if (is_call) close_call(*result);
-      // SymPy prints a vector as a column.
-      if (before.substr(0, before.find('(')).ends_with("Matrix") && is_call)
-        flatten_column(*result);
-    }
+    if (!result) result = typed_array(may_be_python_list);
+    if (!result) return std::nullopt;
     if (s_.take("'") || s_.take(".'") || s_.take(".T")) transpose(*result, s_);
     s_.skip_blanks();
+    if (factor.ends_with("**") || s_.at("**") || s_.at("^") || s_.at(".^"))
+      s_.refuse("an array cannot be part of a power here; write the power in each entry");
     std::string divisor;
     if (!s_.at("/)") && (s_.at("/") || s_.at("*") || s_.at("./") || s_.at(".*")))
       divisor = bare(outer.empty() ? ";" : outer);
@@ -177,25 +207,21 @@ class ValueReader {
     return at_tuple() && s_.take("(") ? ")" : "";
   }
 
-  void close_call(PastedValue& argument) {
-    s_.skip_space();
-    // As in dtype=float.
-    if (s_.take(",")) s_.advance(s_.rest().find_first_of(")\n"));
-    if (!s_.take(")")) s_.fail("a ')' is missing after the array");
-    if (s_.take(".reshape(")) reshape(argument, s_, true);
-  }
-
-  /// Skips the type in Fortran's [real(dp) :: 1, 2].
-  void skip_entry_type() {
+  /// Skips the type in Fortran's [real(dp) :: 1, 2]. Returns whether there was one.
+  bool skip_entry_type() {
     const std::string_view head = s_.rest().substr(0, s_.rest().find_first_of(",]\n"));
-    if (lower_case(trimmed(head)).starts_with("real") && head.find("::") != std::string_view::npos)
-      s_.advance(head.find("::") + 2);
+    if (!lower_case(trimmed(head)).starts_with("real") || head.find("::") == std::string_view::npos)
+      return false;
+    s_.advance(head.find("::") + 2);
+    dialect_.language = Dialect::Language::fortran;
+    return true;
   }
 
   PastedValue array(std::string_view closer) {
     PastedValue result{ValueKind::array, s_.line()};
     const std::string_view outer = s_.enter(closer);
-    skip_entry_type();
+    const std::string_view start = s_.rest();
+    const bool is_real = skip_entry_type();
     // It is a blank until a sign parts the next entry from the last.
     Gap gap = Gap::blank;
     bool has_comma = false;
@@ -207,11 +233,8 @@ class ValueReader {
         s_.fail(
             fmt::format("the bracket that line {} opens is not closed before this", result.line));
       if (s_.at(",") || s_.at(";")) {
-        if (result.children.empty() || (gap != Gap::blank && s_.at(",")))
-          s_.fail("a value is missing");
-        has_comma = has_comma || s_.at(",");
-        seen_comma_ = seen_comma_ || has_comma;
-        gap = s_.advance(1) == "," ? Gap::comma : Gap::semicolon;
+        gap = take_separator(gap, result.children.empty());
+        has_comma = has_comma || gap == Gap::comma;
         continue;
       }
       if (s_.at("]") || s_.at(")") || s_.at("}"))
@@ -223,7 +246,26 @@ class ValueReader {
       result.children.emplace_back(value(closer)).gap = before;
     }
     s_.enter(outer);
-    return in_rows(std::move(result), has_comma);
+    result = in_rows(std::move(result),
+                     {.text = start.substr(0, start.size() - s_.rest().size()),
+                      .has_comma = has_comma,
+                      .is_outermost = is_outermost(),
+                      .is_among_commas = seen_comma_ || (!is_outermost() && is_before_comma())},
+                     s_);
+    if (result.layout == PastedValue::Layout::blanks ||
+        result.layout == PastedValue::Layout::column)
+      dialect_.may_be_matlab = true;
+    if (is_real) convert_to_real(result);
+    return result;
+  }
+
+  /// Takes a comma or a semicolon, where `before` is what has followed the last entry so far.
+  Gap take_separator(Gap before, bool is_first) {
+    if (is_first || (before != Gap::blank && s_.at(","))) s_.fail("a value is missing");
+    if (s_.at(";;"))
+      s_.refuse("Julia's ;; parts the columns of a matrix; write its rows, as in [a b; c d]");
+    seen_comma_ = seen_comma_ || s_.at(",");
+    return s_.advance(1) == "," ? Gap::comma : Gap::semicolon;
   }
 
   [[nodiscard]] bool at_next_key() const {
@@ -236,55 +278,6 @@ class ValueReader {
     Scanner ahead = s_;
     ahead.skip_space();
     return ahead.at(",");
-  }
-
-  /// Whether line breaks alone part the entries into as many rows as each has entries, as MATLAB
-  /// allows. A comma that was forgotten does not leave that.
-  static bool has_square_of_lines(const PastedValue& list) {
-    const std::vector<PastedValue>& entries = list.children;
-    const auto rows = static_cast<std::size_t>(
-        1 + std::ranges::count(entries, Gap::line_break, &PastedValue::gap));
-    for (std::size_t k = 1; k < entries.size(); ++k) {
-      if (entries[k].kind == ValueKind::array ||
-          (entries[k].gap == Gap::line_break) != (k % rows == 0))
-        return false;
-    }
-    return entries.size() == rows * rows;
-  }
-
-  [[nodiscard]] PastedValue in_rows(PastedValue list, bool has_comma) const {
-    const bool has_semicolon =
-        std::ranges::count(list.children, Gap::semicolon, &PastedValue::gap) > 0;
-    // A row of a list that has commas is far more often one formula than one without them.
-    const bool is_matlab =
-        has_semicolon || (!has_comma && !seen_comma_ && (is_outermost() || !is_before_comma()));
-    const bool is_by_lines = is_outermost() && has_square_of_lines(list);
-    std::vector<PastedValue> rows;
-    for (std::size_t k = 0; k < list.children.size(); ++k) {
-      PastedValue& entry = list.children[k];
-      // In MATLAB, one row may have commas and the next none.
-      const bool is_whole_row =
-          has_semicolon && (k == 0 || entry.gap == Gap::semicolon) &&
-          (k + 1 == list.children.size() || list.children[k + 1].gap == Gap::semicolon);
-      if (has_comma && (entry.gap == Gap::blank || (entry.gap == Gap::line_break && !is_by_lines)))
-        s_.fail("a comma is missing", entry.line);
-      // NumPy wraps a long row of a matrix.
-      if (rows.empty() || entry.gap == Gap::semicolon ||
-          (entry.gap == Gap::line_break && is_outermost()))
-        rows.push_back({ValueKind::array, entry.line});
-      if (entry.kind != ValueKind::bare || (has_comma && !is_whole_row)) {
-        rows.back().children.push_back(std::move(entry));
-        continue;
-      }
-      for (std::string& piece :
-           split_at_blanks(entry.text, is_matlab || split_at_blanks(entry.text, false).size() > 1))
-        rows.back().children.push_back({ValueKind::bare, entry.line, std::move(piece)});
-    }
-    if (rows.size() == 1)
-      return {ValueKind::array, list.line, "", "", std::move(rows.front().children)};
-    list.children = std::move(rows);
-    flatten_column(list);
-    return list;
   }
 
   /// Whether an entry with so many open brackets goes on in the next line. A sign with a blank
@@ -333,6 +326,7 @@ class ValueReader {
   }
 
   Scanner& s_;
+  Dialect& dialect_;
   std::size_t depth_ = 0;
   /// Those of the levels that are calls such as reshape.
   std::size_t calls_ = 0;
@@ -377,6 +371,11 @@ std::string read_key(Scanner& scanner) {
   }
 }
 
-PastedValue read_value(Scanner& scanner) { return ValueReader(scanner).value(""); }
+PastedValue read_value(Scanner& scanner, Dialect& dialect) {
+  const std::size_t ampersands = scanner.ampersands();
+  PastedValue value = ValueReader(scanner, dialect).value("");
+  if (scanner.ampersands() > ampersands) dialect.language = Dialect::Language::fortran;
+  return value;
+}
 
 }  // namespace driftless::detail

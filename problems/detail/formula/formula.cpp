@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <initializer_list>
 #include <tuple>
 #include <utility>
 
@@ -8,12 +7,11 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/problems/detail/formula/foreign_notation.hpp>
 #include <driftless/problems/detail/formula/formula.hpp>
 
 namespace driftless::detail {
 namespace {
-
-using Spellings = std::initializer_list<std::string_view>;
 
 const Spellings spaces{" ", "\t", "\n", "\r", "\u00A0", "\u2009", "\u202F", "\u200B"};
 const Spellings minus_signs{"-", "\u2212", "\u2013"};
@@ -52,48 +50,12 @@ std::size_t name_length(std::string_view text) {
 const Spellings modules{"np.", "numpy.", "math.", "mp.",  "mpmath.",
                         "sp.", "sympy.", "std::", "Base."};
 const Spellings casts{"(double)", "(long double)", "(float)"};
-/// These only give a number its type in some language. A second argument is a Fortran kind.
-const Spellings conversions{"mpf",      "big",     "BigFloat", "Float64",  "float",      "double",
-                            "dble",     "real",    "Decimal",  "RCONST",   "SUN_RCONST", "Fraction",
-                            "Rational", "sympify", "float64",  "float128", "longdouble"};
-
-bool is_among(std::string_view name, Spellings names) {
-  return std::ranges::find(names, name) != names.end();
-}
 
 Formula whole_number(long value, std::size_t offset) {
   Formula formula;
   formula.offset = offset;
   formula.number = std::make_shared<const Literal>(Literal{value, 0});
   return formula;
-}
-
-/// The two parts become the operands, and for a product the second is the divisor.
-Formula of_two(Formula::Kind kind, Formula first, Formula second) {
-  Formula formula;
-  formula.kind = kind;
-  formula.offset = first.offset;
-  second.inverted = kind == Formula::Kind::product;
-  formula.operands.push_back(std::move(first));
-  formula.operands.push_back(std::move(second));
-  return formula;
-}
-
-/// A call as Python, Julia, C or Fortran spell it, in our own terms.
-Formula translated_call(Formula call) {
-  std::vector<Formula>& arguments = call.operands;
-  if (is_among(call.name, {"sqrtl", "sqrtf", "sqrtq", "dsqrt", "SQRT", "DSQRT", "Sqrt"}))
-    call.name = "sqrt";
-  if (arguments.size() == 2) {
-    if (is_among(call.name, {"Fraction", "Rational"}))
-      return of_two(Formula::Kind::product, std::move(arguments[0]), std::move(arguments[1]));
-    if (is_among(call.name, {"pow", "powl", "power"}))
-      return of_two(Formula::Kind::power, std::move(arguments[0]), std::move(arguments[1]));
-    if (call.name == "convert" || call.name == "real")
-      return std::move(arguments[call.name == "real" ? 0 : 1]);
-  }
-  return arguments.size() == 1 && is_among(call.name, conversions) ? std::move(arguments[0])
-                                                                   : std::move(call);
 }
 
 class Parser {
@@ -165,12 +127,15 @@ class Parser {
   template <class Operand>
   Formula chain(Formula::Kind kind, Spellings plain, Spellings inverse, Operand operand) {
     Formula formula = start(kind);
+    const bool is_product = kind == Formula::Kind::product;
     Formula last = measured(operand);
     for (bool inverted = take(inverse);
-         inverted || take(plain) ||
-         (kind == Formula::Kind::product && !last.inverted && is_before_root());
+         inverted || take(plain) || (is_product && !last.inverted && is_before_root(last));
          inverted = take(inverse)) {
+      if (is_product && last.inverted)
+        check_second_divisor(text_.substr(0, at_), formula.operands.back(), last);
       formula.operands.push_back(std::exchange(last, measured(operand)));
+      if (is_product && !inverted) check_printed_product(text_, formula.operands.back(), last);
       last.inverted = inverted;
     }
     if (formula.operands.empty()) return last;
@@ -178,9 +143,10 @@ class Parser {
     return formula;
   }
 
-  /// A product with a root sign needs no operator, as in 2√3. After a divisor, it could mean two
-  /// things.
-  bool is_before_root() {
+  /// A product with a root sign needs no operator, as in 2√3. After a divisor or an exponent, it
+  /// could mean two things.
+  bool is_before_root(const Formula& last) {
+    if (last.kind == Formula::Kind::power && last.operands.back().digits_end == at_) return false;
     const std::size_t before = at_;
     const bool found = take({"\u221A", "\u221B"});
     at_ = before;
@@ -252,8 +218,9 @@ class Parser {
     formula.name = rest().substr(0, length);
     at_ += length;
     if (formula.name == "M_PI") formula.name = "pi";
-    const bool converts = is_among(formula.name, conversions);
+    const bool converts = is_conversion(formula.name);
     if (converts && rest().starts_with('"')) return argument(true);
+    if (formula.name == "Sqrt" && take({"["})) return root_in_brackets(std::move(formula));
     if (!take({"("})) return formula;
     const std::size_t opening = at_ - 1;
     formula.kind = Formula::Kind::call;
@@ -261,6 +228,14 @@ class Parser {
     while (take({","})) formula.operands.push_back(argument(false));
     close(opening);
     return translated_call(std::move(formula));
+  }
+
+  /// Mathematica's Sqrt[3].
+  Formula root_in_brackets(Formula call) {
+    call.kind = Formula::Kind::call;
+    call.operands.push_back(argument(false));
+    if (!take({"]"})) unexpected();
+    return translated_call(std::move(call));
   }
 
   /// Multiprecision types take their digits in quotes.
@@ -313,6 +288,14 @@ class Parser {
     const std::string_view word = rest().substr(0, name_length(rest()));
     const bool is_letter = is_decimal && is_among(word, {"f", "F", "l", "L", "Q", "f0", "q0"}) &&
                            !trimmed(rest().substr(word.size())).starts_with('(');
+    // Julia writes an exponent with f, and Fortran one with Q.
+    const std::string_view next = rest().substr(word.size());
+    if (is_among(word, {"f", "q", "Q"}) && next.size() > 1 && (next[0] == '-' || next[0] == '+') &&
+        is_digit(next[1])) {
+      throw FormulaError(at_, fmt::format("'{}' may start an exponent or give a type; write an "
+                                          "exponent with e, as in 7.5e-1",
+                                          word));
+    }
     if (is_letter || word.starts_with('_')) at_ += word.size();
     return is_letter ? std::string(word) : "";
   }
@@ -339,6 +322,8 @@ class Parser {
     if (mantissa.empty()) throw FormulaError(formula.offset, "unexpected '.'");
     long exponent = 0;
     const std::size_t before_exponent = at_;
+    // In Julia, 2d-1 is 2 d - 1 where d has a value.
+    const bool may_be_name = !decimal && is_among(rest().substr(0, 2), {"d-", "d+", "D-", "D+"});
     if (take_here({"e", "E", "d", "D"})) {
       const bool negative = take_here(minus_signs);
       if (!negative) take_here({"+"});
@@ -363,7 +348,9 @@ class Parser {
     }
     formula.number = std::make_shared<const Literal>(std::move(literal));
     formula.name = take_suffix(decimal);
+    if (may_be_name && decimal) formula.name = text_.substr(before_exponent, 1);
     formula.digits_end = at_;
+    check_lone_ten(text_, formula.offset, at_);
     return formula;
   }
 
