@@ -84,8 +84,15 @@ std::string unknown_name(std::string_view kind, std::string_view name,
   }
   std::string message = fmt::format("unknown {} '{}'", kind, name);
   if (nearest == nullptr) return message;
-  if (best > (typed.size() + 1) / 2 && known.size() <= 24) {
-    return fmt::format("{}; the choices are {}", message, joined(known));
+  // A reader lists a key as often as it has asked for it.
+  constexpr std::size_t most_choices = 24;
+  std::vector<std::string> choices;
+  for (const std::string& candidate : known) {
+    if (choices.size() <= most_choices && std::ranges::count(choices, candidate) == 0)
+      choices.push_back(candidate);
+  }
+  if (best > (typed.size() + 1) / 2 && choices.size() <= most_choices) {
+    return fmt::format("{}; the choices are {}", message, joined(choices));
   }
   return fmt::format("{}; did you mean '{}'?", message, *nearest);
 }

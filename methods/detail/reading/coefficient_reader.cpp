@@ -94,9 +94,10 @@ void read_stage_times(MethodReader& reader, const Entry* c, const std::string& m
     if (c == nullptr) {
       tableau.c.push_back(sum_of(row));
     } else if (!adds_up(row, tableau.c[i], doubt)) {
-      reader.method.warnings.push_back(fmt::format(
-          "{}: row {} of {} adds up to {}, but its c is {}", c->place(), i + 1, matrix_name,
-          text_beside(sum_of(row), tableau.c[i]), text_beside(tableau.c[i], sum_of(row))));
+      reader.method.warnings.push_back(
+          fmt::format("{}: row {} of {} adds up to {}, but its c is {}", c->array()[i].place(),
+                      i + 1, matrix_name, text_beside(sum_of(row), tableau.c[i]),
+                      text_beside(tableau.c[i], sum_of(row))));
     }
   }
 }

@@ -8,6 +8,7 @@
 #include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
 #include <driftless/methods/detail/reading/needs.hpp>
+#include <driftless/methods/detail/reading/relaxed_stages.hpp>
 #include <driftless/numerics/detail/exact/fractions.hpp>
 
 namespace driftless::detail {
@@ -79,18 +80,64 @@ Entry array_entry(const CoefficientArray& array, const std::string& origin) {
   return array.is_matrix ? rows : rows.children.front();
 }
 
-/// A generated method is written by its coefficients. One that has none is named, as a composition
-/// of one substep.
+/// A number that was typed as a decimal stays one, since it may be rounded.
+std::string text_as_typed(const Constant& value, const Method& method) {
+  const Rational* exact = value.rational();
+  for (const TypedNumber& number : method.data().numbers) {
+    const Literal& typed = number.literal;
+    if (exact != nullptr && !typed.is_fraction() && typed.value == abs(*exact))
+      return value.approximate(bits_for_digits(typed.significant_digits) + 32)
+          .text(typed.significant_digits);
+  }
+  return coefficient_text(value);
+}
+
+/// The relaxation of the explicit method `of`, in the keys of the family stages.
+void write_relaxation(const Method& of, Entry& root) {
+  const auto given = [&](const std::string& key, const std::string& text) {
+    return Entry::given(*root.file, key, text);
+  };
+  const auto group = [&](const std::string& key, Entry::Kind kind, std::vector<Entry> members) {
+    Entry entry = given(key, "");
+    entry.kind = kind;
+    entry.children = std::move(members);
+    root.set(std::move(entry));
+  };
+  const RelaxedStages relaxed = relaxed_stages(of);
+  std::vector<Entry> stages;
+  stages.reserve(relaxed.stages.size());
+  for (const std::string& stage : relaxed.stages) stages.push_back(given("stages", stage));
+  std::vector<Entry> parameters;
+  parameters.reserve(relaxed.coefficients.size());
+  for (const auto& [name, value] : relaxed.coefficients)
+    parameters.push_back(given(name, text_as_typed(value, of)));
+  root.set(given("family", "stages"));
+  for (const char* key : {"digits", "needs"}) {
+    if (const Entry* entry = of.data().file ? of.data().file->document.find(key) : nullptr)
+      root.set(*entry);
+  }
+  group("stages", Entry::Kind::array, std::move(stages));
+  group("constraints", Entry::Kind::array, {given("constraints", RelaxedStages::constraint)});
+  group("unknowns", Entry::Kind::table, {given(RelaxedStages::unknown, "1")});
+  group("parameters", Entry::Kind::table, std::move(parameters));
+}
+
+/// A generated method is written by its coefficients or its stages. One whose family has no files
+/// is named, as a composition of one substep.
 Entry document_of_generated(const Method& method) {
   const std::string& name = method.name();
   Entry root = Entry::given(name, "", "");
   root.kind = Entry::Kind::table;
   root.set(Entry::given(name, "description", name));
   const std::vector<CoefficientArray> arrays = method.coefficients();
-  root.set(Entry::given(name, "family", arrays.empty() ? "composition" : method.family()));
-  if (const std::optional<Method> of = arrays.empty() ? method : method.underlying())
-    root.set(Entry::given(name, "of", of->data().specification));
-  if (arrays.empty()) root.set(array_entry({"weights", std::vector<Constant>{1}}, name));
+  if (const std::optional<Method> base = method.underlying(); base && method.family() == "stages") {
+    write_relaxation(*base, root);
+  } else {
+    root.set(Entry::given(name, "family", arrays.empty() ? "composition" : method.family()));
+    if (const std::optional<Method> of = arrays.empty() ? method : method.underlying())
+      root.set(Entry::given(name, "of", of->data().specification));
+    if (arrays.empty()) root.set(array_entry({"weights", std::vector<Constant>{1}}, name));
+  }
   for (const CoefficientArray& array : arrays) root.set(array_entry(array, name));
   if (const ProblemClass needs = method.data().needs; needs != ProblemClass{})
     root.set(parse_document("needs = " + needs_text(needs), name).at("needs"));

@@ -18,6 +18,18 @@ std::string lines_of(const Entry& entry) {
   return lines;
 }
 
+/// The coefficients of a series are polynomials in those of the method, and far longer than they.
+void require_short(const Constant& value, const Entry& place) {
+  constexpr std::size_t most_bits = 32'768;
+  const Rational* exact = value.rational();
+  if (exact != nullptr && std::max(mpz_sizeinbase(exact->get_num_mpz_t(), 2),
+                                   mpz_sizeinbase(exact->get_den_mpz_t(), 2)) > most_bits) {
+    place.fail(fmt::format(
+        "an exact constant of a method is too large: the limit is {} bits above and below the bar",
+        most_bits));
+  }
+}
+
 MethodData read_document(const Entry& typed, const std::string& name,
                          const Surroundings& surroundings, Specification* options,
                          Rounding& rounding, std::size_t depth,
@@ -42,7 +54,7 @@ MethodData read_document(const Entry& typed, const std::string& name,
   }
   root.locate([&] { read_family(reader); });
   reader.finish();
-  if (!rounding.is_moved()) reader.keep_file(root);
+  if (!rounding.is_moved()) reader.keep_file(reader.document());
   return std::move(reader.method);
 }
 
@@ -99,6 +111,8 @@ MethodReader::MethodReader(Specification* options, const Entry* file, Surroundin
       if (option) taken_parameters_.push_back(*option);
     }
     scope_.define(entries);
+    for (const Entry& entry : entries)
+      require_short(graph_.value(scope_.names().at(entry.key)), entry);
   }
 }
 
@@ -132,6 +146,12 @@ std::size_t MethodReader::count(const std::string& key_name, std::size_t otherwi
   if (!entry) return otherwise;
   return static_cast<std::size_t>(
       entry->integer(static_cast<long>(least), static_cast<long>(most)));
+}
+
+Constant MethodReader::constant(const Entry& entry) {
+  Constant value = scope_.read_constant(entry);
+  require_short(value, entry);
+  return value;
 }
 
 std::vector<Constant> MethodReader::constants(const std::vector<Entry>& entries) {
@@ -205,6 +225,10 @@ void MethodReader::keep_file(Entry document) {
 void MethodReader::finish() {
   if (file_ != nullptr) file_->allow_keys(asked_);
   if (options_ != nullptr) options_->finish();
+  // The formulas of a scheme leave their constants in the graph.
+  for (NodeId node = 0; file_ != nullptr && node < graph_.size(); ++node) {
+    if (graph_.is_constant(node)) require_short(graph_.value(node), *file_);
+  }
 }
 
 MethodData read_method(std::string_view specification, const Surroundings& surroundings,

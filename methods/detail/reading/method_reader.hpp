@@ -32,7 +32,7 @@ class MethodReader {
   const Entry& required_key(const std::string& name);
   std::size_t count(const std::string& key, std::size_t otherwise, std::size_t least,
                     std::size_t most);
-  Constant constant(const Entry& entry) { return scope_.read_constant(entry); }
+  Constant constant(const Entry& entry);
   std::vector<Constant> constants(const std::vector<Entry>& entries);
   /// The names that an option lists; none if it is not given.
   std::vector<std::string> names(const std::string& key);
@@ -44,6 +44,11 @@ class MethodReader {
   void set(F family) {
     method.family = erased(std::move(family));
   }
+
+  /// The method's file, which a generated method does not have.
+  [[nodiscard]] const Entry& document() const { return *file_; }
+  /// Goes on with a document that says the same under other keys. Repairs then edit that one.
+  void rewrite(Entry document) { file_ = &rewritten_.emplace(std::move(document)); }
 
   [[nodiscard]] bool has_asked_for(const std::string& name) const;
   /// Tells that the matrix under this key has its empty first row left off.
@@ -65,6 +70,7 @@ class MethodReader {
  private:
   Specification* options_;
   const Entry* file_;
+  std::optional<Entry> rewritten_;
   Surroundings surroundings_;
   Rounding& rounding_;
   std::size_t depth_;

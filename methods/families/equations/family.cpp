@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/reading/catalogue.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
 #include <driftless/methods/families/equations/family.hpp>
 #include <driftless/problems/detail/file/problem_file.hpp>
@@ -44,7 +46,23 @@ Tape build_slope(const EquationsText& text, const Problem& problem, Rounding& ro
   return {graph, slope, 2 * n + 2};
 }
 
+/// A name that is unknown in a formula may have been defined under a key that is not read.
+void refuse_stray_tables(const MethodReader& reader) {
+  for (const Entry& entry : reader.document().table()) {
+    if (entry.kind == Entry::Kind::table && !reader.has_asked_for(entry.key) &&
+        !holds_no_coefficient(entry.key))
+      entry.fail(unknown_name("key", entry.key, {"parameters", "definitions", "claims"}));
+  }
+}
+
 void read_equations(MethodReader& reader) {
+  for (const char* key : {"unknowns", "constraints", "stages"}) {
+    if (const Entry* entry = reader.document().find(key)) {
+      entry->fail(
+          "this key belongs to family = \"stages\". In the family equations, the only unknowns are "
+          "the new values, such as x'");
+    }
+  }
   const Entry& name = reader.required_key("problem");
   const Problem problem = name.locate([&] {
     return load_problem(name.text(),
@@ -69,6 +87,7 @@ void read_equations(MethodReader& reader) {
       text.definitions.insert(text.definitions.end(), own->table().begin(), own->table().end());
     }
   }
+  refuse_stray_tables(reader);
   text.slope = slope != nullptr ? *slope : reader.required_key("slope");
   for (const auto& [key, node] : reader.scope().names())
     text.parameters[key] = reader.graph().value(node);

@@ -4,6 +4,7 @@
 
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/families/runge_kutta/forms.hpp>
+#include <driftless/methods/families/runge_kutta/tableau_key.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -97,15 +98,30 @@ Tableau read_shu_osher(MethodReader& reader) {
   return tableau_of(reader, states, beta_entry);
 }
 
+/// Code often names each coefficient, as a21 or b1, and leaves it open which are zero.
+void refuse_single_coefficients(const Entry& document) {
+  for (const Entry& entry : document.table()) {
+    const std::string& key = entry.key;
+    if (key.size() > 2 && (key[0] == 'a' || key[0] == 'A') &&
+        key.find_first_not_of("0123456789_", 1) == std::string::npos) {
+      entry.fail(
+          "coefficients are not read one by one; put them under [parameters], and above that write "
+          "A = [[], [a21], [a31, a32]] and b = [b1, b2, b3], with a row for each stage");
+    }
+  }
+}
+
 }  // namespace
 
 Tableau read_any_form(MethodReader& reader) {
+  expand_tableau_key(reader);
   const Entry* butcher = reader.key("A");
   const Entry* low_storage =
       reader.key("A_2N") != nullptr ? reader.key("A_2N") : reader.key("B_2N");
   const Entry* shu_osher =
       reader.key("alpha") != nullptr ? reader.key("alpha") : reader.key("beta");
   const Entry* other = low_storage != nullptr ? low_storage : shu_osher;
+  if (other == nullptr && butcher == nullptr) refuse_single_coefficients(reader.document());
   if (other == nullptr) return read_tableau(reader);
   if (butcher != nullptr || (low_storage != nullptr && shu_osher != nullptr))
     other->fail("give the method in one form only: A and b, A_2N and B_2N, or alpha and beta");

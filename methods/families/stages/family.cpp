@@ -7,6 +7,7 @@
 #include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
+#include <driftless/methods/detail/reading/relaxed_stages.hpp>
 #include <driftless/methods/families/stages/family.hpp>
 #include <driftless/methods/families/stages/stage_compiler.hpp>
 
@@ -92,27 +93,17 @@ void relaxation(MethodReader& reader) {
   const Tableau tableau{of.coefficients("A"), of.coefficients("b").entries(), {}};
   if (!tableau.is_explicit())
     given("of", "").fail(of.name() + " is no explicit Runge-Kutta method");
-  const auto weighted = [&](const std::string& row, std::span<const Constant> weights) {
-    std::vector<std::string> terms;
-    for (std::size_t j = 0; j < weights.size(); ++j) {
-      if (weights[j].is_zero()) continue;
-      const std::string name = fmt::format("{}_{}", row, j + 1);
-      reader.scope().bind(name, reader.graph().constant(weights[j]), given("of", ""));
-      terms.push_back(fmt::format("{}*k{}", name, j + 1));
-    }
-    return terms.empty() ? "" : "*(" + joined(terms, " + ") + ")";
-  };
+  const RelaxedStages relaxed = relaxed_stages(of);
+  for (const auto& [name, value] : relaxed.coefficients)
+    reader.scope().bind(name, reader.graph().constant(value), given("of", ""));
   std::vector<Entry> entries;
-  for (std::size_t i = 0; i < tableau.b.size(); ++i) {
-    const std::string sum = weighted(fmt::format("a{}", i + 1), tableau.a.row(i));
-    entries.push_back(
-        given("stages", fmt::format("k{} = f(x{})", i + 1, sum.empty() ? "" : " + h" + sum)));
-  }
-  entries.push_back(given("stages", "y = x + gamma*h" + weighted("b", tableau.b)));
+  entries.reserve(relaxed.stages.size());
+  for (const std::string& stage : relaxed.stages) entries.push_back(given("stages", stage));
   const std::size_t warnings = reader.method.warnings.size();
-  Stages family =
-      compile_family(reader, entries.back(), entries,
-                     {{}, {{given("gamma", "1"), 1}}, {given("constraints", "H(y) = H(x)")}});
+  Stages family = compile_family(reader, entries.back(), entries,
+                                 {{},
+                                  {{given(RelaxedStages::unknown, "1"), 1}},
+                                  {given("constraints", RelaxedStages::constraint)}});
   // A pair may have stages for its embedded weights alone.
   reader.method.warnings.resize(warnings);
   family.of = of;
