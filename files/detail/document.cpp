@@ -70,6 +70,8 @@ std::size_t Entry::choice(const std::vector<std::string>& choices) const {
 }
 
 const std::vector<Entry>& Entry::array() const {
+  if (kind == Kind::text && content.find_first_of("[{<") != std::string::npos)
+    fail("expected an array, as in [a, b], with no function or operator before it; write its rows");
   if (kind != Kind::array) fail("expected an array, as in [a, b]");
   return children;
 }

@@ -77,6 +77,7 @@ TEST(Languages, ArithmeticThatIsNotOursIsRefused) {
                                  {"real(dp), parameter :: b(2) = [real(dp) :: 1/2, 1/2]", integers},
                                  {"real(dp), parameter :: b(2) = [2**(-1), 1]", integers},
                                  {"b = (/ 1, 1 /)/2", integers},
+                                 {"b = {1.0/2, 1/2};", integers},
                                  {"b = [1_dp/2_dp, 0]", integers},
                                  {"b = [1/2, &\n 1/2]", integers},
                                  {"b = [1/2 - sqrt(3d0)/6, 1]", integers},
@@ -108,6 +109,7 @@ TEST(Languages, WhatAPageHasLostIsRefused) {
                                  {"b = [\u22120.05 \u00D7 101, 1.5]", ten},
                                  {"b = [10\u22121, 0.9]", ten},
                                  {"b = [0\u00B75, 0\u00B75]", "a decimal point or a product"},
+                                 {"b = [10\u207B\u00B9, 0.9]", "write a power as in"},
                                  {"b = [0.123 456]", "the digits of one number"}});
 }
 
@@ -119,6 +121,8 @@ TEST(Languages, OperationsOnWholeArraysAreRefused) {
                    {"A = [[0 1]', [0 0]']", columns},
                    {"A = [[0\n1] [0\n0]]", columns},
                    {"A = [0; 1;; 0; 0]", "parts the columns"},
+                   {"A = hcat([0, 1], [0, 0])", "no function or operator before it"},
+                   {"A = RESHAPE([0, 1, 0, 0], [2, 2])/2", "drop the remainder"},
                    {"A = [0 0; 1 0]^2", "part of a power"},
                    {"A = [0 0; 1 0].^2", "part of a power"},
                    {"A = 2**np.array([[0, 0], [1, 0]])", "part of a power"},
@@ -160,9 +164,9 @@ TEST(Languages, WhatHasOneMeaningIsRead) {
         "const double b[] = {4/2*0.125, 0.75f}; // 2 stages",
         "const double b[] = {\"1/4\", \"3/4\"};", "real(dp), parameter :: b(2) = [1d0/4, 3/4.0_dp]",
         "real(dp), parameter :: b(2) = [0.25, 0.75]", "b = {1/4, Sqrt[9/16]};",
-        "b = Matrix([1/2^2, 3/4])", "b = np.array([2**-2, 3/4], dtype=np.float64)",
-        "b = [big\"1\" // big\"4\", 3 // (2*2)]", "b = [1/4, 3/4] // weights",
-        "b = [1/4 3/4] % 2 weights", "b = [1e0-1/2, 1+5e-1]/2",
+        "const b = [2^-2, 3 // 4]", "b = Matrix([1/2^2, 3/4])",
+        "b = np.array([2**-2, 3/4], dtype=np.float64)", "b = [big\"1\" // big\"4\", 3 // (2*2)]",
+        "b = [1/4, 3/4] // weights", "b = [1/4 3/4] % 2 weights", "b = [1e0-1/2, 1+5e-1]/2",
         "b = [2.5 \u00D7 10^-1, (10\u22122\u221A4)/8]",
         "#===== Ralston =====#\n# if in doubt, verify\nb = [1/4, 3/4]\n#==========#",
         "#ifndef RK_H\n#define RK_H\ndouble b[] = {0.25, 0.75};\n#endif",
@@ -170,6 +174,9 @@ TEST(Languages, WhatHasOneMeaningIsRead) {
         "%{\n%{\n%}\nb = [1 0]\n%}\nb = [1 3]/4"}) {
     EXPECT_EQ(listed(with_weights(text), "b"), "1/4 3/4") << text;
   }
+  for (const char* text :
+       {"A = [[0, 0]\n [1, 0]]", "A = [[0 0] [1 0]]", "A = [0 0 % 1\n 1 0 % 2\n];"})
+    EXPECT_EQ(listed(with_matrix(text), "A"), "0 0 1 0") << text;
 }
 
 TEST(Languages, AListThatNumPyWrapsIntoFullLinesIsOneList) {

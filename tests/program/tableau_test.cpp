@@ -159,6 +159,13 @@ TEST(TableauKey, EveryCommandTakesItAsItsArrays) {
 
 enum class TableLayout : std::uint8_t { latex, markdown, csv, semicolons, tabs, plain };
 
+std::string printed_number(TableLayout layout, const Rational& value) {
+  if (layout != TableLayout::latex) return detail::replaced(value.get_str(), "-", "\u2212");
+  const mpz_class above = abs(value.get_num());
+  return fmt::format("{}\\frac{{{}}}{{{}}}", value < 0 ? "-" : "", above.get_str(),
+                     value.get_den().get_str());
+}
+
 /// Each row starts with its c. A zero to the right of it is left blank where the layout allows.
 std::string printed_as(TableLayout layout, const std::vector<std::vector<Rational>>& rows,
                        std::size_t stages) {
@@ -169,10 +176,7 @@ std::string printed_as(TableLayout layout, const std::vector<std::vector<Rationa
   for (std::size_t i = 0; i < rows.size(); ++i) {
     std::vector<std::string> cells;
     for (const Rational& value : rows[i]) {
-      const mpz_class above = abs(value.get_num());
-      cells.push_back(layout == latex ? fmt::format("{}\\frac{{{}}}{{{}}}", value < 0 ? "-" : "",
-                                                    above.get_str(), value.get_den().get_str())
-                                      : detail::replaced(value.get_str(), "-", "\u2212"));
+      cells.push_back(printed_number(layout, value));
       if (value == 0 && cells.size() > 1 && layout != plain) cells.back().clear();
     }
     if (i >= stages) cells.front().clear();

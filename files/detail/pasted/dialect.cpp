@@ -58,6 +58,10 @@ class TypeTrace {
   [[nodiscard]] bool is_in(Language language) const { return dialect_.language == language; }
   [[nodiscard]] bool is_compiled() const { return is_in(Language::c) || is_in(Language::fortran); }
 
+  [[nodiscard]] bool is_at(std::string_view letters, std::size_t ahead = 0) const {
+    return ahead < rest_.size() && letters.find(rest_[ahead]) != std::string_view::npos;
+  }
+
   void note(std::string_view cause) {
     if (fault_.empty()) fault_ = cause;
   }
@@ -162,7 +166,7 @@ class TypeTrace {
       note("a^b^c is (a^b)^c in MATLAB, and a^(b^c) in Julia; write the brackets");
     const TypedValue exponent = factor(true);
     const TypedValue result = combined(base, exponent, std::pow(base.value, exponent.value));
-    check_remainder(result);
+    if (sign == "**") check_remainder(result);
     return result;
   }
 
@@ -172,7 +176,7 @@ class TypeTrace {
       take({")"});
       return inner;
     }
-    if (rest_.find_first_of("0123456789.") == 0) return number();
+    if (is_at("0123456789.")) return number();
     const auto* end = std::ranges::find_if(rest_, [](char c) {
       return static_cast<unsigned char>(c) < 0x80 && c != '.' && c != ':' &&
              word_letters.find(c) == std::string_view::npos;
@@ -207,8 +211,7 @@ class TypeTrace {
     std::string digits(advance(rest_.find_first_not_of("0123456789.")));
     const std::size_t sign = rest_.size() > 1 && (rest_[1] == '-' || rest_[1] == '+') ? 1 : 0;
     char letter = ' ';
-    if (rest_.find_first_of("eEdD") == 0 &&
-        rest_.substr(1 + sign).find_first_of("0123456789") == 0) {
+    if (is_at("eEdD") && is_at("0123456789", 1 + sign)) {
       letter = lower_case(advance(1)).front();
       digits += 'e';
       digits += advance(rest_.find_first_not_of("0123456789", sign));
@@ -278,8 +281,8 @@ Dialect::Type declared_type(std::string_view words) {
 void check_arithmetic(const PastedValue& value, Dialect dialect, const Scanner& scanner) {
   if (dialect.language == Language::unknown && value.kind == PastedValue::Kind::array) {
     // Mathematica has braces too, but other brackets for a function, and other numbers.
-    if (dialect.has_braces &&
-        has_entry_with(value, {"sqrt(", "pow(", "(double)", "RCONST(", "0L", "5L", "0f", "5f"}))
+    if (dialect.has_braces && has_entry_with(value, {"sqrt(", "pow(", "(double)", "RCONST(", ".0/",
+                                                     "./", "0L", "5L", "0f", "5f"}))
       dialect.language = Language::c;
     if (has_entry_with(value, {"np.", "numpy.", "math.", "mp.", "sympy.", "Fraction(", "mpf("}))
       dialect.language = Language::python;

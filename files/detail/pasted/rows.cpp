@@ -105,7 +105,8 @@ class RowMaker {
  private:
   [[nodiscard]] bool lacks_comma(const PastedValue& entry) const {
     if (entry.gap == Parting::blank) return needs_commas_;
-    return entry.gap == Parting::line_break && (needs_commas_ ? !is_by_lines_ : !is_matlab_);
+    if (entry.gap != Parting::line_break) return false;
+    return needs_commas_ ? !is_by_lines_ : !is_matlab_ && !brackets_.is_outermost;
   }
 
   void append(PastedValue entry, bool may_be_several, PastedValue& row) const {

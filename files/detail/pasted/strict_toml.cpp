@@ -70,7 +70,10 @@ class TomlRewriter {
     name = trimmed(name.substr(0, name.find_first_of("[(")));
     if (name == first) return "";
     const bool has_colons = colons != std::string_view::npos;
-    dialect.language = has_colons ? Dialect::Language::fortran : Dialect::Language::c;
+    if (has_colons) dialect.language = Dialect::Language::fortran;
+    // Julia declares a constant too, but with no type.
+    if (!has_colons && trimmed(name.substr(0, name.rfind(' '))) != "const")
+      dialect.language = Dialect::Language::c;
     dialect.declared =
         declared_type(has_colons ? head.substr(0, colons) : name.substr(0, name.rfind(' ')));
     s_.advance(head.size());

@@ -120,6 +120,8 @@ class ValueReader {
 
   /// An array with the calls that give it its shape; empty if none stands here.
   std::optional<PastedValue> shaped_array() {
+    // Only Fortran takes any letter case.
+    if (s_.at("RESHAPE(") || s_.at("TRANSPOSE(")) dialect_.language = Dialect::Language::fortran;
     const bool is_transposed = take_call_on_array("transpose");
     const bool is_by_rows = take_call_on_array("np.reshape");
     if (is_by_rows) dialect_.language = Dialect::Language::python;

@@ -74,8 +74,7 @@ class LatexRows {
 
  private:
   std::size_t line() {
-    line_ += static_cast<std::size_t>(std::count(counted_, rest_.data(), '\n'));
-    counted_ = rest_.data();
+    for (; counted_ != rest_.data(); ++counted_) line_ += *counted_ == '\n' ? 1 : 0;
     return line_;
   }
 

@@ -76,6 +76,7 @@ std::size_t columns_in(std::string_view text) {
 PrintedRow plain_row(const Entry& key, const TableLine& line) {
   const std::string text = replaced(line.text, "\t", " ");
   const std::size_t bar = text.find('|');
+  const bool has_places = text == line.text;
   const bool has_bar = bar != std::string::npos;
   if (!has_bar && !line.has_rule_above)
     fail_in_line(key, line.number, "this row has no bar; write its c, then |, then its entries");
@@ -92,8 +93,8 @@ PrintedRow plain_row(const Entry& key, const TableLine& line) {
     const std::size_t begin = column + (found - at);
     column = begin + columns_in(piece);
     at = found + piece.size();
-    row.cells.push_back(text == line.text ? PrintedCell{piece, line.number, begin, column}
-                                          : PrintedCell{piece, line.number});
+    row.cells.push_back(has_places ? PrintedCell{piece, line.number, begin, column}
+                                   : PrintedCell{piece, line.number});
   }
   return row;
 }

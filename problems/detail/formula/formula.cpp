@@ -119,6 +119,8 @@ class Parser {
     if (c == '(' || c == '.' || is_digit(c) || letter_length(rest()) > 0) {
       throw FormulaError(at_, "an operator is missing here; write a product with *, as in 2*x");
     }
+    if (rest().starts_with("\u207B") || rest().starts_with("\u00B9"))
+      throw FormulaError(at_, "unexpected superscript; write a power as in 10^-3");
     std::size_t length = 1;
     while (length < rest().size() && is_continuation(rest()[length])) ++length;
     throw FormulaError(at_, fmt::format("unexpected '{}'", rest().substr(0, length)));
