@@ -4,6 +4,7 @@
 #include <cmath>
 #include <exception>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include <fmt/format.h>
@@ -28,14 +29,16 @@ constexpr long separation = 32;
 
 /// log2 of the size against which a component of state j counts as zero: that of the largest one
 /// that is resolved. Where none is, the whole state may just have decayed, so we look much deeper.
+/// An orbit that has yet to be switched on has no size of its own, and is taken to have size 1.
 double zero_scale(const TaylorPass& coarse, const TaylorPass& fine, std::size_t j) {
-  double scale = fine.log_scale - 1000;
+  constexpr double depth = 1000;
+  std::optional<double> scale;
   for (std::size_t i = 0; i < fine.states[j].size(); ++i) {
     const double size = log_magnitude(fine.states[j][i]);
     if (log_magnitude(fine.states[j][i] - coarse.states[j][i]) < size - 8)
-      scale = std::max(scale, size);
+      scale = std::max(scale.value_or(fine.log_scale - depth), size);
   }
-  return scale;
+  return scale.value_or(std::max(fine.log_scale, 0.0) - depth);
 }
 
 /// The bits by which `coarse` misses `wanted` bits, taking `fine` as the truth; infinite if they
@@ -54,6 +57,9 @@ double shortfall(const TaylorPass& coarse, TaylorPass& fine, double wanted) {
       } else if (error <= scale - wanted) {
         if (size < error) value = BigFloat(0, value.bits());
         if (size >= error) worst = std::max(worst, wanted);
+      } else if (size <= scale - wanted) {
+        // The finer pass has found a zero, and needs only one more to confirm it.
+        worst = std::max(worst, 1.0);
       } else if (error > fine.log_scale - 12) {
         return std::numeric_limits<double>::infinity();
       } else {

@@ -29,6 +29,16 @@ std::vector<bool> convolved_series(const TaylorRecurrences& taylor) {
   return is_factor;
 }
 
+/// Whether one term lies wholly below the last bit of the other.
+bool is_one_lost(mpfr_srcptr a, mpfr_srcptr b) {
+  return mpfr_regular_p(a) != 0 && mpfr_regular_p(b) != 0 &&
+         std::abs(mpfr_get_exp(a) - mpfr_get_exp(b)) > mpfr_get_prec(a);
+}
+
+void move_by_last_bit(mpfr_ptr x, int direction) {
+  if (direction != 0) (direction > 0 ? mpfr_nextabove : mpfr_nextbelow)(x);
+}
+
 }  // namespace
 
 double log_magnitude(const BigFloat& x) {
@@ -40,7 +50,7 @@ double log_magnitude(const BigFloat& x) {
 
 TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorRecurrences> taylor, std::size_t order,
                                  long bits, double taper)
-    : taylor_(std::move(taylor)), order_(order), work_(0, bits) {
+    : taylor_(std::move(taylor)), order_(order), shows_lost_terms_(taper > 0), work_(0, bits) {
   // Each coefficient is kept twice, with a header and on average half the bits.
   require_memory(static_cast<double>(taylor_->recurrences.size() * (order + 1)) *
                      (170 + static_cast<double>(bits) / (taper > 0 ? 7 : 4)),
@@ -50,7 +60,11 @@ TaylorExpansion::TaylorExpansion(std::shared_ptr<const TaylorRecurrences> taylor
     for (std::size_t k = 0; k <= order; ++k) {
       const long saved = std::lround(taper * static_cast<double>(k > 2 ? k - 2 : 0));
       const long limbs = (std::max(bits - saved, 1L) + mp_bits_per_limb - 1) / mp_bits_per_limb;
-      coefficients_.emplace_back(0, limbs * mp_bits_per_limb - 1);
+      const long whole_limbs = limbs * mp_bits_per_limb - 1;
+      // Two passes may have as many limbs. If they rounded a function's value alike, they would
+      // agree on the digits that cancellation has spoilt.
+      const bool is_value = shows_lost_terms_ && k == 0 && recurrence.kind != Kind::variable;
+      coefficients_.emplace_back(0, is_value ? std::min(bits, whole_limbs) : whole_limbs);
     }
     const Rational* r = recurrence.constant.rational();
     const bool small = r != nullptr && abs(r->get_num()) < 100'000 && r->get_den() < 100'000;
@@ -138,7 +152,7 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
       if (k == 0 && lets_sleep) tail = tail_of(index, log_asleep);
       if (tail) (tail->is_dormant ? is_any_dormant_ : is_any_huge_) = true;
       if (tail && tail->is_dormant) {
-        mpfr_set_zero(series(index)[k].get(), 1);
+        put_to_sleep(index, k);
       } else {
         advance(index, k);
       }
@@ -153,11 +167,21 @@ bool TaylorExpansion::expand(const BigFloat& t, std::span<const BigFloat> x, boo
   return true;
 }
 
+void TaylorExpansion::put_to_sleep(std::size_t index, std::size_t k) {
+  mpfr_set_zero(series(index)[k].get(), 1);
+  const Recurrence& r = taylor_->recurrences[index];
+  if (k > 0 || r.kind != Kind::sech2) return;
+  // What tanh lacks of 1 or -1 is dormant with its derivative.
+  mpfr_round(series(r.v)->get(), series(r.v)->get());
+  publish(r.v, 0);
+}
+
 void TaylorExpansion::start(std::size_t index) {
   const Recurrence& r = taylor_->recurrences[index];
   mpfr_ptr w = series(index)->get();
   mpfr_srcptr u = series(r.u)->get();
   const auto& ratio = fractions_[index];
+  mpfr_clear_inexflag();
   if (r.kind == Kind::constant) {
     mpfr_set(w, constants_[index].get(), nearest);
   } else if (r.kind == Kind::cube_root) {
@@ -173,6 +197,10 @@ void TaylorExpansion::start(std::size_t index) {
   } else {
     mpfr_pow(w, u, constants_[index].get(), nearest);
   }
+  // A rounded value that ends in so many zeros is the function's limit, as 1 is that of tanh.
+  if (shows_lost_terms_ && mpfr_inexflag_p() != 0 && mpfr_regular_p(w) != 0 &&
+      mpfr_min_prec(w) < mpfr_get_prec(w) / 2)
+    move_by_last_bit(w, -mpfr_sgn(w));
 }
 
 void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
@@ -185,7 +213,9 @@ void TaylorExpansion::advance_linear(std::size_t index, std::size_t k) {
       mpfr_mul(work_.get(), value, term.coefficient.get(), nearest);
       value = work_.get();
     }
-    (term.unit < 0 ? mpfr_sub : mpfr_add)(result, result, value, nearest);
+    const bool shows_loss = k == 0 && shows_lost_terms_ && is_one_lost(result, value);
+    const int excess = (term.unit < 0 ? mpfr_sub : mpfr_add)(result, result, value, nearest);
+    if (shows_loss) move_by_last_bit(result, -excess);
   }
 }
 

@@ -15,6 +15,10 @@ namespace driftless::detail {
 /// Far from a narrow pulse or a barrier, a function such as exp(-u^2) is too small to matter, and
 /// may even underflow, so that its series says nothing of what is to come. Such a function is
 /// dormant: it is taken as 0, and steps are kept so short that its argument cannot bring it back.
+///
+/// Nearer to a switch, 1 + tanh(u) may round to 0 in two precisions alike, which would then agree
+/// on a wrong solution. So with a taper, a value that has lost a term altogether moves by its last
+/// bit.
 class TaylorExpansion {
  public:
   /// Coefficient k has about `bits - k taper` bits, which suits steps of 2^-taper radii.
@@ -46,6 +50,9 @@ class TaylorExpansion {
   [[nodiscard]] double log_solution_radius() const { return log_solution_step(0); }
   /// log2 of the largest of the last terms at step 2^log_h.
   [[nodiscard]] double log_truncation(double log_h) const;
+  /// log2 of the rounding error of each component of the field, in `bits` bits, by a running error
+  /// analysis. Where terms cancel, it is far above the last bit of the result.
+  [[nodiscard]] std::vector<double> log_field_noise(long bits) const;
 
  private:
   [[nodiscard]] std::size_t slot(std::size_t index) const { return index * (order_ + 1); }
@@ -60,6 +67,8 @@ class TaylorExpansion {
 
   [[nodiscard]] std::optional<Tail> tail_of(std::size_t index, double log_asleep) const;
   [[nodiscard]] double log_step_within(const Tail& tail) const;
+  [[nodiscard]] double log_inherited_noise(std::size_t index, std::span<const double> noise) const;
+  void put_to_sleep(std::size_t index, std::size_t k);
   void start(std::size_t index);
   void advance(std::size_t index, std::size_t k);
   void advance_linear(std::size_t index, std::size_t k);
@@ -74,6 +83,7 @@ class TaylorExpansion {
 
   std::shared_ptr<const TaylorRecurrences> taylor_;
   std::size_t order_;
+  bool shows_lost_terms_;
   std::vector<BigFloat> coefficients_;
   std::vector<BigFloat> constants_;
   /// Numerator and denominator of each exponent that is a small fraction.

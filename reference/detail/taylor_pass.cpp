@@ -104,16 +104,32 @@ class Integrator {
   /// Whether the expansion starts with the slope that the field has with all its functions awake.
   bool matches_field() {
     if (!field_.expand(t_, x_, false)) return true;
+    std::vector<double> noise;
     for (std::size_t i = 0; i < x_.size(); ++i) {
       const BigFloat& slope = field_.coefficient(i, 1);
-      if (log_magnitude(slope - expansion_.coefficient(i, 1)) >
+      const double miss = log_magnitude(slope - expansion_.coefficient(i, 1));
+      if (miss <=
           std::max(log_magnitude(slope) - accuracy_, TaylorExpansion::log_dormant_size(bits_)))
-        return false;
+        continue;
+      if (noise.empty()) noise = log_noise();
+      if (miss > noise[i]) return false;
     }
     return true;
   }
 
-  /// Whether the polynomial's defect at t + h is as small as its last terms suggest.
+  /// log2 of what rounding can put between the two values of each component of the field. No
+  /// shorter step makes that smaller; only a pass with more bits does.
+  [[nodiscard]] std::vector<double> log_noise() const {
+    // The analysis follows the largest error alone, and a slope is a sum over all orders.
+    const double margin = std::log2(static_cast<double>(expansion_.order())) + 4;
+    std::vector<double> noise = expansion_.log_field_noise(bits_);
+    const std::vector<double> other = field_.log_field_noise(bits_);
+    for (std::size_t i = 0; i < noise.size(); ++i) noise[i] = std::max(noise[i], other[i]) + margin;
+    return noise;
+  }
+
+  /// Whether the polynomial's defect at t + h is as small as its last terms suggest, or is rounding
+  /// error of the field.
   bool satisfies_equation(const BigFloat& h) {
     expansion_.follow(h, next_, slope_);
     for (std::size_t i = 0; i < x_.size(); ++i) next_[i] += x_[i];
@@ -127,7 +143,13 @@ class Integrator {
       scale = std::max({scale, log_magnitude(x_[i]), log_magnitude(next_[i])});
     }
     const double slack = std::log2(static_cast<double>(expansion_.order())) + 4;
-    return defect + log_magnitude(h) <= std::max(scale, floor_) - accuracy_ + slack;
+    const double allowed = std::max(scale, floor_) - accuracy_ + slack - log_magnitude(h);
+    if (defect <= allowed) return true;
+    const std::vector<double> noise = log_noise();
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      if (log_magnitude(slope_[i]) > std::max(allowed, noise[i])) return false;
+    }
+    return true;
   }
 
   double accuracy_;

@@ -1,6 +1,7 @@
 #include <map>
 
 #include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/reference/detail/logistic_form.hpp>
 #include <driftless/reference/detail/taylor_recurrences.hpp>
 
 namespace driftless::detail {
@@ -10,13 +11,13 @@ using Kind = Recurrence::Kind;
 
 class Translator {
  public:
-  Translator(const Problem& problem, TaylorRecurrences& taylor)
-      : graph_(problem.data().graph), subgraph_(graph_, problem.data().field), taylor_(taylor) {
-    taylor.recurrences.resize(problem.dimension() + 1);
-    find_inner_sums(problem.data().field);
+  Translator(const Graph& graph, const std::vector<NodeId>& field, TaylorRecurrences& taylor)
+      : graph_(graph), subgraph_(graph, field), taylor_(taylor) {
+    taylor.recurrences.resize(field.size() + 1);
+    find_inner_sums(field);
     for (const NodeId id : subgraph_.nodes())
       series_.push_back(inner_[series_.size()] ? 0 : translate(id));
-    for (const NodeId id : problem.data().field) taylor.field.push_back(series(id));
+    for (const NodeId id : field) taylor.field.push_back(series(id));
   }
 
  private:
@@ -162,7 +163,10 @@ class Translator {
 }  // namespace
 
 TaylorRecurrences::TaylorRecurrences(const Problem& problem) {
-  const Translator translator(problem, *this);
+  const ProblemData& data = problem.data();
+  const std::optional<RewrittenField> other = in_logistic_form(data.graph, data.field);
+  const Translator translator(other ? other->graph : data.graph, other ? other->field : data.field,
+                              *this);
 }
 
 }  // namespace driftless::detail
