@@ -2,8 +2,6 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include <driftless/convergence/detail/long_run/growth.hpp>
 #include <driftless/convergence/detail/long_run/run_length.hpp>
 #include <driftless/convergence/detail/one_step/noise.hpp>
@@ -65,12 +63,8 @@ struct Record {
     invariant.rounding_bound = invariant.growth == Growth::blow_up
                                    ? bound_for(yardsticks.value + yardsticks.variation)
                                    : yardsticks.many_roundings;
-    if (invariant.growth == Growth::inconclusive && yardsticks.periods < detail::fewest_periods) {
-      invariant.note = fmt::format(
-          "this run covers fewer than {} periods of the orbit, which is too short to tell a "
-          "trend from an oscillation",
-          detail::fewest_periods);
-    }
+    if (invariant.growth == Growth::inconclusive)
+      invariant.note = detail::why_inconclusive(name, windows, yardsticks);
     return invariant;
   }
 };
@@ -92,8 +86,8 @@ std::vector<long double> first_values(const Problem& problem) {
 }  // namespace
 
 std::string to_string(Growth growth) {
-  constexpr std::array names{"rounding-level", "bounded",      "random-walk", "linear",
-                             "superlinear",    "inconclusive", "lost",        "blow-up"};
+  constexpr std::array names{"rounding-level", "bounded", "random-walk", "linear",    "superlinear",
+                             "inconclusive",   "lost",    "blow-up",     "saturating"};
   return names.at(static_cast<std::size_t>(growth));
 }
 

@@ -21,6 +21,8 @@ enum class Growth : std::uint8_t {
   lost,
   /// The error overflows, or is on its way there.
   blow_up,
+  /// The error moves to one side, and levels off there.
+  saturating,
 };
 
 /// "rounding-level", "bounded", ...
@@ -34,7 +36,7 @@ struct InvariantDrift {
   Growth growth = Growth::inconclusive;
   /// The largest error in each of the windows that end at Drift::times.
   std::vector<long double> envelope;
-  /// Why the growth is inconclusive, if the run is too short.
+  /// Why the growth is inconclusive, if it is.
   std::string note = {};
 
   [[nodiscard]] bool conserved() const { return max_error <= rounding_bound; }

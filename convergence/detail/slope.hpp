@@ -21,4 +21,12 @@ inline constexpr double settled_range = 2.5;
 /// grow have no order.
 void fit_order(Convergence& convergence);
 
+/// For samples that fit_order has seen. The next term of an error moves the slope by a multiple of
+/// h, or of h^2. This is the fit with that removed, if the slopes then settle on an integer that
+/// they were approaching all along.
+std::optional<Convergence> with_extrapolated_slopes(Convergence convergence);
+
+/// Whether the last slopes have passed the order that fit_order has set, or move away from it.
+bool is_leaving_its_order(const Convergence& convergence);
+
 }  // namespace driftless::detail

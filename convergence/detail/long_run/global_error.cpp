@@ -1,4 +1,5 @@
 #include <cmath>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -193,6 +194,25 @@ void halve_until_settled(GlobalErrors& errors, const Constant& span, std::option
   settles_by_extrapolation();
 }
 
+/// At given steps the slopes cannot be followed further, so the order of one step has to confirm
+/// where they are heading.
+void follow_trend_of_slopes(Convergence& result,
+                            const std::function<std::optional<int>()>& local_order) {
+  if (!result.order) {
+    const std::optional<Convergence> fit = with_extrapolated_slopes(result);
+    const std::optional<int> local = fit ? local_order() : std::nullopt;
+    if (fit && (!local || local == fit->order)) result = *fit;
+  } else if (is_leaving_its_order(result)) {
+    const std::optional<int> local = local_order();
+    if (!local || local >= result.order) return;
+    result.note = fmt::format(
+        "the slope is near {} at these steps, but moves away from it, and the local error has "
+        "order {}; take shorter steps",
+        *result.order, *local);
+    result.order.reset();
+  }
+}
+
 }  // namespace
 
 Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const Constant& t_end,
@@ -213,6 +233,7 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
     halve_until_settled(errors, t_end - problem.t_start(), local);
   } else {
     for (const Constant& h : steps) errors.add(h);
+    follow_trend_of_slopes(result, local_order);
     // Steps of the user's choice may show a reduced order, but an error that stays is no order.
     if (result.order == 0) local = local_order();
   }

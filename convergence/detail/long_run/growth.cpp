@@ -1,5 +1,8 @@
 #include <array>
+#include <functional>
 #include <span>
+
+#include <fmt/format.h>
 
 #include <driftless/convergence/detail/long_run/growth.hpp>
 #include <driftless/numerics/detail/linear/line_fit.hpp>
@@ -38,21 +41,23 @@ std::vector<Series> profiles(std::span<const ErrorSpan> windows, std::size_t par
 
 /// Trends are sought in this many parts of the run, and in a half and a quarter as many.
 constexpr std::size_t part_count = 32;
+/// A rise below this fraction of the oscillation may be a slow change of its shape.
+constexpr long double least_trend = 0.05L;
+/// In the second half of the run, a bounded oscillation comes back over this much of its range.
+constexpr long double recurring_share = 0.7L;
 
 bool has_linear_trend(std::span<const ErrorSpan> windows, long double range) {
   // A random walk rises 3 or 4 times its scatter about a line, and 20 times once in thousands. With
   // fewer parts the scatter is less well known.
   constexpr std::array clearness_for{std::pair{part_count, 20}, std::pair{part_count / 2, 24},
                                      std::pair{part_count / 4, 32}};
-  // A rise below this fraction of the oscillation may be a slow change of its shape.
-  constexpr long double least_share = 0.05L;
   for (const auto& [parts, clearness] : clearness_for) {
     for (const Series& series : profiles(windows, parts)) {
       std::vector<std::pair<long double, long double>> points;
       for (const long double value : series)
         points.emplace_back(static_cast<long double>(points.size()) / parts, value);
       const Line line = fit_line(points);
-      if (std::abs(line.slope) > std::max(clearness * line.scatter, least_share * range))
+      if (std::abs(line.slope) > std::max(clearness * line.scatter, least_trend * range))
         return true;
     }
   }
@@ -101,6 +106,50 @@ struct WindowMoves {
   [[nodiscard]] bool are_a_walk() const { return correlation > -0.25L && !are_smooth() && net < 3; }
 };
 
+/// How the band between the lowest and the highest errors moves over the eighths of the run.
+struct BandMoves {
+  /// How far it has moved to one side; 0 if that is not clear.
+  long double shift = 0;
+  /// How far its edges still move in the second half.
+  long double late_motion = 0;
+  /// Both edges move the same way in every eighth.
+  bool is_steady = false;
+
+  BandMoves(std::span<const ErrorSpan> windows, double periods) {
+    constexpr std::size_t parts = 8;
+    // The extremes of a part are the edges of the band only if it holds two periods.
+    constexpr double periods_for_edges = 2 * parts;
+    const std::vector<Series> series = profiles(windows, parts);
+    const Series& lows = series[1];
+    const Series& highs = series[2];
+    for (const Series* edge : {&lows, &highs}) {
+      const auto [least, most] = std::ranges::minmax(std::span(*edge).last(parts / 2));
+      late_motion = std::max(late_motion, most - least);
+    }
+    const ErrorSpan all = merged(windows);
+    const ErrorSpan late = part(windows, 1, 2);
+    const long double range = all.high - all.low;
+    // The error starts at 0, so a band far from 0 has moved, however early in the run.
+    const long double gap = std::max(late.low, -late.high);
+    if (gap > (1 - recurring_share) * range) shift = gap;
+    if (periods < periods_for_edges) return;
+    const long double of_lows = lows.back() - lows.front();
+    const long double of_highs = highs.back() - highs.front();
+    const long double of_both = std::max(std::min(of_lows, of_highs), -std::max(of_lows, of_highs));
+    if (of_both <= least_trend * range) return;
+    shift = std::max(shift, of_both);
+    const auto is_one_way = [&](const Series& edge) {
+      return of_lows > 0 ? std::ranges::is_sorted(edge)
+                         : std::ranges::is_sorted(edge, std::greater{});
+    };
+    is_steady = is_one_way(lows) && is_one_way(highs);
+  }
+
+  /// An exponential approach to a limit meets this after four of its time constants. A random walk
+  /// or a slow beat hardly ever rests so for half of a run.
+  [[nodiscard]] bool levels_off() const { return shift > 0 && late_motion <= 0.1L * shift; }
+};
+
 bool blows_up(std::span<const ErrorSpan> windows, const Yardsticks& yardsticks) {
   // No invariant that is merely lost moves by this many times its size.
   constexpr long double factor = 1e6L;
@@ -139,7 +188,6 @@ Growth classify_without_trend(std::span<const ErrorSpan> windows, bool is_roundi
   // The second half goes hardly beyond the first, and it comes back over most of the range or has
   // come to rest.
   constexpr long double contained_share = 0.85L;
-  constexpr long double recurring_share = 0.7L;
   constexpr long double resting_share = 0.02L;
   // The means of an oscillation all but cancel, and those of a walk cover much of its range.
   constexpr long double wandering_share = 0.4L;
@@ -177,8 +225,29 @@ Growth classify_growth(const std::vector<ErrorSpan>& windows, const Yardsticks& 
   if (!is_rounding && is_lost(windows, yardsticks)) return Growth::lost;
   if (!is_long) return undecided;
   if (has_linear_trend(windows, all.high - all.low)) return Growth::linear;
+  const BandMoves band(windows, yardsticks.periods);
+  if (!is_rounding && band.levels_off()) return Growth::saturating;
+  if (band.is_steady) return undecided;
   const Growth growth = classify_without_trend(windows, is_rounding, yardsticks.periods);
   return growth == Growth::inconclusive ? undecided : growth;
+}
+
+std::string why_inconclusive(const std::string& name, const std::vector<ErrorSpan>& windows,
+                             const Yardsticks& yardsticks) {
+  if (windows.empty()) return "no step was completed";
+  if (yardsticks.periods < fewest_periods) {
+    return fmt::format(
+        "this run covers fewer than {} periods of the orbit, which is too short to tell a "
+        "trend from an oscillation",
+        fewest_periods);
+  }
+  if (windows.size() < part_count)
+    return fmt::format("this run has fewer than {} steps, too few to show a trend", part_count);
+  return fmt::format("the error of {} {}; a longer run may decide", name,
+                     BandMoves(windows, yardsticks.periods).is_steady
+                         ? "moves steadily to one side, but neither along a line nor to a limit"
+                         : "has no clear trend, but does not keep to one range either, as in a "
+                           "slow beat or a random walk");
 }
 
 }  // namespace driftless::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <string>
 #include <vector>
 
 #include <driftless/convergence/drift.hpp>
@@ -48,5 +49,9 @@ struct Yardsticks {
 inline constexpr double fewest_periods = 3;
 
 Growth classify_growth(const std::vector<ErrorSpan>& windows, const Yardsticks& yardsticks);
+
+/// The reason, for the invariant `name` whose errors classify_growth finds inconclusive.
+std::string why_inconclusive(const std::string& name, const std::vector<ErrorSpan>& windows,
+                             const Yardsticks& yardsticks);
 
 }  // namespace driftless::detail

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <driftless/convergence/detail/one_step/defect.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/numerics/detail/work.hpp>
@@ -178,10 +179,23 @@ DefectSampler::DefectSampler(Scheme scheme, Problem problem, Defect defect, Prog
       defect_(std::move(defect)),
       heartbeat_(std::move(heartbeat)),
       place_(std::move(place)),
-      top_(place_ ? place_->step_exponent : first_step_exponent(problem_)) {}
+      top_(site_step_exponent(problem_, place_)) {}
 
 DefectSampler DefectSampler::with_defect(Defect defect) const {
   return {scheme_, problem_, std::move(defect), heartbeat_, place_};
+}
+
+long double DefectSampler::doubt_from_place(const Defect::Value& value, const BigFloat& h,
+                                            Precision precision) {
+  // A defect of the orbit itself changes by millionths over that distance, and not by a tenth.
+  constexpr long double margin = 10;
+  if (!place_) return 0;
+  if (!beside_.contains(precision))
+    beside_.emplace(precision,
+                    site_at(problem_, displaced(*place_), precision, defect_.needs_flow));
+  const auto other = defect_.at(*orbits_.at(precision), problem_, beside_.at(precision), h);
+  const long double doubt = other ? margin * distance(value.components, other->components) : 0;
+  return doubt > largest(value.components) ? doubt : 0;
 }
 
 std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloat& h,
@@ -208,6 +222,8 @@ std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloa
     work_done += static_cast<Work>(evaluation_count - before) * work_of_an_evaluation *
                  work_of_a_product(precision.bits);
     if (!value) return std::nullopt;
+    if (place_ && !is_generic_probe(problem_) && largest(value->components) > noise * value->scale)
+      value->uncertainty += doubt_from_place(*value, h, precision);
     std::ranges::move(value->components, std::back_inserter(evaluation.components));
     // A tolerance may be absolute, and then does not shrink with the state.
     const long double bias =

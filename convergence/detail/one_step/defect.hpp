@@ -78,6 +78,10 @@ class DefectSampler {
   [[nodiscard]] DefectSampler with_defect(Defect defect) const;
 
  private:
+  /// A place lies only near the orbit, and a scheme may be meant for the orbit's own level set.
+  /// This is what that distance can add to `value`, if it may explain all of it, and else 0.
+  long double doubt_from_place(const Defect::Value& value, const BigFloat& h, Precision precision);
+
   Scheme scheme_;
   Problem problem_;
   Defect defect_;
@@ -86,6 +90,7 @@ class DefectSampler {
   int top_;
   std::map<Precision, std::unique_ptr<Orbit>> orbits_;
   std::map<Precision, std::shared_ptr<const std::vector<Site>>> sites_;
+  std::map<Precision, Site> beside_;
 };
 
 }  // namespace driftless::detail

@@ -73,6 +73,36 @@ int step_exponent_within(double log_radius) {
   return static_cast<int>(std::floor(std::min(log_radius - 2.5, std::max(-1.0, log_radius - 7))));
 }
 
+/// Numbers between 1/2 and 1 that follow no pattern that a problem could share.
+Rational uneven_share(long i) { return fraction(1009 + (i + 1) * (i + 1) * 623 % 1009, 2018); }
+
+/// `exponent`, or less if the solutions that start next to `site` need that.
+int within_fast_modes(const Problem& problem, Site site, int exponent) {
+  constexpr std::size_t order = 16;
+  // The difference of the flows is then linear in the offset, and far above their rounding.
+  constexpr long bits = 120;
+  constexpr long log_offset = -50;
+  const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
+  TaylorExpansion own(taylor, order, bits);
+  TaylorExpansion next(taylor, order, bits);
+  if (!own.expand(site.t, site.x)) return exponent;
+  double log_start = -HUGE_VAL;
+  for (long i = 0; BigFloat& x : site.x) {
+    const BigFloat size = x.is_zero() ? BigFloat(1, bits) : BigFloat(x, bits);
+    const BigFloat offset = ldexp(size * uneven_share(i++), log_offset);
+    log_start = std::max(log_start, log_magnitude(offset));
+    x += offset;
+  }
+  if (!next.expand(site.t, site.x)) return exponent;
+  double log_step = exponent;
+  for (std::size_t i = 0; i < site.x.size(); ++i) {
+    const double log_end = log_magnitude(next.coefficient(i, order) - own.coefficient(i, order));
+    // This is half of the radius, so it binds only where the solution's own radius is far larger.
+    log_step = std::min(log_step, (log_start - log_end) / order - 1);
+  }
+  return static_cast<int>(std::floor(log_step));
+}
+
 std::vector<Site> compute_sites(const Problem& problem, Precision precision) {
   const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
   const long bits = site_bits(precision);
@@ -80,7 +110,7 @@ std::vector<Site> compute_sites(const Problem& problem, Precision precision) {
   if (is_generic_probe(problem)) {
     sites.push_back(start_of(problem, bits));
   } else {
-    const Constant unit = pow(Constant(2), first_step_exponent(problem));
+    const Constant unit = pow(Constant(2), site_step_exponent(problem));
     const std::vector<Constant> times{problem.t_start() + unit * fraction(7, 17),
                                       problem.t_start() + unit * fraction(18, 19)};
     const TaylorPass pass = taylor_pass(problem, taylor, times, bits);
@@ -178,6 +208,24 @@ int first_step_exponent(const Problem& problem) {
     const auto taylor = std::make_shared<const TaylorRecurrences>(problem);
     return step_exponent_within(flow_about(start_of(problem, 100), taylor, 16).log_step(0));
   });
+}
+
+int site_step_exponent(const Problem& problem, const std::optional<Place>& place) {
+  const int own = place ? place->step_exponent : first_step_exponent(problem);
+  if (is_generic_probe(problem)) return own;
+  static RecentValues<std::pair<std::optional<double>, int>, int> cache;
+  return *cache.get(
+      problem, {place ? std::optional(place->t.to_double()) : std::nullopt, own}, [&] {
+        return within_fast_modes(
+            problem, place ? Site{place->t, place->x, {}} : start_of(problem, 100), own);
+      });
+}
+
+Place displaced(Place place) {
+  // A thousand steps of the rough solution may add up to this relative error.
+  constexpr long log_error = -22;
+  for (long i = 0; BigFloat& x : place.x) x += ldexp(x * uneven_share(i++), log_error);
+  return place;
 }
 
 Site site_at(const Problem& problem, const Place& place, Precision precision, bool with_flow) {

@@ -34,7 +34,13 @@ struct Place {
   int step_exponent = 0;
 };
 
+/// log2 of a step for the sites, or for `place`. It also resolves the fast modes that the orbit
+/// leaves at rest: rounding excites them, and the series of the flow does not reach beyond them.
+int site_step_exponent(const Problem& problem, const std::optional<Place>& place = {});
+
 Site site_at(const Problem& problem, const Place& place, Precision precision, bool with_flow);
+/// A point that may lie as near to the true orbit as `place` does.
+Place displaced(Place place);
 
 /// What a rough solution shows of a whole orbit.
 struct Survey {
