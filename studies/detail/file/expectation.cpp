@@ -33,13 +33,18 @@ Expectation::Expectation(Settings& settings, std::size_t index, std::size_t coun
   if (below_) limits.push_back("below " + settings.text("below"));
   limits_text_ = joined(limits);
   const Entry* expected = below_ || above_ ? settings.find("expected") : &settings.at("expected");
-  if (expected == nullptr) return;
-  if (count > 1 && expected->kind == Entry::Kind::array) {
-    expected = &expected->array(count, "one for each method")[index];
+  const Entry* printed = settings.find("printed");
+  if (printed != nullptr && expected != nullptr)
+    printed->fail("is shown in place of `expected`, beside `below` or `above`; give only one");
+  is_tested_ = expected != nullptr;
+  const Entry* given = is_tested_ ? expected : printed;
+  if (given == nullptr) return;
+  if (count > 1 && given->kind == Entry::Kind::array) {
+    given = &given->array(count, "one for each method")[index];
   }
   std::vector<Entry> entries;
-  flatten(*expected, entries);
-  if (entries.empty()) expected->fail("expected at least one value");
+  flatten(*given, entries);
+  if (entries.empty()) given->fail("expected at least one value");
   for (const Entry& entry : entries) {
     word_ = entries.size() == 1 ? word_in(entry) : "";
     typed_.push_back(word_.empty() ? entry.text() : word_);
@@ -51,13 +56,22 @@ Expectation::Expectation(Settings& settings, std::size_t index, std::size_t coun
 }
 
 bool Expectation::is_met_by(const Quantity& quantity) const {
+  return is_within_bounds(quantity) && (!is_tested_ || is_equal_to(quantity));
+}
+
+bool Expectation::is_within_bounds(const Quantity& quantity) const {
+  if (!below_ && !above_) return true;
+  // Of the words, only "every" has a size.
+  if (!quantity.word.empty()) return quantity.word == "every" && !below_;
+  if (quantity.is_lower_bound && below_) return false;
+  Rational size;
+  for (const Rational& number : quantity.numbers) size = std::max<Rational>(size, abs(number));
+  return (!below_ || (*below_ - size).sign() > 0) && (!above_ || (size - *above_).sign() > 0);
+}
+
+bool Expectation::is_equal_to(const Quantity& quantity) const {
   if (!word_.empty() || !quantity.word.empty()) return word_ == quantity.word;
-  if (quantity.is_lower_bound && (below_ || !above_)) return false;
-  if (below_ || above_) {
-    Rational size;
-    for (const Rational& number : quantity.numbers) size = std::max<Rational>(size, abs(number));
-    return (!below_ || (*below_ - size).sign() > 0) && (!above_ || (size - *above_).sign() > 0);
-  }
+  if (quantity.is_lower_bound) return false;
   return std::ranges::equal(values_, quantity.numbers,
                             [&](const Value& wanted, const Rational& found) {
                               const Constant size = wanted.number * wanted.number.sign();
@@ -72,10 +86,10 @@ bool Expectation::is_met_by(const Quantity& quantity) const {
 
 bool Expectation::is_left_open_by(const Quantity& quantity) const {
   if (!quantity.is_lower_bound || is_met_by(quantity)) return false;
-  if (!word_.empty()) return word_ == "every";
   const Rational& bound = quantity.numbers.front();
-  if (below_) return (*below_ - bound).sign() > 0;
-  return above_ || (values_.front().number - bound).sign() >= 0;
+  if (below_ && (*below_ - bound).sign() <= 0) return false;
+  if (!is_tested_) return true;
+  return word_.empty() ? (values_.front().number - bound).sign() >= 0 : word_ == "every";
 }
 
 std::string Expectation::text() const {

@@ -28,6 +28,11 @@ class Expectation {
     Rational slack;
   };
 
+  [[nodiscard]] bool is_within_bounds(const Quantity& quantity) const;
+  [[nodiscard]] bool is_equal_to(const Quantity& quantity) const;
+
+  /// The value is `expected`, and not merely `printed`.
+  bool is_tested_ = false;
   std::vector<std::string> typed_;
   std::vector<Value> values_;
   std::string word_;
