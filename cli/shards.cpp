@@ -64,6 +64,22 @@ std::optional<Rank> array_rank() {
   return Rank{(*id - first) / step, count};
 }
 
+/// Whether Slurm has started this process alone, though its job has `task.count` tasks. A batch
+/// script is task 0 of its job, and so is the shell of salloc.
+bool is_outside_a_step(Rank task) {
+  // Slurm numbers those steps from the top of 32 bits down, or leaves their number out.
+  constexpr unsigned long long first_special_step = 0xFFFFFFF0;
+  const auto text_of = [](const char* name, const char* old_name) {
+    return std::getenv(name) != nullptr ? std::getenv(name) : std::getenv(old_name);
+  };
+  if (task.index > 0 || task.count < 2 || text_of("SLURM_JOB_ID", "SLURM_JOBID") == nullptr)
+    return false;
+  const char* step = text_of("SLURM_STEP_ID", "SLURM_STEPID");
+  if (step != nullptr && std::strtoull(step, nullptr, 10) >= first_special_step) return true;
+  const std::optional<long> started = variable("SLURM_STEP_NUM_TASKS");
+  return started ? started != task.count : step == nullptr;
+}
+
 Rank rank_from_environment() {
   const std::optional<Rank> array = array_rank();
   // MPI comes first: under Slurm, mpirun's ranks all inherit one SLURM_PROCID.
@@ -75,6 +91,11 @@ Rank rank_from_environment() {
       throw InputError(
           "this task of a Slurm array has several tasks of its own, so the shard cannot be told; "
           "give --shard K/N");
+    if (task && is_outside_a_step(*task))
+      throw InputError(fmt::format(
+          "this Slurm job has {} tasks, but srun has not started them, so only one shard would "
+          "run; put srun before the command, or give --shard K/N",
+          task->count));
   }
   if (!array && !task)
     throw InputError("--shard auto finds no rank: run it under mpirun or srun, or give K/N");

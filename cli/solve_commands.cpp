@@ -1,4 +1,3 @@
-#include <cerrno>
 #include <fstream>
 #include <set>
 
@@ -62,32 +61,24 @@ void check_trajectory_file(const Arguments& arguments) {
   if (!std::filesystem::exists(path, ignored)) detail::require_writable(path);
 }
 
-/// Written as the run goes, so that a failure or a kill keeps the steps before it.
 class Trajectory {
  public:
-  Trajectory(std::string path, const Problem& problem) : path_(std::move(path)), file_(path_) {
-    file_ << 't';
-    for (const std::string& name : problem.variables()) file_ << ',' << detail::csv_field(name);
-    file_ << '\n';
-    flush();
+  Trajectory(const std::string& path, const Problem& problem) : file_(path) {
+    std::string head = "t";
+    for (const std::string& name : problem.variables()) head += ',' + detail::csv_field(name);
+    file_.write(head + '\n');
   }
 
   void add(const BigFloat& t, const std::vector<BigFloat>& state, int digits = 0) {
-    file_ << t.text(digits);
-    for (const BigFloat& x : state) file_ << ',' << x.text(digits);
-    file_ << '\n';
-    if (!file_) flush();
+    std::string row = t.text(digits);
+    for (const BigFloat& x : state) row += ',' + x.text(digits);
+    file_.write(row + '\n');
   }
 
-  void flush() {
-    if (file_.flush()) return;
-    throw InputError(
-        fmt::format("{}: cannot be written: {}", path_, std::generic_category().message(errno)));
-  }
+  void finish() { file_.finish(); }
 
  private:
-  std::string path_;
-  std::ofstream file_;
+  detail::GrowingFile file_;
 };
 
 TimeGrid grid_of(const Arguments& arguments, const Problem& problem) {
@@ -147,9 +138,16 @@ int run_command(const Arguments& arguments) {
     observe();
   }
   ProgressLine line;
-  const StepResult result = integrate(*orbit, problem, grid, observe, line.fraction_of("run"));
+  StepResult result;
+  try {
+    result = integrate(*orbit, problem, grid, observe, line.fraction_of("run"));
+  } catch (...) {
+    // The steps before a program's failure are kept, like those before a failed step.
+    if (trajectory) trajectory->finish();
+    throw;
+  }
   line.clear();
-  if (trajectory) trajectory->flush();
+  if (trajectory) trajectory->finish();
   Json facts{{"steps", orbit->steps_taken()}, {"precision", orbit->precision().name()}};
   if (grid.last_step && result) facts["last_step"] = grid.last_step->text();
   BigFloat t = orbit->time();
@@ -186,7 +184,7 @@ int reference_command(const Arguments& arguments) {
     Trajectory trajectory(arguments.trajectory, problem);
     for (std::size_t i = 0; i < times.size(); ++i)
       trajectory.add(times[i].approximate(bits), solution.states[i], shown);
-    trajectory.flush();
+    trajectory.finish();
     long double bound = 0;
     for (const auto& bounds : solution.zero_within)
       bound = std::max(bound, std::ranges::max(bounds));

@@ -1,5 +1,6 @@
 #include <cerrno>
 #include <cstdio>
+#include <utility>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -13,6 +14,25 @@ namespace {
 
 [[noreturn]] void refuse(const std::filesystem::path& path, const std::error_code& error) {
   throw InputError(fmt::format("{}: cannot be written: {}", path.string(), error.message()));
+}
+
+/// The regular file that `path` names or would make, behind any links. Empty if it is a stream.
+std::filesystem::path replaceable_file(std::filesystem::path path) {
+  namespace fs = std::filesystem;
+  // Linux follows no more links than this either.
+  constexpr int most_links = 40;
+  std::error_code error;
+  if ((fs::exists(path, error) && !fs::is_regular_file(path, error)) ||
+      fs::equivalent(path, "/dev/stdout", error))
+    return {};
+  for (int links = 0; links < most_links; ++links) {
+    if (!fs::is_symlink(path, error)) return path;
+    const fs::path folder = fs::canonical(fs::absolute(path, error).parent_path(), error);
+    // These links stand for open descriptors, which would keep the old file.
+    if (folder.string().starts_with("/proc/")) break;
+    path = folder / fs::read_symlink(path, error);
+  }
+  return {};
 }
 
 }  // namespace
@@ -39,6 +59,44 @@ void replace_file(const std::filesystem::path& path, std::string_view content) {
     std::filesystem::remove(temporary, error);
     throw;
   }
+}
+
+GrowingFile::GrowingFile(std::filesystem::path path)
+    : path_(std::move(path)), target_(replaceable_file(path_)) {
+  if (!target_.empty()) {
+    if (access(target_.c_str(), W_OK) != 0 && errno != ENOENT)
+      refuse(path_, {errno, std::generic_category()});
+    part_ = target_.string() + fmt::format(".{}.part", getpid());
+  }
+  file_ = std::fopen((part_.empty() ? path_ : part_).c_str(), "wbe");
+  if (file_ == nullptr) refuse(path_, {errno, std::generic_category()});
+  std::error_code error;
+  const std::filesystem::file_status old = std::filesystem::status(target_, error);
+  if (!error) std::filesystem::permissions(part_, old.permissions(), error);
+}
+
+GrowingFile::~GrowingFile() {
+  if (file_ != nullptr) std::fclose(file_);
+  std::error_code ignored;
+  if (!part_.empty()) std::filesystem::remove(part_, ignored);
+}
+
+void GrowingFile::write(std::string_view text) {
+  if (file_ == nullptr || std::fwrite(text.data(), 1, text.size(), file_) == text.size()) return;
+  const int cause = errno;
+  std::fclose(std::exchange(file_, nullptr));
+  refuse(path_, {cause, std::generic_category()});
+}
+
+void GrowingFile::finish() {
+  if (file_ == nullptr) return;
+  if (std::fclose(std::exchange(file_, nullptr)) != 0)
+    refuse(path_, {errno, std::generic_category()});
+  if (part_.empty()) return;
+  std::error_code error;
+  std::filesystem::rename(part_, target_, error);
+  if (error) refuse(path_, error);
+  part_.clear();
 }
 
 void make_folder(const std::filesystem::path& path) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -11,6 +12,25 @@ void write_file(const std::filesystem::path& path, std::string_view content);
 
 /// The same, but the old file stays until the new one is whole.
 void replace_file(const std::filesystem::path& path, std::string_view content);
+
+/// A file that is written piece by piece, under a name that ends in ".part" until it is whole. A
+/// pipe, a device or an open descriptor is written directly. Throws as write_file does.
+class GrowingFile {
+ public:
+  explicit GrowingFile(std::filesystem::path path);
+  GrowingFile(const GrowingFile&) = delete;
+  GrowingFile& operator=(const GrowingFile&) = delete;
+  /// Removes what was written, unless it is finished.
+  ~GrowingFile();
+
+  void write(std::string_view text);
+  /// Puts it in the place of any older file. Does nothing once a write has failed.
+  void finish();
+
+ private:
+  std::filesystem::path path_, target_, part_;
+  std::FILE* file_ = nullptr;
+};
 
 void make_folder(const std::filesystem::path& path);
 /// Throws InputError unless a file could be made there, once its folders are.

@@ -1,6 +1,7 @@
 #include <deque>
 #include <mutex>
 #include <system_error>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -40,7 +41,8 @@ class Conversation {
 
   System::Vector step(const System& f, double t, const System::Vector& x, double h) {
     is_ready_ = false;
-    start_ = Clock::now();
+    last_look_ = Clock::now();
+    seconds_ = 0;
     log_bytes_ = 0;
     while (const std::optional<std::string> line = take_line(process_.output)) {
       remember(*line);
@@ -87,6 +89,15 @@ class Conversation {
     }
   }
 
+  /// The time that this step has taken, without any for which we were suspended.
+  double seconds_awake(int milliseconds) {
+    // We look again after `milliseconds` at most. A pause this many times as long was not ours.
+    constexpr double suspension = 10;
+    const double usual = milliseconds / 1000.0;
+    const double pause = Deadline::seconds_since(std::exchange(last_look_, Clock::now()));
+    return seconds_ += pause > suspension * usual ? usual : pause;
+  }
+
   void wait() {
     constexpr int milliseconds = 20;
     // A step that takes this fraction of a job's time limit is what has used that up.
@@ -95,7 +106,7 @@ class Conversation {
     if (log_bytes_ + process_.output.size() + process_.errors.size() >
         most_log_bytes + bytes_per_number * dimension_)
       fail(fmt::format("wrote over {} MiB in one step without an answer", most_log_bytes >> 20U));
-    const double seconds = Deadline::seconds_since(start_);
+    const double seconds = seconds_awake(milliseconds);
     const bool is_late = Deadline::has_passed();
     if (seconds > timeout_ ||
         (is_late && seconds > share_of_a_hang * Deadline::limit().value_or(0))) {
@@ -148,7 +159,8 @@ class Conversation {
   Process process_;
   double timeout_;
   std::size_t dimension_ = 0;
-  Clock::time_point start_;
+  Clock::time_point last_look_;
+  double seconds_ = 0;
   std::size_t log_bytes_ = 0;
   std::deque<std::string> last_lines_;
   bool is_ready_ = true;
