@@ -127,8 +127,12 @@ class PhiFunctions {
       // Beyond the norm 1, each doubling doubles the error, and every step of a linear problem
       // repeats that error. Double has no digits to spare for more than two such doublings.
       constexpr int most_halvings = smallness + 2;
-      wider_.reserve(k, a.rows());
-      if (halvings > most_halvings) return wider_.evaluate(k, a, halvings, result);
+      // Long double has no vector instructions, and beyond this size takes ten times as long.
+      constexpr std::size_t most_rows = 16;
+      if (a.rows() <= most_rows) {
+        wider_.reserve(k, a.rows());
+        if (halvings > most_halvings) return wider_.evaluate(k, a, halvings, result);
+      }
     }
     own_.evaluate(k, a, halvings, result);
   }
