@@ -46,6 +46,8 @@ class PointSearch {
     const Subgraph subgraph(graph, roots);
     size_ = static_cast<double>(subgraph.size());
     for (const NodeId id : subgraph.nodes()) classify(graph[id]);
+    // A declaration follows the field in the graph, and its own switches are the first suspects.
+    std::ranges::reverse(switches_);
   }
 
   /// Each point starts from the one before, since a product of switches needs all of them on.
