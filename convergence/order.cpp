@@ -30,7 +30,7 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
   // The errors of some steps add up to one that stands clear of rounding.
   for (const int doublings : {2, 5}) {
     const Constant end =
-        problem.t_start() + pow(Constant(2), first_step_exponent(problem) + doublings);
+        problem.t_start() + pow(Constant(2), site_step_exponent(problem) + doublings);
     try {
       Convergence global = fit_global_error(scheme, problem, end, {}, options, false);
       if (global.order) return global;
