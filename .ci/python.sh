@@ -9,6 +9,10 @@ trap 'rm -rf "$work"' EXIT
 git ls-files -z '*.py' | xargs -0 "$python" -m flake8 --max-line-length 100
 "$python" -m mypy --config-file python/pyproject.toml --cache-dir "$work/mypy" python/driftless
 
+# The longer trials; ./run test has run test_verify.py.
+DRIFTLESS=$PWD/build/driftless PYTHONPATH=$PWD/python "$python" -B -m pytest -q -p no:cacheprovider \
+  python/tests --ignore python/tests/test_verify.py
+
 # pip builds in the source folder, so it gets a copy.
 cp -r python "$work/source"
 "$python" -m pip install --quiet --no-index --no-deps --no-build-isolation --root-user-action ignore \

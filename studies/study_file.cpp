@@ -30,7 +30,8 @@ void read_section(StudyPlan& plan, Settings& settings) {
 }
 
 void read_verify(StudyPlan& plan, Settings& settings) {
-  plan_verify(plan, schemes_in(settings), {settings.flag("quick"), settings.precision()});
+  plan_verify(plan, schemes_in(settings),
+              {settings.flag("quick"), settings.precision(), settings.optional_problem()});
 }
 
 void read_compare(StudyPlan& plan, Settings& settings) {

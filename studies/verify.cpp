@@ -112,7 +112,7 @@ Study verify_study(const std::vector<Scheme>& schemes, const VerifyOptions& opti
     outline.title += " on " + problem->name();
     outline.description =
         "The claims are measured on this problem. A method may do better on one problem than in "
-        "general, so a claimed order is read as a lower bound.";
+        "general, so a claimed order of accuracy is read as a lower bound.";
     outline.settings["problem"] = problem->name();
   }
   detail::plan_verify(*plan, schemes, options);

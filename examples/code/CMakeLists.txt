@@ -44,7 +44,7 @@ find_program(DRIFTLESS_PYTHON python3 VALIDATOR has_scipy ${required})
 if(DRIFTLESS_PYTHON)
   set(pytest "${DRIFTLESS_PYTHON}" -B -m pytest -q -p no:cacheprovider)
   add_test(NAME example.scipy COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/test_scipy.py")
-  add_test(NAME python COMMAND ${pytest} "${PROJECT_SOURCE_DIR}/python/tests")
+  add_test(NAME python COMMAND ${pytest} "${PROJECT_SOURCE_DIR}/python/tests/test_verify.py")
   set_tests_properties(example.scipy python PROPERTIES ENVIRONMENT
     "PYTHONPATH=${PROJECT_SOURCE_DIR}/python;DRIFTLESS=$<TARGET_FILE:driftless_program>")
 endif()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from test_faulty_code import heun, rk4
+from steppers import heun, rk4
 
 import driftless
 
@@ -113,3 +113,16 @@ def test_a_job_that_fails_as_a_whole_answers_for_every_row():
 def test_the_table_shows_the_note_of_a_row_that_passes():
     checks = driftless.verify(heun, order=2)
     assert checks["order"].note in repr(checks)
+
+
+def test_a_newton_iteration_that_stops_early_refutes_no_order():
+    integrate = pytest.importorskip("scipy.integrate")
+
+    def step(f, t, x, h):
+        run = integrate.Radau(f, t, x, t + h, first_step=abs(t + h - t), rtol=1e9, atol=1e9)
+        run.step()
+        return run.y
+
+    row = driftless.verify(step, order=5, check=False)["order"]
+    assert row.status == "inconclusive"
+    assert "verify_solver" in row.verdict.reasons["unconverged-iteration"]

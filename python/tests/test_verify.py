@@ -1,12 +1,8 @@
 import numpy as np
 import pytest
+from steppers import heun
 
 import driftless
-
-
-def heun(f, t, x, h):
-    k = f(t, x)
-    return x + h / 2 * (k + f(t + h, x + h * k))
 
 
 def theta_method(theta):

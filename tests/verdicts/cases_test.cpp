@@ -139,9 +139,9 @@ TEST_F(Cases, AtLeastIsNotEvery) {
   EXPECT_EQ(row("trapezoidal", "conjugate-symplectic order", 0)["status"], "pass");
 }
 
-TEST_F(Cases, AClaimThatWasNotCheckedIsCounted) {
+TEST_F(Cases, AClaimIsMeasuredEvenUnderQuick) {
   EXPECT_THAT(run("verify --quick itoh-abe-claims-every.toml").out,
-              testing::EndsWith("1 claim not checked\n"));
+              testing::HasSubstr("conjugate-symplectic order: claimed every, obtained 1"));
 }
 
 TEST_F(Cases, ASchemeForOneProblemIsJudgedOnIt) {

@@ -10,6 +10,7 @@
 #include <driftless/problems/detail/formula/formula.hpp>
 #include <driftless/studies/gtest.hpp>
 #include <driftless/studies/study.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
 
 #include "support.hpp"
 
@@ -191,8 +192,8 @@ TEST_P(Respelled, KeepsItsVerdictsAndLosesThemToATypo) {
                           "/(" + Rational(1000 * numbers[slip].uncertainty).get_den().get_str() +
                           " + 0)";
     const std::string wrong = method.text(texts_of(numbers));
-    EXPECT_LT(analyse_series(parse_method(wrong), 7).order.order.value_or(7), method.order)
-        << wrong;
+    detail::Subject subject(parse_method(wrong), {.routes = detail::Routes::exact});
+    EXPECT_EQ(judge(subject, detail::properties::order()).status, Status::fail) << wrong;
   }
 }
 

@@ -32,7 +32,7 @@ constexpr long double largest_error_constant = 100;
 constexpr int highest_resolved_order = 8;
 
 Place initial_place(const Problem& problem, int step_exponent) {
-  Place place{problem.t_start().approximate(64), {}, step_exponent};
+  Place place{problem.t_start().approximate(64), {}, step_exponent, true};
   for (const Constant& value : problem.start()) place.x.push_back(value.approximate(64));
   return place;
 }

@@ -173,7 +173,7 @@ int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, co
   const std::vector<std::vector<Number>> terms = terms_of(series);
   const Defect rest = minus_terms(step_increment(), terms);
   Place place{
-      BigFloat(start_value(dimension), 64), {}, has_few_digits(scheme, precision) ? -2 : -7};
+      BigFloat(start_value(dimension), 64), {}, has_few_digits(scheme, precision) ? -2 : -7, true};
   for (std::size_t i = 0; i < dimension; ++i) place.x.emplace_back(start_value(i), 64);
   DefectSampler sampler(scheme, problem_, rest, heartbeat, place);
   for (const int halvings : {0, 1, 3}) {

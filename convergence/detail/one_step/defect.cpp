@@ -222,7 +222,8 @@ std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloa
     work_done += static_cast<Work>(evaluation_count - before) * work_of_an_evaluation *
                  work_of_a_product(precision.bits);
     if (!value) return std::nullopt;
-    if (place_ && !is_generic_probe(problem_) && largest(value->components) > noise * value->scale)
+    if (place_ && !place_->is_exact && !is_generic_probe(problem_) &&
+        largest(value->components) > noise * value->scale)
       value->uncertainty += doubt_from_place(*value, h, precision);
     std::ranges::move(value->components, std::back_inserter(evaluation.components));
     // A tolerance may be absolute, and then does not shrink with the state.

@@ -45,15 +45,25 @@ class Ladder {
  private:
   enum class Outcome : std::uint8_t { clear, drowned, failed };
 
-  /// Uses what room is left above the floor.
+  /// Uses what room is left above the floor, and then the gaps before the last clear sample.
   void fill_in(int clear, int drowned) {
     for (int halvings = clear + 1; halvings < drowned; ++halvings) {
-      if (settled() || sample(halvings) == Outcome::drowned) return;
+      if (settled() || sample(halvings) == Outcome::drowned) break;
+    }
+    constexpr int slopes_to_extrapolate = 3;
+    for (int halvings = clear - 1;
+         !result_.order && halvings >= std::max(clear - slopes_to_extrapolate, 1); --halvings) {
+      if (std::ranges::count(result_.samples, step_size(halvings), &Sample::h) == 0)
+        sample(halvings);
     }
   }
 
+  [[nodiscard]] double step_size(int halvings) const {
+    return std::ldexp(1.0, sampler_.top() - halvings);
+  }
+
   Outcome sample(int halvings) {
-    const double h = std::ldexp(1.0, sampler_.top() - halvings);
+    const double h = step_size(halvings);
     Sample sample = Sample{h, 0, precisions_[level_]}.exclude(Exclusion::step_failed);
     Outcome outcome = Outcome::failed;
     for (;; ++level_) {

@@ -202,6 +202,9 @@ Convergence order_at(const Scheme& scheme, const Problem& problem,
   Convergence result = has_few_digits(scheme, options.precision)
                            ? fit_defect(sampler, precision_of_fits(scheme, options.precision))
                            : descend_ladder(sampler, precisions, 0);
+  // With a high order, the local error may sink into the noise before its slope has settled.
+  if (!result.order && !has_few_digits(scheme, options.precision))
+    result = with_extrapolated_slopes(result).value_or(result);
   // The error over h grows like 1/h if the step does not even start from x.
   constexpr double slope_doubt = 1e-6;
   if (!result.order && result.slope && std::abs(*result.slope + 1) < slope_doubt) {

@@ -212,7 +212,7 @@ int first_step_exponent(const Problem& problem) {
 
 int site_step_exponent(const Problem& problem, const std::optional<Place>& place) {
   const int own = place ? place->step_exponent : first_step_exponent(problem);
-  if (is_generic_probe(problem)) return own;
+  if (is_generic_probe(problem) || (place && place->is_exact)) return own;
   static RecentValues<std::pair<std::optional<double>, int>, int> cache;
   return *cache.get(
       problem, {place ? std::optional(place->t.to_double()) : std::nullopt, own}, [&] {

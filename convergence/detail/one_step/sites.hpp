@@ -32,6 +32,8 @@ struct Place {
   std::vector<BigFloat> x;
   /// log2 of a step that is well within the time scale there.
   int step_exponent = 0;
+  /// It is an initial value itself, on a problem that is made not to be stiff.
+  bool is_exact = false;
 };
 
 /// log2 of a step for the sites, or for `place`. It also resolves the fast modes that the orbit

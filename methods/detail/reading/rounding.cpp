@@ -67,10 +67,15 @@ int digits_of(const Literal& literal) {
 
 bool may_be_rounded(const TypedNumber& number) { return Reading{}.uncertainty(number) != 0; }
 
+/// The size of the largest coefficient that may be rounded.
 Rational largest_rounded(const std::vector<TypedNumber>& numbers) {
+  // A larger number, or a whole one, is only a part of a formula such as 2694949928731.0/7487940.0.
+  constexpr long largest_coefficient = 100'000;
   Rational largest;
   for (const TypedNumber& number : numbers) {
-    if (may_be_rounded(number)) largest = std::max(largest, number.literal.value);
+    const Rational& value = number.literal.value;
+    if (may_be_rounded(number) && value.get_den() != 1 && value < largest_coefficient)
+      largest = std::max(largest, value);
   }
   return largest;
 }

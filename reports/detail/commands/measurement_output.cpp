@@ -51,10 +51,12 @@ std::string drift_note(const Finding& conjugacy) {
   return note;
 }
 
-std::string short_run_note(const Drift& drift) {
-  const auto found = std::ranges::find_if(
-      drift.invariants, [](const InvariantDrift& each) { return !each.note.empty(); });
-  return found == drift.invariants.end() ? "" : found->note;
+std::string growth_notes(const Drift& drift) {
+  std::vector<std::string> notes;
+  for (const InvariantDrift& each : drift.invariants) {
+    if (!each.note.empty() && std::ranges::count(notes, each.note) == 0) notes.push_back(each.note);
+  }
+  return joined(notes, "; ");
 }
 
 }  // namespace
@@ -181,7 +183,7 @@ Json to_json(const DriftResult& result) {
                                      {"growth", to_string(each.growth)},
                                      {"rounding_bound", static_cast<double>(each.rounding_bound)}};
   }
-  if (const std::string note = short_run_note(drift); !note.empty()) json["note"] = note;
+  if (const std::string note = growth_notes(drift); !note.empty()) json["note"] = note;
   if (!drift.failure.empty()) json["error"] = drift.failure;
   return json;
 }
@@ -192,7 +194,7 @@ std::string to_text(const DriftResult& result) {
     table.rows.push_back({each.name, scientific(each.max_error, 4),
                           scientific(each.rounding_bound, 2), to_string(each.growth)});
   std::string last = fmt::format("{} steps in {}", result.drift.steps, result.precision.name());
-  add_note(last, short_run_note(result.drift));
+  add_note(last, growth_notes(result.drift));
   return text_table(table) + last + '\n';
 }
 
