@@ -1,7 +1,16 @@
 include(CMakePackageConfigHelpers)
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/driftless")
 
-install(TARGETS driftless driftless_program EXPORT driftless-targets)
+# A program that only speaks the line protocol needs this header, and none of the library.
+add_library(driftless_protocol INTERFACE)
+add_library(driftless::protocol ALIAS driftless_protocol)
+set_target_properties(driftless_protocol PROPERTIES EXPORT_NAME protocol)
+target_include_directories(driftless_protocol INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/c>
+                                                        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# The Fortran module is installed as source, since a compiled one suits only one compiler.
+install(FILES c/driftless.h c/driftless.f90 DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+
+install(TARGETS driftless driftless_program driftless_protocol EXPORT driftless-targets)
 install(EXPORT driftless-targets NAMESPACE driftless:: DESTINATION "${package_folder}")
 install(DIRECTORY ${folders} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless"
         FILES_MATCHING PATTERN "*.hpp" PATTERN catalogue EXCLUDE PATTERN papers EXCLUDE)

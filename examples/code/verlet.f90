@@ -1,41 +1,32 @@
-! Velocity Verlet on the line protocol. The state is the positions and then the momenta.
-program verlet
-  use, intrinsic :: iso_fortran_env, only: dp => real64, output_unit
+! Velocity Verlet. The state is the positions and then the momenta.
+module verlet_method
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use driftless
   implicit none
-  character(len=1000000) :: line
-  character(len=4) :: word
-  real(dp), allocatable :: x(:), rate(:)
-  real(dp) :: t, h
-  integer :: i, n, half, status
-
-  do
-    read (*, '(a)', iostat=status) line
-    if (status /= 0) exit
-    ! The words after "step T H" tell the dimension, which changes from step to step.
-    n = count([(line(i:i) == ' ', i=1, len_trim(line))]) - 2
-    half = n/2
-    allocate (x(n), rate(n))
-    read (line, *) word, t, h, x
-
-    call field(t)
-    x(half + 1:) = x(half + 1:) + h/2*rate(half + 1:)
-    call field(t)
-    x(:half) = x(:half) + h*rate(:half)
-    call field(t + h)
-    x(half + 1:) = x(half + 1:) + h/2*rate(half + 1:)
-
-    write (*, '(a, *(1x, es24.16e3))') 'done', x
-    flush (output_unit)
-    deallocate (x, rate)
-  end do
 
 contains
 
-  subroutine field(time)
-    real(dp), intent(in) :: time
-    write (*, '(a, *(1x, es24.16e3))') 'f', time, x
-    flush (output_unit)
-    read (*, *) rate
-  end subroutine field
+  subroutine step(system, t, h, x)
+    type(driftless_system), intent(in) :: system
+    real(dp), intent(in) :: t, h
+    real(dp), intent(inout) :: x(:)
+    real(dp) :: rate(size(x))
+    integer :: half
 
+    half = size(x)/2
+    call driftless_f(system, t, x, rate)
+    x(half + 1:) = x(half + 1:) + h/2*rate(half + 1:)
+    call driftless_f(system, t, x, rate)
+    x(:half) = x(:half) + h*rate(:half)
+    call driftless_f(system, t + h, x, rate)
+    x(half + 1:) = x(half + 1:) + h/2*rate(half + 1:)
+  end subroutine step
+
+end module verlet_method
+
+program verlet
+  use driftless, only: driftless_serve_steps
+  use verlet_method, only: step
+  implicit none
+  call driftless_serve_steps(step)
 end program verlet
