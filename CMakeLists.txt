@@ -106,11 +106,12 @@ foreach(folder files series problems methods reference convergence verdicts tuni
 endforeach()
 driftless_group(driftless numerics "numerics/")
 driftless_group(driftless eigen "numerics/detail/(linear/dense|linear/gmres|nonlinear/simplified)")
+driftless_group(driftless solvers "convergence/detail/solver/|verdicts/properties/solver/")
 driftless_group(driftless families "methods/families/")
 driftless_group(driftless reference "conjugacy/|learning/")
 driftless_group(driftless study_files "studies/detail/(file|quantities)/|studies/study_file")
 driftless_group(driftless verdict_words "reports/detail/(verdict|commands)/")
-driftless_optimise_less(driftless files verdicts studies study_files reports verdict_words)
+driftless_optimise_less(driftless files verdicts solvers studies study_files reports verdict_words)
 target_compile_features(driftless PUBLIC cxx_std_20)
 target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

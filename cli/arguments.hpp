@@ -24,7 +24,7 @@ struct Arguments {
   std::vector<std::string> folders;
 
   std::optional<std::string> h;
-  std::optional<std::string> t_end;
+  std::optional<std::string> t_end, tolerance;
   std::optional<long> steps;
   std::vector<std::string> step_sizes;
   std::optional<std::string> precision;

@@ -298,6 +298,7 @@ class CommandLine {
     compare.add_option("--problem", a_.problem, "A name or a file")->required();
     text(compare, "--h", a_.h, "The step of the runs over time");
     text(compare, "--t-end", a_.t_end, "The end of all runs");
+    text(compare, "--tolerance", a_.tolerance, "rtol and atol of adaptive solvers in those runs");
     compare.add_flag("--equal-work", a_.equal_work,
                      "Give each method the step at which it spends the evaluations of the first");
     digits_given(compare);

@@ -35,6 +35,8 @@ Study study_of(const Arguments& arguments) {
   CompareOptions options{arguments.quick, precision};
   options.equal_work = arguments.equal_work;
   if (arguments.h) options.h = Arguments::constant("--h", arguments.h);
+  if (arguments.tolerance)
+    options.tolerance = Arguments::constant("--tolerance", arguments.tolerance);
   if (arguments.t_end) options.t_end = Arguments::constant("--t-end", arguments.t_end);
   return compare_study(schemes, arguments.load_problem(), options);
 }

@@ -31,6 +31,10 @@ struct Claims {
   std::optional<int> stage_order = std::nullopt;
   std::optional<bool> a_stable = std::nullopt;
   std::optional<bool> l_stable = std::nullopt;
+  /// Of a whole solver: its cost does not grow with the stiffness.
+  std::optional<bool> stiff = std::nullopt;
+  /// Of a whole solver: it never calls the field outside the interval of integration.
+  std::optional<bool> stays_inside = std::nullopt;
   /// Any other claim, by its key in a method file. True is 1, and false is 0.
   std::map<std::string, int> further = {};
   /// The keys of the whole numbers that are meant as "at least".

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include <driftless/methods/scheme_from.hpp>
+#include <driftless/methods/solver_from.hpp>
 #include <driftless/numerics/error.hpp>
 
 // This header needs none of Odeint's: it knows the kinds of stepper by their member types.
@@ -16,6 +17,9 @@ template <class S>
 concept OdeintVerlet = requires { typename S::acceleration_type; };
 template <class S>
 concept OdeintSymplectic = requires { typename S::coor_deriv_type; };
+
+template <class S>
+concept OdeintMultistep = requires { S::steps; };
 
 template <class S>
 concept OdeintHalves = OdeintVerlet<S> || OdeintSymplectic<S>;
@@ -34,17 +38,12 @@ struct OdeintVector<S> {
 template <class S>
 constexpr const char* odeint_obstacle() {
   using Vector = typename OdeintVector<S>::Type;
-  if (requires { S::steps; })
-    return "it is a multistep method, of which a single step runs only the starter";
+
   if (requires { typename S::matrix_type; })
     return "it takes a Jacobian in Odeint's own types; wrap it with scheme_from";
-  if (
-      !requires(const S& stepper) { stepper.order(); } ||
-      requires {
-        typename S::stepper_type;
-        typename S::error_checker_type;
-      })
-    return "it chooses its own step sizes; pass the stepper that it is built on";
+  if (!requires(const S& stepper) { stepper.order(); })
+    return "it chooses its own step sizes; wrap it with solver_from, or pass the stepper that it "
+           "is built on";
   if (!requires(Vector& state) { state.resize(std::size_t{1}); })
     return "its state has a fixed size, and the probes have many sizes; use std::vector<double>";
   if (!requires(S& stepper, const Vector& state) { stepper.adjust_size(state); })
@@ -98,29 +97,55 @@ System::Vector odeint_halves(S& stepper, const System& f, double t, std::span<co
   return concatenated(q, p);
 }
 
+template <class State>
+System::Vector odeint_plain(const State& state) {
+  return {state.begin(), state.end()};
+}
+
+inline auto odeint_field(const System& f) {
+  return [&f](const auto& at, auto& rate, double time) {
+    std::ranges::copy(f(time, odeint_plain(at)), rate.begin());
+  };
+}
+
 template <class S>
 System::Vector odeint_whole(S& stepper, const System& f, double t, std::span<const double> x,
                             double h) {
   auto y = odeint_state<typename S::state_type>(x);
   odeint_prepare(stepper, y);
-  const auto plain = [](const auto& state) { return System::Vector(state.begin(), state.end()); };
-  const auto field = [&](const auto& at, auto& rate, double time) {
-    std::ranges::copy(f(time, plain(at)), rate.begin());
-  };
-  stepper.do_step(field, y, t, h);
-  return plain(y);
+  stepper.do_step(odeint_field(f), y, t, h);
+  return odeint_plain(y);
+}
+
+/// A run of a multistep stepper, which takes its first steps with its own initialising stepper.
+template <class S>
+std::vector<System::Vector> odeint_run(const System& f, const std::vector<double>& times,
+                                       const System::Vector& x, const SolveOptions& options) {
+  S stepper;
+  auto y = odeint_state<typename S::state_type>(x);
+  const double h = options.step.value_or(0);
+  std::vector<System::Vector> states;
+  for (long n = 0; states.size() + 1 < times.size();) {
+    for (; n < std::lround((times[states.size() + 1] - times[0]) / h); ++n)
+      stepper.do_step(odeint_field(f), y, times[0] + static_cast<double>(n) * h, h);
+    states.push_back(odeint_plain(y));
+  }
+  return states;
 }
 
 }  // namespace detail
 
-/// An explicit one-step stepper of Boost.Odeint, whose state is a vector that can be resized. Each
-/// step takes a fresh copy of `stepper`. Throws InputError, with the reason, for any other kind.
+/// An explicit stepper of Boost.Odeint, whose state is a vector that can be resized. Each step
+/// takes a fresh copy of `stepper`. An Adams stepper becomes a whole solver with a fixed step.
+/// Throws InputError, with the reason, for any other kind.
 template <class Stepper>
 Scheme scheme_from_odeint(const std::string& name, const Stepper& stepper,
                           const Claims& claims = {}, const CodeOptions& given = {}) {
   if constexpr (detail::odeint_obstacle<Stepper>() != nullptr) {
     throw InputError(name +
                      " cannot be verified step by step: " + detail::odeint_obstacle<Stepper>());
+  } else if constexpr (detail::OdeintMultistep<Stepper>) {
+    return solver_from(name, detail::odeint_run<Stepper>, claims, {"step"}, given);
   } else {
     // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): some steppers add to it
     CodeOptions options = given;

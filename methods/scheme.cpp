@@ -47,7 +47,7 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
                 [&](const Problem& probe) { return !detail::is_in(probe, method.data().needs); });
   facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
       method.description(), method.warnings(), detail::digest(method.data().source),
-      method.data().noise, family.sees_invariants, family.step});
+      method.data().noise, family.sees_invariants, family.step, family.solver});
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)
@@ -113,7 +113,7 @@ std::unique_ptr<StepMatrix> step_matrix_of(const Scheme& scheme, const Problem& 
 }
 
 void require_fit(const Scheme& scheme, const Problem& problem) {
-  static_cast<void>(scheme.orbit(problem, scheme.precisions().front()));
+  if (!scheme.facts().solver) static_cast<void>(scheme.orbit(problem, scheme.precisions().front()));
 }
 
 }  // namespace detail

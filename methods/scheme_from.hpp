@@ -27,6 +27,8 @@ class System {
   /// The field.
   Vector operator()(double t, std::span<const double> x) const;
   void operator()(double t, std::span<const double> x, std::span<double> rate) const;
+  /// Part 1 or 2 of the field. On a stiff problem the second is the stiff one.
+  [[nodiscard]] Vector part(int which, double t, std::span<const double> x) const;
   [[nodiscard]] Matrix<double> jacobian(double t, std::span<const double> x) const;
   [[nodiscard]] Vector dfdt(double t, std::span<const double> x) const;
   /// H, or else the first invariant. This and the next throw InputError if there is none.
@@ -57,6 +59,8 @@ struct CodeOptions {
   bool backward = true;
   /// "double" or "float".
   std::string arithmetic = "double";
+  /// For a whole solver: the seconds that may pass between two calls of the field.
+  double timeout = 10;
 };
 
 /// Makes code in double ready for every measurement. No two steps of such code run at once, so it

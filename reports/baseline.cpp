@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
+#include <driftless/numerics/detail/linear/line_fit.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reports/detail/results/results_json.hpp>
 #include <driftless/reports/results.hpp>
@@ -22,6 +24,35 @@ std::string answer(const Check& check, const Check* other) {
   return is_ambiguous ? fmt::format("only to order {}", check.level.value_or(0)) : check.obtained;
 }
 
+/// A change of the controller moves the points of a work-precision diagram along their line, and
+/// the line by about a tenth. A solver that needs this many times the calls has become worse.
+constexpr double work_factor = 1.3;
+
+/// The errors at round-off no longer fall with the work, and are left out.
+std::vector<std::pair<long double, long double>> log_calls_by_log_error(const Check& check) {
+  constexpr double round_off = 1e-13;
+  std::vector<std::pair<long double, long double>> points;
+  for (const auto& [calls, error] : check.work) {
+    if (error > round_off && calls > 0) points.emplace_back(std::log(error), std::log(calls));
+  }
+  return points;
+}
+
+/// The calls that are now needed over those that were, at the middle of the errors that both reach.
+std::optional<double> growth_of_work(const Check& before, const Check& now) {
+  const std::array points{log_calls_by_log_error(before), log_calls_by_log_error(now)};
+  if (points[0].size() < 2 || points[1].size() < 2) return std::nullopt;
+  const long double middle =
+      (std::max(std::ranges::min(points[0]).first, std::ranges::min(points[1]).first) +
+       std::min(std::ranges::max(points[0]).first, std::ranges::max(points[1]).first)) /
+      2;
+  const auto log_calls = [&](const auto& each) {
+    const auto line = detail::fit_line(each);
+    return line.intercept + line.slope * middle;
+  };
+  return static_cast<double>(std::exp(log_calls(points[1]) - log_calls(points[0])));
+}
+
 std::optional<std::string> regression(const Check& before, const Check* now, double factor) {
   if (now == nullptr)
     return fmt::format("the check has vanished: it was {}, and is now missing", before.obtained);
@@ -40,6 +71,9 @@ std::optional<std::string> regression(const Check& before, const Check* now, dou
         "the error constant has grown from {:.3g} to {:.3g}, by more than the factor {:g}",
         *before.error_constant, *now->error_constant, factor);
   }
+  if (const std::optional<double> growth = growth_of_work(before, *now); growth > work_factor)
+    return fmt::format("the solver needs {:.2g} times the calls for the same error",
+                       growth.value_or(0));
   return std::nullopt;
 }
 

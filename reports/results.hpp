@@ -61,6 +61,8 @@ struct Check {
 
   /// Its claim is listed under `known_failures`.
   bool known = false;
+  /// For a baseline: the calls and the error of each solve of a whole solver.
+  std::vector<std::pair<double, double>> work = {};
 
   static constexpr int unbounded = Level::infinite;
 };
@@ -166,7 +168,8 @@ Results load_results(const std::filesystem::path& path);
 Results merge(const std::vector<Results>& shards);
 
 /// Adds a section of checks against earlier results. They fail on a lost order, lost conservation
-/// or symmetry, a vanished check, or an error constant that has grown by more than `factor`.
+/// or symmetry, a vanished check, an error constant that has grown by more than `factor`, or a
+/// solver that needs clearly more calls for the same error.
 void compare_with_baseline(Results& results, const Results& baseline, double factor);
 
 }  // namespace driftless

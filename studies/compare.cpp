@@ -13,6 +13,7 @@
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
+#include <driftless/studies/detail/plan/solver_curves.hpp>
 #include <driftless/studies/detail/plan/stability_plot.hpp>
 #include <driftless/tuning/detail/diagnosis.hpp>
 #include <driftless/verdicts/detail/judge.hpp>
@@ -22,34 +23,61 @@ namespace driftless {
 namespace detail {
 namespace {
 
+/// The columns, to which each job adds its row.
+Table side_by_side(const Problem& problem) {
+  Table table{"comparison", "Side by side", {"method", "order", "error constant"}, {}};
+  if (!problem.invariants().empty())
+    table.columns.push_back("conserves " + problem.invariants().front());
+  for (const std::string& name : problem.invariants()) table.columns.push_back("drift of " + name);
+  table.columns.emplace_back("conjugate-symplectic order");
+  return table;
+}
+
+Findings tabulate_solver(const Scheme& scheme, const std::string& subject, const Figure& diagram,
+                         const Figure& run, const Progress& progress) {
+  const WholeSolver& solver = *scheme.facts().solver;
+  Subject in_general(scheme, {.measure = {.progress = progress}});
+  const Finding work{
+      &properties::work(), std::nullopt, {}, evidence_of(work_in(diagram, solver, progress))};
+  Findings findings{
+      {check_of(subject, judge(in_general, properties::order())), check_of(subject, work)},
+      {},
+      {side_by_side(run.problem)}};
+  std::vector<std::string>& row = findings.tables.front().rows.emplace_back();
+  row = {subject, findings.checks.front().obtained, ""};
+  if (!run.problem.invariants().empty()) {
+    row.emplace_back();
+    for (const std::vector<double>& errors : invariant_errors(run.problem, orbit_in(run, solver)))
+      row.push_back(scientific(std::ranges::max(errors), 2));
+  }
+  row.emplace_back("does not apply");
+  return findings;
+}
+
 Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure& run, bool quick,
                   const Progress& progress) {
   const Problem& problem = run.problem;
   Subject on_problem(scheme, {{problem, std::nullopt, progress, run.t_end}});
   const Check order = check_of(subject, judge(on_problem, properties::order()));
   Findings findings{{order}, {}, {}};
-  Table table{
-      "comparison",
-      "Side by side",
-      {"method", "order", "error constant"},
-      {{subject, order.obtained, order.error_constant ? scientific(*order.error_constant) : ""}}};
-  std::vector<std::string>& row = table.rows.front();
+  Table table = side_by_side(problem);
+  std::vector<std::string>& row = table.rows.emplace_back();
+  row = {subject, order.obtained, order.error_constant ? scientific(*order.error_constant) : ""};
   if (!problem.invariants().empty()) {
     Property of_first = properties::energy();
     of_first.name = "conserves " + problem.invariants().front();
     findings.checks.push_back(check_of(subject, judge(on_problem, of_first, std::nullopt)));
-    table.columns.push_back(findings.checks.back().property);
+
     row.push_back(findings.checks.back().obtained);
     const TimeGrid grid = TimeGrid::until(problem.t_start(), run.t_end, run.steps.front());
     const Drift drift = measure_drift(scheme, problem, grid, run.precision, progress);
     for (const InvariantDrift& each : drift.invariants) {
-      table.columns.push_back("drift of " + each.name);
       row.push_back(!drift.failure.empty() ? drift.failure
                                            : fmt::format("{}, {}", scientific(each.max_error, 2),
                                                          to_string(each.growth)));
     }
   }
-  table.columns.emplace_back("conjugate-symplectic order");
+
   row.emplace_back("does not apply");
   if (fits_conjugacy_probe(scheme) || needs_separable(scheme)) {
     Subject in_general(scheme, {.measure = {.progress = progress},
@@ -112,8 +140,14 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
              precision};
   static_cast<void>(TimeGrid::until(problem.t_start(), run.t_end, run.steps.front()));
   run.caption = fmt::format("h = {:.4g}, in {}.", run.steps.front().to_double(), precision.name());
+  if (options.tolerance) run.tolerances = {checked_tolerance_of_run(*options.tolerance)};
   std::vector<Constant> steps(schemes.size(), run.steps.front());
   if (options.equal_work) {
+    if (std::ranges::any_of(schemes,
+                            [](const Scheme& each) { return each.facts().solver != nullptr; }))
+      throw InputError(
+          "equal work is for methods; a whole solver shows its work in the diagram of error "
+          "against evaluations");
     steps = steps_of_equal_work(schemes, problem, run.t_end, run.steps.front(), precision);
     std::vector<std::string> each;
     each.reserve(schemes.size());
@@ -123,6 +157,10 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   }
   diagram.caption =
       fmt::format("{} to {} steps, in {}.", coarsest, coarsest << 6, precision.name());
+  if (std::ranges::any_of(schemes, is_adaptive))
+    diagram.caption +=
+        " An adaptive solver has rtol = atol = 1e-3, 1e-4 and so on, and is left out where the "
+        "axis is the step size.";
 
   plan.add_section(
       "On " + problem.name(),
@@ -130,7 +168,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
       "Conjugate symplecticity is a property of the method, not of this problem.");
   std::vector<std::string> subjects;
   for (const Scheme& scheme : schemes) {
-    static_cast<void>(scheme.orbit(problem, precision));
+    if (!scheme.facts().solver) static_cast<void>(scheme.orbit(problem, precision));
     plan.note_warnings(scheme);
     if (const std::optional<Method>& method = scheme.method()) {
       std::vector<Table> own = section_on(*method, "", "").definition;
@@ -144,13 +182,16 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
                                inputs_of(run.steps.front()) +
                                fmt::format("{} {}", precision.bits, options.quick);
     plan.add({subject, "comparison", inputs, [=, quick = options.quick](const Progress& progress) {
-                return tabulate(scheme, subject, run, quick, progress);
+                return scheme.facts().solver
+                           ? tabulate_solver(scheme, subject, diagram, run, progress)
+                           : tabulate(scheme, subject, run, quick, progress);
               }});
   }
   const auto add = [&](Figure figure, Figure::Kind kind, const std::string& title) {
     figure.kind = kind;
     figure.id = figure.title = title;
     for (std::size_t i = 0; i < schemes.size(); ++i) {
+      if (kind == Figure::Kind::convergence && is_adaptive(schemes[i])) continue;
       // A run over time has one step.
       if (figure.steps.size() == 1) figure.steps = {steps[i]};
       plan_curve(plan, figure, schemes[i], subjects[i]);

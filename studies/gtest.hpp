@@ -22,11 +22,14 @@ class SchemeMatcher {
  public:
   using is_gtest_matcher = void;
 
+  /// Without a question, it asks whether `verify` passes.
+  explicit SchemeMatcher(std::string property) : property_(std::move(property)) {}
   SchemeMatcher(std::string property, Question question)
       : property_(std::move(property)), question_(std::move(question)) {}
 
   bool MatchAndExplain(const Scheme& scheme, std::ostream* explanation) const {
-    const auto [status, evidence] = answer(scheme, question_);
+    const auto [status, evidence] =
+        question_ ? answer(scheme, *question_) : answer_of_verify(scheme);
     if (explanation != nullptr) *explanation << evidence;
     if (status != Status::pass && status != Status::fail && explanation == nullptr) {
       ADD_FAILURE() << "whether " << scheme.name() << ' ' << property_
@@ -40,7 +43,7 @@ class SchemeMatcher {
 
  private:
   std::string property_;
-  Question question_;
+  std::optional<Question> question_;
 };
 
 }  // namespace detail
@@ -75,5 +78,28 @@ inline detail::SchemeMatcher HasConjugateSymplecticOrder(int order) {
   return {"is conjugate-symplectic to order " + std::to_string(order),
           {detail::Question::About::conjugacy, Level::exactly(std::min(order, Level::infinite))}};
 }
+
+inline detail::SchemeMatcher HasDenseOrder(int order) {
+  return {"has dense order " + std::to_string(order),
+          {detail::Question::About::dense_order, Level::exactly(order)}};
+}
+
+inline detail::SchemeMatcher HasEmbeddedOrder(int order) {
+  return {"has embedded order " + std::to_string(order),
+          {detail::Question::About::embedded_order, Level::exactly(order)}};
+}
+
+// These three are for a whole solver; see solver_from.
+
+inline detail::SchemeMatcher IsStiff() {
+  return {"solves stiff problems", {detail::Question::About::stiff, Level::every()}};
+}
+
+inline detail::SchemeMatcher StaysInside() {
+  return {"stays inside the interval", {detail::Question::About::stays_inside, Level::every()}};
+}
+
+/// Every trial passes, and so does every claim that the solver was made with.
+inline detail::SchemeMatcher PassesTrials() { return detail::SchemeMatcher("passes its trials"); }
 
 }  // namespace driftless

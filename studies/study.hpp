@@ -71,6 +71,8 @@ struct CompareOptions {
   /// The first scheme keeps that step, and each other gets one at which it spends as many
   /// evaluations.
   bool equal_work = false;
+  /// rtol and atol of adaptive solvers in the runs over time; 1e-6 if empty.
+  std::optional<Constant> tolerance = std::nullopt;
 };
 
 Study compare_study(const std::vector<Scheme>& schemes, const Problem& problem,

@@ -12,6 +12,7 @@
 #include <driftless/studies/detail/file/study_reader.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
+#include <driftless/studies/detail/plan/solver_curves.hpp>
 
 namespace driftless {
 namespace detail {
@@ -35,17 +36,29 @@ void read_verify(StudyPlan& plan, Settings& settings) {
 }
 
 void read_compare(StudyPlan& plan, Settings& settings) {
-  plan_compare(plan, schemes_in(settings), settings.problem(),
-               {settings.flag("quick"), settings.precision(), settings.optional_constant("h"),
-                settings.optional_constant("t_end")});
+  plan_compare(
+      plan, schemes_in(settings), settings.problem(),
+      {settings.flag("quick"), settings.precision(), settings.optional_constant("h"),
+       settings.optional_constant("t_end"), false, settings.optional_constant("tolerance")});
 }
 
-void read_figure_details(Figure& figure, Settings& settings) {
+void read_tolerances(Figure& figure, Settings& settings) {
+  const Entry* given = settings.find("tolerance");
+  if (given == nullptr) return;
+  for (const Constant& tolerance : settings.constants("tolerance"))
+    figure.tolerances.push_back(given->locate([&] { return checked_tolerance_of_run(tolerance); }));
+  if (figure.kind > Figure::Kind::time && figure.tolerances.size() > 1)
+    given->fail("this kind of figure takes one tolerance");
+}
+
+void read_figure_details(Figure& figure, Settings& settings, const std::vector<Scheme>& schemes) {
   using Kind = Figure::Kind;
   if (figure.kind != Kind::condition) {
     figure.t_end = settings.end_time(figure.problem);
-    figure.steps = settings.constants("h");
+    if (!std::ranges::all_of(schemes, is_adaptive) || settings.find("h") != nullptr)
+      figure.steps = settings.constants("h");
   }
+  if (std::ranges::any_of(schemes, is_adaptive)) read_tolerances(figure, settings);
   if (figure.kind > Kind::time && figure.steps.size() > 1)
     settings.at("h").fail("this kind of figure takes one step size");
   for (const Constant& h : figure.steps) {
@@ -71,7 +84,9 @@ void read_figure(StudyPlan& plan, Settings& settings) {
   const std::vector<Entry>& problems = settings.list("problem");
   const std::size_t curves = settings.list("methods").size() * problems.size();
   const std::size_t runs =
-      curves * (kind != Figure::Kind::condition ? settings.list("h").size() : 1);
+      curves * (kind != Figure::Kind::condition && settings.find("h") != nullptr
+                    ? settings.list("h").size()
+                    : 1);
   if (curves > limits::names || runs > limits::figure_runs)
     settings.at("methods").fail(fmt::format(
         "this figure has {} curves and takes {} runs; the limit is {} curves and {} runs", curves,
@@ -85,7 +100,7 @@ void read_figure(StudyPlan& plan, Settings& settings) {
     Figure figure{
         kind,  settings.problem(name),  0, {}, settings.precision().value_or(Precision{}), id,
         title, settings.text("caption")};
-    read_figure_details(figure, settings);
+    read_figure_details(figure, settings, schemes);
     for (const Scheme& scheme : schemes) {
       require_fit(scheme, figure.problem);
       std::string label = scheme.name();

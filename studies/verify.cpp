@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/deadline.hpp>
+#include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
@@ -30,6 +31,8 @@ void add_finding(const std::string& name, const Finding& finding, Findings& find
   if (const auto* drift = finding.measured_as<SecularDrift>();
       drift != nullptr && !drift->rates.empty())
     findings.plots.push_back(drift_rate_plot(*drift));
+  if (const auto* work = finding.measured_as<SolverWork>())
+    findings.plots.push_back(work_plot(*work, name));
   if (const auto* run = finding.measured_as<DriftRun>()) findings.plots.push_back(drift_plot(*run));
 }
 
@@ -80,6 +83,11 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     std::string text = scheme.facts().description;
     for (const std::string& warning : scheme.facts().warnings) text += "\n\nWarning: " + warning;
     plan.note_warnings(scheme);
+    const bool is_solver = scheme.facts().solver != nullptr;
+    if (options.problem && is_solver)
+      throw InputError(scheme.name() +
+                       " is a whole solver, whose trials have problems of their own; `compare` "
+                       "runs it on yours");
     if (options.problem) require_fit(scheme, *options.problem);
     const std::optional<Method>& method = scheme.method();
     plan.add_section(method ? section_on(*method, subject, text)
@@ -90,7 +98,7 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     plan.add({subject, "properties", inputs, [=](const Progress& progress) {
                 return examine(subject_for(scheme, options, progress), subject);
               }});
-    if (!options.quick) plan_long_runs(plan, scheme, subject, inputs, options);
+    if (!options.quick && !is_solver) plan_long_runs(plan, scheme, subject, inputs, options);
   }
 }
 

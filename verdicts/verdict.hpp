@@ -28,7 +28,8 @@ struct Verdict {
     vanishing_defect,
     secular_drift,
     long_run,
-
+    runs_on_trees,
+    trials,
   };
 
   struct Route {

@@ -28,6 +28,7 @@ function(add_program_test name method)
 endfunction()
 
 add_code_example(odeint)
+add_code_example(odeint_solver)
 
 find_package(GSL QUIET ${required})
 if(GSL_FOUND)

@@ -18,4 +18,5 @@ set(driftless_families
   stages
   equations
   program
+  solver
 )

@@ -1,8 +1,9 @@
-"""Verifies a stepper that is written in Python. docs/your-code.md is the manual."""
+"""Verifies steppers and solvers in Python; see docs/your-code.md and docs/solvers.md."""
 
 from ._checks import Check, Checks, Level, Route, Verdict, VerificationError
 from ._protocol import Step, StepFailed, System, serve
-from ._verify import DriftlessError, verify
+from ._solves import Solve, serve_solver
+from ._verify import DriftlessError, verify, verify_solver
 
 __all__ = [
     "Check",
@@ -10,11 +11,14 @@ __all__ = [
     "DriftlessError",
     "Level",
     "Route",
+    "Solve",
     "Step",
     "StepFailed",
     "System",
     "Verdict",
     "VerificationError",
     "serve",
+    "serve_solver",
     "verify",
+    "verify_solver",
 ]

@@ -24,7 +24,7 @@ def _words(values: Vector) -> str:
 
 
 class System:
-    """The problem of one step. Calling it gives the field."""
+    """The problem of one step or solve. Calling it gives the field."""
 
     def __init__(self, reader: TextIO, writer: TextIO, dimension: int) -> None:
         self._reader = reader
@@ -33,6 +33,12 @@ class System:
 
     def __call__(self, t: float, x: ArrayLike) -> Vector:
         return self._ask("f", t, x)
+
+    def part(self, which: int, t: float, x: ArrayLike) -> Vector:
+        """Part 1 or 2 of the field. On a stiff problem the second is the stiff one."""
+        if which not in (1, 2):
+            raise ValueError(f"a field has the parts 1 and 2, not {which}")
+        return self._ask(f"part {which}", t, x)
 
     def jacobian(self, t: float, x: ArrayLike) -> Vector:
         return self._ask("jacobian", t, x).reshape(self.dimension, self.dimension)
@@ -69,8 +75,11 @@ class System:
         if not line:
             raise _Stopped
         if line == "none\n":
-            raise StepFailed("the problem has no " + question)
-        return np.array([float(word) for word in line.split()])
+            return self._refused(question)
+        return np.array(list(map(float, line.split())))
+
+    def _refused(self, question: str) -> Vector:
+        raise StepFailed("the problem has no " + question)
 
 
 Step = Callable[[System, float, Vector, float], ArrayLike]

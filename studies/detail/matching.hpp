@@ -10,7 +10,17 @@ namespace driftless::detail {
 
 /// What a GoogleTest matcher asks of the judge.
 struct Question {
-  enum class About : std::uint8_t { order, symmetry, conservation, symplecticity, conjugacy };
+  enum class About : std::uint8_t {
+    order,
+    symmetry,
+    conservation,
+    symplecticity,
+    conjugacy,
+    dense_order,
+    embedded_order,
+    stiff,
+    stays_inside
+  };
 
   About about;
   Level claim;
@@ -25,5 +35,8 @@ struct Answer {
 };
 
 Answer answer(const Scheme& scheme, const Question& question);
+
+/// Whether `verify` passes. The evidence is its table.
+Answer answer_of_verify(const Scheme& scheme);
 
 }  // namespace driftless::detail

@@ -31,12 +31,25 @@ TEST(OdeintAdapter, TakesAStepperThatHasTakenAStep) {
   EXPECT_THAT(scheme_from_odeint("verlet", verlet), AllOf(HasOrder(2), IsSymmetric()));
 }
 
+TEST(OdeintAdapter, JudgesAnAdamsStepperAsAWhole) {
+  const Scheme second = scheme_from_odeint("abm2", odeint::adams_bashforth_moulton<2, Doubles>{});
+  EXPECT_THAT(second, AllOf(HasOrder(2), Not(HasOrder(4))));
+  // Its starter is the classical Runge-Kutta method, whose local error is O(h^5).
+  const Check row =
+      rows_of(
+          scheme_from_odeint("abm6", odeint::adams_bashforth_moulton<6, Doubles>{}, {.order = 6}))
+          .at("order");
+  EXPECT_EQ(row.status, Status::fail);
+  EXPECT_EQ(row.verdict->found, Level::exactly(5));
+  EXPECT_THAT(row.note, HasSubstr("the start limits the order: the later steps have order 6"));
+}
+
 TEST(OdeintAdapter, RefusesWhatSingleStepsCannotJudge) {
   const auto refusal_of = [](const auto& stepper) {
     return refusal([&] { scheme_from_odeint("stepper", stepper); });
   };
   using Dopri5 = odeint::runge_kutta_dopri5<Doubles>;
-  EXPECT_THAT(refusal_of(odeint::adams_bashforth_moulton<2, Doubles>{}), HasSubstr("multistep"));
+
   EXPECT_THAT(refusal_of(odeint::runge_kutta4<std::array<double, 4>>{}), HasSubstr("fixed size"));
   EXPECT_THAT(refusal_of(odeint::make_controlled<Dopri5>(1e-6, 1e-6)),
               HasSubstr("its own step sizes"));

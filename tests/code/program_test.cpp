@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/families/program/protocol.hpp>
+#include <driftless/methods/detail/code/protocol.hpp>
 
 #include "support.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/families/program/protocol.hpp>
+#include <driftless/methods/detail/code/protocol.hpp>
 #include <driftless/methods/scheme_from.hpp>
 #include <driftless/numerics/error.hpp>
 

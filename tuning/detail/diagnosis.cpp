@@ -144,7 +144,7 @@ void search_near_miss(Subject& subject, const Method& method, Finding& finding) 
 void diagnose(Subject& subject, std::span<Finding> findings) {
   const std::optional<Method>& method = subject.scheme().method();
   // Each search is about the method in general.
-  if (!method || subject.measure().problem) return;
+  if (!method || subject.measure().problem || subject.solver() != nullptr) return;
   search_repairs(*method, findings, subject.measure().progress);
   within_budget(*method, [&] { search_needs(subject, *method, findings); });
   std::size_t searched = 0;

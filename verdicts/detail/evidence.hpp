@@ -1,6 +1,7 @@
 #pragma once
 
 #include <driftless/conjugacy/conjugacy.hpp>
+#include <driftless/convergence/detail/solver/solver_work.hpp>
 #include <driftless/convergence/drift.hpp>
 #include <driftless/verdicts/detail/reason.hpp>
 #include <driftless/verdicts/verdict.hpp>
@@ -28,7 +29,9 @@ struct Evidence {
   ProblemClass scope = {};
   Reasons reasons = {};
   /// What it was taken from, for tables and plots.
-  std::variant<std::monostate, ExactVerdict, Measurement, SecularDrift, DriftRun> data = {};
+  std::variant<std::monostate, ExactVerdict, Measurement, SecularDrift, DriftRun, TrialSummary,
+               SolverWork>
+      data = {};
 
   /// Null if the data are of another type.
   template <class Data>

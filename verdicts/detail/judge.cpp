@@ -21,7 +21,7 @@ void conclude(Finding& finding) {
   finding.status = status_of(finding.claimed, finding.exact.level,
                              is_complete ? std::optional(seen) : std::nullopt);
   if (finding.status == Status::not_applicable && is_complete && property.is_always_defined &&
-      !finding.found().is_known())
+      !finding.found().is_known() && finding.exact.source != Source::runs_on_trees)
     finding.status = Status::inconclusive;
 
   if (!finding.claimed && finding.answer().is_below(property.least_of_use)) {
@@ -35,6 +35,7 @@ void conclude(Finding& finding) {
   if (finding.routes_disagree()) {
     finding.reasons.emplace_back(reason::RoutesDisagree{});
   } else if (finding.measured && finding.status != Status::fail &&
+             (finding.measured->source != Source::none || !finding.measured->reasons.empty()) &&
              settles(finding.found(), finding.claimed) && !settles(seen, finding.claimed)) {
     finding.reasons.emplace_back(reason::SettledExactly{});
   } else if (!is_complete && finding.status == Status::not_applicable &&
@@ -94,15 +95,56 @@ void gather_evidence(Subject& subject, Finding& finding) {
   note_time_dependence(finding, probes);
 }
 
+void gather_evidence(SolverSubject& solver, Finding& finding) try {
+  const std::optional<SolverRoutes>& routes = finding.property->of_solver;
+  if (!routes) {
+    finding.measured = no_evidence(reason::Lacks{reason::Lacks::Part::single_steps});
+  } else if (!routes->is_first && !solver.bench.is_usable()) {
+    finding.measured = no_evidence(reason::NotTried{reason::NotTried::Cause::no_first_answer});
+  } else {
+    if (routes->exact) finding.exact = routes->exact(solver);
+    // No run of a solver is left out for its length, so the verdict is complete without one.
+    finding.measured =
+        (routes->measured ? routes->measured(solver) : std::nullopt).value_or(Evidence{});
+    // A small error of the start hides behind that of the steps at the step sizes of a slope.
+    if (finding.exact.level.is_below(finding.measured->level))
+      finding.measured->level = finding.measured->level.or_less();
+  }
+} catch (const TrialsAbandoned&) {
+  finding.measured = no_evidence(reason::NotTried{reason::NotTried::Cause::hangs});
+}
+
+bool applies_to(SolverSubject& solver, const Property& property) try {
+  const std::optional<SolverRoutes>& routes = property.of_solver;
+  return routes && (routes->is_first || solver.bench.is_usable()) && routes->applies(solver);
+} catch (const TrialsAbandoned&) {
+  return false;
+}
+
+bool applies_to(Subject& subject, const Property& property) {
+  if (SolverSubject* solver = subject.solver()) return applies_to(*solver, property);
+  // Without a claim, a named problem gets no row that is not about it.
+  return !(property.ignores_named_problem && subject.measure().problem) &&
+         property.applies(subject);
+}
+
 bool has_something_to_show(const Finding& finding) {
   const Level found = finding.found();
   return finding.claimed || found.is_known() || found.lowest() > 0 ||
-         (finding.measured && finding.measured->source != Source::none);
+         (finding.measured && finding.measured->source != Source::none) ||
+         finding.exact.has<reason::VariableOrder>();
 }
 
 }  // namespace
 
 Finding judge(Subject& subject, const Property& property, std::optional<Level> claimed) {
+  if (subject.solver() != nullptr || (!property.exact && !property.measured)) {
+    Finding finding{&property, claimed};
+    finding.measured = no_evidence(reason::Lacks{reason::Lacks::Part::whole_solves});
+    if (subject.solver() != nullptr) gather_evidence(*subject.solver(), finding);
+    conclude(finding);
+    return finding;
+  }
   if (property.ignores_named_problem && subject.measure().problem)
     return judge(subject.in_general(), property, claimed);
   Finding finding{&property, claimed};
@@ -128,6 +170,8 @@ Finding judge(Subject& subject, const Property& property, std::optional<Level> c
 Finding judge(Subject& subject, const Property& property) {
   const Claims& claims = subject.scheme().claims();
   std::optional<Level> claimed = property.claim(claims);
+  if (property.of_solver && property.of_solver->is_required && subject.solver() != nullptr)
+    claimed = Level::every();
   // A method may do better on one problem than in general, which refutes no claim about it.
   const bool is_on_one_problem = subject.measure().problem && !property.ignores_named_problem;
   if (claimed && is_on_one_problem && property.scale == Scale::order) claimed = claimed->or_more();
@@ -152,15 +196,11 @@ Finding judge(const Measurement& measurement, const Property& property,
 
 void judge_all(Subject& subject, std::vector<Finding>& findings) {
   // With the order known, one expansion serves every property.
-  subject.order();
+  if (subject.solver() == nullptr) subject.order();
   subject.series();
   for (const Property* property : all_properties()) {
     if (property->is_long_run) continue;
-    // Without a claim, a named problem gets no row that is not about it.
-    const bool is_beside_the_point = property->ignores_named_problem && subject.measure().problem;
-    if (!property->claim(subject.scheme().claims()) &&
-        (is_beside_the_point || !property->applies(subject)))
-      continue;
+    if (!property->claim(subject.scheme().claims()) && !applies_to(subject, *property)) continue;
     if (Finding finding = judge(subject, *property); has_something_to_show(finding))
       findings.push_back(std::move(finding));
   }

@@ -31,7 +31,22 @@ Property order_of_companion(std::string name, CompanionKind kind, const char* ke
   };
   property.least_of_use = Level::unknown();
   property.companion = kind;
+  property.of_solver.reset();
   return property;
+}
+
+Property property_of(SolverTrial trial) {
+  SolverRoutes routes{.measured = [run = trial.run, place = trial.place](SolverSubject& subject) {
+    return evidence_of(run(subject.bench), place);
+  }};
+  if (trial.applies != nullptr) {
+    routes.applies = trial.applies;
+    routes.is_required = true;
+  }
+  return {.name = std::move(trial.name),
+          .scale = Scale::inequality,
+          .claim = claim_named(trial.key),
+          .of_solver = std::move(routes)};
 }
 
 const Property& order_property(CompanionKind kind) {

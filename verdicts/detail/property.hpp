@@ -22,6 +22,18 @@ struct ClaimSource {
   }
 };
 
+/// How a property is judged for a whole solver, which takes no single steps.
+struct SolverRoutes {
+  /// Whether `verify` judges it without a claim.
+  std::function<bool(SolverSubject&)> applies = [](SolverSubject&) { return false; };
+  std::function<Evidence(SolverSubject&)> exact = nullptr;
+  std::function<std::optional<Evidence>(SolverSubject&)> measured = nullptr;
+  /// Every solver that it applies to is held to it, as if it were claimed.
+  bool is_required = false;
+  /// It is the first solve itself. Every other property needs an answer to that.
+  bool is_first = false;
+};
+
 struct Property {
   /// The name of its row, by which baselines match.
   std::string name;
@@ -52,6 +64,8 @@ struct Property {
   bool ignores_named_problem = false;
   /// It is one long run, which `verify` makes as a job of its own, and not under `quick`.
   bool is_long_run = false;
+  /// Empty if whole solves cannot show it.
+  std::optional<SolverRoutes> of_solver = std::nullopt;
 };
 
 /// Reads the claim with this key of verdicts/properties/list.cmake.
@@ -63,6 +77,25 @@ ClaimSource claim_to_conserve(Conservation what);
 /// The order of a companion, which is judged as a method of its own. `key` is null if no claim
 /// names it.
 Property order_of_companion(std::string name, CompanionKind kind, const char* key = nullptr);
+
+/// A trial of whole solvers: a set of solves, none of which may show a fault.
+struct SolverTrial {
+  std::string name;
+  const char* key;
+  TrialSummary (*run)(Bench&);
+  /// Where to look if it fails.
+  std::string_view place;
+  /// The solvers that are held to it. Null if only those are that claim it.
+  bool (*applies)(SolverSubject&) = is_adaptive;
+
+  static bool is_adaptive(SolverSubject& subject) { return subject.is_adaptive(); }
+  static bool has_fixed_order(SolverSubject& subject) {
+    return subject.is_adaptive() && subject.order().doubt != RunOrder::Doubt::variable_order;
+  }
+  static bool always(SolverSubject& /*subject*/) { return true; }
+};
+
+Property property_of(SolverTrial trial);
 
 /// The property of `order_of_companion` for this kind.
 const Property& order_property(CompanionKind kind);

@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include <driftless/convergence/detail/solver/trial.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
 #include <driftless/series/verdicts.hpp>
 #include <driftless/verdicts/level.hpp>
@@ -55,7 +56,9 @@ struct Lacks {
     stability_function,
     embedded_weights,
     dense_output,
-    probe
+    probe,
+    single_steps,
+    whole_solves
   };
   Part part;
 };
@@ -176,6 +179,56 @@ struct FewerDigits {
   int printed;
 };
 
+// What runs of a whole solver have shown.
+
+struct FailingCall {
+  static constexpr const char* code = "failing-call";
+  TrialFault fault;
+};
+
+/// The part of a solver in which the faults that a trial finds usually lie.
+struct WhereToLook {
+  static constexpr const char* code = "where-to-look";
+  std::string_view place;
+};
+
+struct WrongTree {
+  static constexpr const char* code = "wrong-tree";
+  std::string tree;
+  double error;
+  bool follows_rejection;
+};
+
+struct VariableOrder {
+  static constexpr const char* code = "variable-order";
+};
+
+/// Why runs on trees give only a lower bound.
+struct OnlyLowerBound {
+  static constexpr const char* code = "only-lower-bound";
+  enum class Cause : std::uint8_t {
+    iteration,
+    small_error,
+    short_steps,
+    no_answer,
+    no_control,
+    depth
+  };
+  Cause cause;
+};
+
+struct LimitedByStart {
+  static constexpr const char* code = "limited-by-start";
+  int own_order;
+};
+
+/// An earlier fault leaves this trial without meaning.
+struct NotTried {
+  static constexpr const char* code = "not-tried";
+  enum class Cause : std::uint8_t { no_first_answer, hangs, tolerance };
+  Cause cause;
+};
+
 // How the status came about.
 
 struct HigherThanClaimed {
@@ -226,7 +279,8 @@ using Any =
                  SeesOnlyField, OnlyAutonomous, HoldsIfAutonomous, TooSmallToMeasure,
                  DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
                  SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits,
-                 HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration>;
+                 HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration, FailingCall,
+                 WhereToLook, WrongTree, VariableOrder, OnlyLowerBound, LimitedByStart, NotTried>;
 
 }  // namespace reason
 

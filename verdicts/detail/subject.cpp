@@ -4,6 +4,7 @@
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/series/detail/depth.hpp>
 #include <driftless/verdicts/detail/subject.hpp>
@@ -21,7 +22,7 @@ Subject::Subject(Scheme scheme, JudgeOptions options, std::optional<SeriesVerdic
       series_(std::move(series)) {}
 
 bool Subject::takes_exact_route() const {
-  return options_.routes != Routes::measured && !measure().problem;
+  return options_.routes != Routes::measured && !measure().problem && !scheme_.facts().solver;
 }
 
 ProblemClass Subject::problem_class() const {
@@ -45,6 +46,12 @@ std::vector<Problem> Subject::conservation_probes(Conservation what) const {
 bool Subject::has_invariants() const {
   return std::ranges::any_of(probes(),
                              [](const Problem& probe) { return !probe.invariants().empty(); });
+}
+
+SolverSubject* Subject::solver() {
+  if (!solver_ && scheme_.facts().solver)
+    solver_ = std::make_unique<SolverSubject>(scheme_.facts().solver, measure().progress);
+  return solver_.get();
 }
 
 Subject& Subject::in_general() {

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include <driftless/methods/detail/core/companion.hpp>
-#include <driftless/verdicts/detail/evidence.hpp>
+#include <driftless/verdicts/detail/solver_subject.hpp>
 
 namespace driftless::detail {
 
@@ -72,6 +72,9 @@ class Subject {
   /// Null if the method has no such companion.
   Subject* companion(CompanionKind kind);
 
+  /// Null unless the scheme is a whole solver. Nothing above applies to one.
+  SolverSubject* solver();
+
   /// The same scheme without a named problem.
   Subject& in_general();
 
@@ -96,6 +99,7 @@ class Subject {
   std::optional<reason::Rounded> rounding_;
   std::map<CompanionKind, std::unique_ptr<Subject>> companions_;
   std::unique_ptr<Subject> in_general_;
+  std::unique_ptr<SolverSubject> solver_;
 };
 
 /// One verdict of the series as evidence, with the class of problems that it is for.

@@ -1,5 +1,6 @@
-# The properties, in the order of their rows. Each is the file NAME.cpp. One that a key of `claims`
+# The properties, in the order of their rows. Each is a file NAME.cpp. One that a key of `claims`
 # names is written NAME:KEY:KIND, where KIND is `integer`, `integer_or_every` or `boolean`.
+# It is `trial` for one that every whole solver is held to, and that only `known_failures` can name.
 set(driftless_properties
   order:order:integer
   general_order
@@ -17,4 +18,26 @@ set(driftless_properties
   symplecticity:symplectic:boolean
   conjugacy:conjugate_symplectic_order:integer_or_every
   drift
+  accuracy:accuracy:trial
+  order_after_rejection:order_after_rejection:trial
+  output_times:output_times:trial
+  close_outputs:close_outputs:trial
+  start_time:start_time:trial
+  backward:backward:trial
+  scaling:scaling:trial
+  error_norm:error_norm:trial
+  dimensions:dimensions:trial
+  zero_state:zero_state:trial
+  step_rejection:step_rejection:trial
+  step_growth:step_growth:trial
+  time_scales:time_scales:trial
+  short_intervals:short_intervals:trial
+  singularity:singularity:trial
+  nan_in_field:nan_in_field:trial
+  max_step:max_step:trial
+  first_step:first_step:trial
+  repeatability:repeatability:trial
+  stays_inside:stays_inside:boolean
+  stiff:stiff:boolean
+  work
 )

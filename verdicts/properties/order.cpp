@@ -22,6 +22,12 @@ Evidence exact_order(Subject& subject) {
   return evidence;
 }
 
+/// With a fixed step, the global error has a slope too.
+std::optional<Evidence> global_slope(SolverSubject& subject) {
+  if (subject.is_adaptive()) return std::nullopt;
+  return evidence_of(slope_of(subject.work(), subject.bench.solver()));
+}
+
 }  // namespace
 
 const Property& properties::order() {
@@ -37,6 +43,10 @@ const Property& properties::order() {
       .has_suspects = true,
       .is_always_defined = true,
       .least_of_use = Level::at_least(1),
+      .of_solver =
+          SolverRoutes{.applies = SolverTrial::always,
+                       .exact = [](SolverSubject& subject) { return evidence_of(subject.order()); },
+                       .measured = global_slope},
   };
   return property;
 }

@@ -22,6 +22,7 @@ class Arithmetic;
 class MethodReader;
 class StepMatrix;
 class Theory;
+class WholeSolver;
 
 /// A method of the catalogue that is a function of its options, and not a file.
 struct Generator {
@@ -68,6 +69,8 @@ struct FamilyFacts {
   bool has_constraints = false;
   /// Its stages carry the time as one more variable, which a step need not advance by exactly h.
   bool carries_time = false;
+  /// Set if it takes whole solves, and no single steps.
+  std::shared_ptr<const WholeSolver> solver = nullptr;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

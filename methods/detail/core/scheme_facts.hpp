@@ -11,6 +11,7 @@
 namespace driftless::detail {
 
 class StepMatrix;
+class WholeSolver;
 
 /// What measurements and studies need to know of a scheme, whatever it was made from.
 struct SchemeFacts {
@@ -22,6 +23,8 @@ struct SchemeFacts {
   /// What its family says; see sees_invariants().
   bool is_given_invariants = false;
   StepTraits step = {};
+  /// Set if it takes whole solves, and no single steps.
+  std::shared_ptr<const WholeSolver> solver = nullptr;
 };
 
 /// Whether it uses more of a problem than the field, and so can keep H where S varies.

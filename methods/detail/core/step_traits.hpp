@@ -17,6 +17,11 @@ class ProgramFailure : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+class ProgramHang : public ProgramFailure {
+ public:
+  using ProgramFailure::ProgramFailure;
+};
+
 /// What trial steps show of a stepper whose formulas are unknown.
 struct StepHabits {
   /// On the probes, fixed-point iteration still converges quickly at this step size.

@@ -23,7 +23,8 @@ constexpr std::array integer_members{
     std::pair{"conjugate_symplectic_order", &Claims::conjugate_symplectic_order}};
 constexpr std::array boolean_members{
     std::pair{"symmetric", &Claims::symmetric}, std::pair{"symplectic", &Claims::symplectic},
-    std::pair{"a_stable", &Claims::a_stable}, std::pair{"l_stable", &Claims::l_stable}};
+    std::pair{"a_stable", &Claims::a_stable},   std::pair{"l_stable", &Claims::l_stable},
+    std::pair{"stiff", &Claims::stiff},         std::pair{"stays_inside", &Claims::stays_inside}};
 
 void set_claim(Claims& claims, const ClaimKey& key, int value) {
   for (const auto& [name, member] : integer_members) {
@@ -48,10 +49,18 @@ bool take_lower_bound(Entry& entry) {
   return false;
 }
 
-std::vector<std::string> claim_names() {
+std::vector<std::string> claim_names(bool with_trials) {
   std::vector<std::string> names{"conserves"};
-  for (const ClaimKey& key : claim_keys) names.emplace_back(key.name);
+  for (const ClaimKey& key : claim_keys) {
+    if (with_trials || key.kind != ClaimKey::Kind::trial) names.emplace_back(key.name);
+  }
   return names;
+}
+
+bool is_claimed(const Claims& claims, const std::string& name) {
+  if (name == "conserves") return claims.conserves.has_value();
+  const ClaimKey& key = claim_key(name);
+  return key.kind == ClaimKey::Kind::trial || claimed_value(claims, key);
 }
 
 int read_claim(const Entry& entry, const ClaimKey& key) {
@@ -96,7 +105,7 @@ Conservation read_conservation(const Entry& entry) {
 }
 
 void read_claims(const Entry& table, Claims& claims, const std::vector<std::string>& other_keys) {
-  std::vector<std::string> names = claim_names();
+  std::vector<std::string> names = claim_names(false);
   names.emplace_back("known_failures");
   names.insert(names.end(), other_keys.begin(), other_keys.end());
   table.allow_keys(names);
@@ -116,11 +125,11 @@ void read_claims(const Entry& table, Claims& claims, const std::vector<std::stri
 }
 
 void read_known_failures(const Entry& list, Claims& claims) {
-  const std::vector<std::string> names = claim_names();
+  const std::vector<std::string> names = claim_names(true);
   claims.known_failures.clear();
   for (const Entry& entry : listed_values(list)) {
     const std::string& name = names[entry.choice(names)];
-    if (name == "conserves" ? !claims.conserves : !claimed_value(claims, claim_key(name)))
+    if (!is_claimed(claims, name))
       entry.fail(fmt::format("`{}` is not claimed, and so cannot fail", name));
     claims.known_failures.insert(name);
   }

@@ -10,7 +10,8 @@ namespace driftless::detail {
 
 /// A key of the table `claims`, from verdicts/properties/list.cmake.
 struct ClaimKey {
-  enum class Kind : std::uint8_t { integer, integer_or_every, boolean };
+  /// Every whole solver is held to a `trial`, so only `known_failures` can name one.
+  enum class Kind : std::uint8_t { integer, integer_or_every, boolean, trial };
 
   std::string_view name;
   Kind kind;

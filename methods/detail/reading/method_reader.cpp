@@ -179,6 +179,8 @@ Method MethodReader::underlying(const std::string& otherwise) {
   }
   MethodData data =
       entry.locate([&] { return read_method(entry.text(), surroundings_, rounding_, depth_ + 1); });
+  if (data.family->facts().solver)
+    entry.fail("a whole solver takes no single steps, so no method can be built on it");
   underlying_ = entry.text();
   method.source += data.source;
   method.warnings.insert(method.warnings.end(), data.warnings.begin(), data.warnings.end());

@@ -11,6 +11,7 @@ struct Line {
   long double slope = 0;
   /// The root mean square distance of the points from the line.
   long double scatter = 0;
+  long double intercept = 0;
 };
 
 /// The least-squares line through at least two points (x, y).
@@ -31,6 +32,7 @@ inline Line fit_line(std::span<const std::pair<long double, long double>> points
     spread += (x - mean_x) * (x - mean_x);
   }
   Line line{moment / spread};
+  line.intercept = mean_y - line.slope * mean_x;
   for (const auto& [x, y] : points)
     line.scatter = std::hypot(line.scatter, y - mean_y - line.slope * (x - mean_x));
   line.scatter /= std::sqrt(n);

@@ -38,6 +38,7 @@ void visit_details(C& check, Visit visit) {
   visit("rounding", check.rounding);
   visit("causes", check.causes);
   visit("known", check.known);
+  visit("work", check.work);
 }
 
 Json check_json(const Check& check, std::size_t job) {

@@ -6,10 +6,17 @@ namespace driftless::detail {
 namespace {
 
 const std::vector<std::string> scale_names{"order", "holding", "yes-or-no", "inequality"};
-const std::vector<std::string> source_names{
-    "none",    "trees", "criterion",        "series-from-steps",
-    "slope",   "fit",   "vanishing-defect", "secular-drift",
-    "long-run"};
+const std::vector<std::string> source_names{"none",
+                                            "trees",
+                                            "criterion",
+                                            "series-from-steps",
+                                            "slope",
+                                            "fit",
+                                            "vanishing-defect",
+                                            "secular-drift",
+                                            "long-run",
+                                            "runs-on-trees",
+                                            "trials"};
 
 Json bound_json(int bound) {
   if (bound == Level::infinite) return "every";

@@ -15,6 +15,11 @@ Verdict::Route route_of(const Evidence& evidence) {
 bool goes_without_saying(const Finding& finding, const reason::Any& why) {
   if (std::holds_alternative<reason::RoundingBound>(why))
     return !finding.claimed || finding.status == Status::inconclusive;
+  // Every order has a first tree that is wrong, and that is no fault unless more is claimed.
+  if (std::holds_alternative<reason::FailingCall>(why) && finding.property->scale == Scale::order)
+    return finding.status != Status::inconclusive && !finding.falls_short() &&
+           finding.found().highest() > 0;
+  if (std::holds_alternative<reason::WhereToLook>(why)) return finding.status != Status::fail;
   const auto* no_series = std::get_if<reason::NoSeries>(&why);
   const auto* measured =
       finding.measured ? find_reason<reason::Measured>(finding.measured->reasons) : nullptr;
@@ -30,7 +35,9 @@ std::string claim_words(const Finding& finding, Level claimed) {
 
 std::string obtained_words(const Finding& finding) {
   const Scale scale = finding.property->scale;
-  if (scale == Scale::inequality && finding.measured) return measured_words(finding);
+  if (scale == Scale::inequality && finding.measured && finding.measured->source != Source::none)
+    return measured_words(finding);
+  if (finding.exact.has<reason::VariableOrder>()) return exact_words(finding);
   if (finding.routes_disagree())
     return fmt::format("{} measured, {} exact", level_words(scale, finding.measured_level()),
                        exact_words(finding));
@@ -89,7 +96,8 @@ Verdict verdict_of(const Finding& finding) {
       if (!goes_without_saying(finding, why)) verdict.reasons.push_back(remark_on(why));
     }
   };
-  if (finding.measured) {
+  if (finding.measured &&
+      (finding.measured->source != Source::none || !finding.measured->reasons.empty())) {
     verdict.measured = route_of(*finding.measured);
     add(finding.measured->reasons);
   }
@@ -130,6 +138,9 @@ Check check_of(const std::string& subject, const Finding& finding) {
   if (const auto* order = finding.measured_as<Measurement>();
       order != nullptr && property.conditions == ConditionKind::order)
     check.error_constant = error_constant_of(*order);
+  if (const auto* work = finding.measured_as<SolverWork>()) {
+    for (const SolverPoint& point : work->points) check.work.emplace_back(point.calls, point.error);
+  }
   check.known = finding.is_known_failure;
   if (check.known && check.status == Status::pass)
     add_note(check.note, "this claim passes, so take it out of `known_failures`");

@@ -4,6 +4,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/verdict/level_words.hpp>
+#include <driftless/reports/detail/verdict/solver_words.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -57,6 +58,7 @@ std::string answer_words(Scale scale, Level level) {
 std::string exact_words(const Finding& finding) {
   const Evidence& exact = finding.exact;
   if (exact.source == Source::none) return "";
+  if (exact.has<reason::VariableOrder>()) return "variable";
   std::string words = level_words(finding.property->scale, exact.shown);
   if (exact.has<reason::DependsOnGradient>() && exact.shown.is_below(finding.measured_level()))
     words.insert(0, "at least ");
@@ -74,6 +76,8 @@ std::string measured_words(const Finding& finding) {
     return "no defect seen";
   if (const auto* measurement = measured.as<Measurement>())
     return measurement_words(finding.property->scale, *measurement);
+  if (const auto* trials = measured.as<TrialSummary>()) return describe(*trials);
+  if (const auto* work = measured.as<SolverWork>()) return describe(*work);
   if (const auto* drift = measured.as<SecularDrift>()) {
     if (drift->order)
       return fmt::format("{} (slope {:.2f})", *drift->order, drift->slope.value_or(0));

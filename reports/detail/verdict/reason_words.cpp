@@ -6,6 +6,7 @@
 #include <driftless/methods/detail/reading/needs.hpp>
 #include <driftless/reports/detail/verdict/level_words.hpp>
 #include <driftless/reports/detail/verdict/reason_words.hpp>
+#include <driftless/reports/detail/verdict/solver_words.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -35,9 +36,12 @@ struct ReasonWords {
   Text operator()(const reason::Lacks& r) const {
     constexpr std::array texts{
         "the scheme is not one tableau or one matrix M",
-        "no stability function is known for this scheme", "the scheme has no embedded weights",
+        "no stability function is known for this scheme",
+        "the scheme has no embedded weights",
         "the scheme has no dense output",
-        "there is no problem with the constant S or the invariant that this is measured on"};
+        "there is no problem with the constant S or the invariant that this is measured on",
+        "this is a property of single steps, which a whole solver does not offer",
+        "this is a property of a whole solver; give the code as `family = \"solver\"`"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
@@ -116,6 +120,41 @@ struct ReasonWords {
     return fmt::format(
         "the order holds to {} of the {} digits that are typed, and `digits = {}` accepts that",
         r.right, r.printed, r.right);
+  }
+
+  Text operator()(const reason::FailingCall& r) const { return describe(r.fault); }
+  Text operator()(const reason::WhereToLook& r) const { return fmt::format("look at {}", r.place); }
+  Text operator()(const reason::WrongTree& r) const {
+    return fmt::format("{}the first wrong tree is {}, with a relative error of {}",
+                       r.follows_rejection ? "with rejected steps, " : "", r.tree,
+                       scientific(r.error, 1));
+  }
+  Text operator()(reason::VariableOrder /*r*/) const {
+    return "the solver varies its order, so runs on trees show only that of its first steps. Claim "
+           "no order for it; the trials judge it";
+  }
+  Text operator()(const reason::OnlyLowerBound& r) const {
+    constexpr std::array texts{"an iteration that stops early could explain that",
+                               "that is too near round-off for a truncation error. If its "
+                               "coefficients are rounded, give their `digits`",
+                               "its steps are too short for an error on larger trees to show",
+                               "a run on larger trees has no answer",
+                               "the step size does not fall even on trees that the steps get wrong",
+                               "no larger trees are tried"};
+    return fmt::format("this is a lower bound, since {}",
+                       texts.at(static_cast<std::size_t>(r.cause)));
+  }
+  Text operator()(const reason::LimitedByStart& r) const {
+    return fmt::format(
+        "the start limits the order: the later steps have order {} on quadratures, and "
+        "need starting values with an error of O(h^{})",
+        r.own_order, r.own_order);
+  }
+  Text operator()(const reason::NotTried& r) const {
+    constexpr std::array texts{"the solver has no answer on the first problem",
+                               "the solver has hung twice",
+                               "the solver does not follow its tolerance"};
+    return fmt::format("this was not tried, since {}", texts.at(static_cast<std::size_t>(r.cause)));
   }
 
   Text operator()(const reason::HigherThanClaimed& r) const {

@@ -47,14 +47,14 @@ Quantity combined(Quantity a, const Quantity& b, bool ratio) {
 }
 
 /// A quantity and what is expected of it: the claim as printed, or as corrected.
-struct Trial {
+struct CheckTask {
   Computation compute;
   Expectation expectation;
   std::string method;
   bool timed;
 };
 
-Trial read_trial(Settings& settings, std::size_t index, std::size_t count) {
+CheckTask read_trial(Settings& settings, std::size_t index, std::size_t count) {
   const Entry& name = settings.at("quantity");
   const QuantityKind& kind = quantity_kind(name);
   if (kind.of_method == nullptr) {
@@ -87,7 +87,7 @@ void add_sentence(Check& check, const std::string& note) {
 }
 
 /// The figure goes into a table, so that the checks of two runs are the same.
-Findings report_timing(Check check, const Trial& trial, const Quantity& quantity) {
+Findings report_timing(Check check, const CheckTask& trial, const Quantity& quantity) {
   const Table table{"timings",
                     "Timings on this machine",
                     {"what", "expected", "measured", "borne out"},
@@ -99,7 +99,7 @@ Findings report_timing(Check check, const Trial& trial, const Quantity& quantity
   return {{check}, {}, {table}};
 }
 
-Findings run_check(Check check, const Trial& printed, const std::optional<Trial>& corrected,
+Findings run_check(Check check, const CheckTask& printed, const std::optional<CheckTask>& corrected,
                    const Progress& progress) {
   Quantity quantity = printed.compute(progress);
   if (printed.timed) return report_timing(std::move(check), printed, quantity);
@@ -139,8 +139,8 @@ void plan_check(StudyPlan& plan, StudyContext& context, const Entry& table) {
   const std::size_t count = methods == nullptr ? 1 : context.expanded(*methods).size();
   for (std::size_t index = 0; index < count; ++index) {
     Settings settings(context, table);
-    const Trial printed = read_trial(settings, index, count);
-    std::optional<Trial> corrected;
+    const CheckTask printed = read_trial(settings, index, count);
+    std::optional<CheckTask> corrected;
     if (const Entry* overrides = settings.find("corrected")) {
       Settings other(context, table, overrides);
       corrected = read_trial(other, index, count);

@@ -9,6 +9,7 @@
 #include <driftless/methods/detail/core/step_matrix.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
+#include <driftless/studies/detail/plan/solver_curves.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -33,17 +34,34 @@ struct CurveJob {
     plot.log_y = log_y;
   }
 
+  /// The axes and the style depend on the kind of figure alone.
+  void label_axes() {
+    const Problem& problem = figure.problem;
+    if (figure.kind <= Kind::time) {
+      set_axes(std::array{"step size h", "evaluations",
+                          scheme.facts().step.needs_wall_time ? "seconds" : "processor seconds"}
+                   .at(static_cast<std::size_t>(figure.kind)),
+               true, fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
+      curve.style = Curve::Style::line_with_points;
+    } else if (figure.kind == Kind::error) {
+      set_axes("time t", figure.log_time, "error", true);
+    } else if (figure.kind == Kind::drift) {
+      set_axes("time t", false, "error of " + problem.invariants().at(figure.invariant), true);
+    } else if (figure.kind == Kind::phase) {
+      set_axes(problem.variables()[figure.axes.first], false,
+               problem.variables()[figure.axes.second], false);
+      curve.style = Curve::Style::points;
+    } else {
+      set_axes("step size h", true, "ratio of eigenvalues", true);
+    }
+  }
+
   void note_failure(bool failed, long steps) {
     if (failed) curve.label += fmt::format(" (fails at step {})", steps + 1);
   }
 
   void work_precision() {
     const auto kind = static_cast<std::size_t>(figure.kind);
-    set_axes(std::array{"step size h", "evaluations",
-                        scheme.facts().step.needs_wall_time ? "seconds" : "processor seconds"}
-                 .at(kind),
-             true, fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
-    curve.style = Curve::Style::line_with_points;
     for (const WorkPoint& point :
          measure_work_precision(scheme, figure.problem, figure.t_end, figure.steps,
                                 figure.precision, figure.kind == Kind::time, progress)) {
@@ -64,7 +82,6 @@ struct CurveJob {
   }
 
   void error() {
-    set_axes("time t", figure.log_time, "error", true);
     const ErrorGrowth growth = measure_error_growth(
         scheme, figure.problem, grid(), figure.precision, 200, figure.log_time, progress);
     for (std::size_t i = 0; i < growth.times.size(); ++i)
@@ -75,18 +92,15 @@ struct CurveJob {
   void drift() {
     const Drift drift = measure_drift(scheme, figure.problem, grid(), figure.precision, progress);
     const InvariantDrift& invariant = drift.invariants.at(figure.invariant);
-    set_axes("time t", false, "error of " + invariant.name, true);
+
     curve = drift_curve(drift, invariant, curve.label);
     note_failure(!drift.failure.empty(), drift.steps);
   }
 
   void phase() {
-    const auto [x, y] = figure.axes;
-    set_axes(figure.problem.variables()[x], false, figure.problem.variables()[y], false);
     const auto orbit = scheme.orbit(figure.problem, figure.precision);
     const TimeGrid steps = grid();
     const long stride = steps.steps / 1000 + 1;
-    curve.style = Curve::Style::points;
     const auto observe = [&] {
       if (orbit->steps_taken() % stride != 0) return;
       const std::vector<BigFloat> state = orbit->state();
@@ -98,7 +112,6 @@ struct CurveJob {
   }
 
   void condition() {
-    set_axes("step size h", true, "ratio of eigenvalues", true);
     const auto step = step_matrix_of(scheme, figure.problem);
     const double critical = step->critical_step();
     for (int i = 0; i <= 120; ++i) {
@@ -120,6 +133,7 @@ void plan_curve(StudyPlan& plan, const Figure& figure, const Scheme& scheme,
                 const std::string& label) {
   std::string inputs = inputs_of(scheme) + inputs_of(figure.problem) + inputs_of(figure.t_end);
   for (const Constant& h : figure.steps) inputs += inputs_of(h);
+  if (scheme.facts().solver) require_fit(figure, scheme);
   for (const int slope : figure.slopes) inputs += fmt::format("{} ", slope);
   inputs += fmt::format("{} {} {} {} {} {} {} {}", static_cast<int>(figure.kind),
                         figure.precision.bits, figure.id, figure.caption, figure.invariant,
@@ -134,7 +148,12 @@ void plan_curve(StudyPlan& plan, const Figure& figure, const Scheme& scheme,
                                   &CurveJob::work_precision, &CurveJob::error,
                                   &CurveJob::drift,          &CurveJob::phase,
                                   &CurveJob::condition};
-    (job.*routines.at(static_cast<std::size_t>(figure.kind)))();
+    job.label_axes();
+    if (const auto& solver = scheme.facts().solver) {
+      draw_solver(figure, *solver, progress, job.curve);
+    } else {
+      (job.*routines.at(static_cast<std::size_t>(figure.kind)))();
+    }
     job.plot.curves.push_back(std::move(job.curve));
     return Findings{{}, {std::move(job.plot)}, {}};
   };

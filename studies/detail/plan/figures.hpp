@@ -36,6 +36,8 @@ struct Figure {
   /// Guides for `convergence`.
   std::vector<int> slopes = {};
   bool log_time = false;
+  /// In place of `steps`, for a solver that chooses its own; empty for the usual ones.
+  std::vector<double> tolerances = {};
 };
 
 /// `label` names the curve.

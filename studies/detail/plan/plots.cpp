@@ -107,6 +107,25 @@ Plot drift_plot(const DriftRun& run) {
   return plot;
 }
 
+Plot work_plot(const SolverWork& work, const std::string& label) {
+  Plot plot{"work",
+            "Error against work",
+            "",
+            "calls of the field",
+            fmt::format("error at t = {:g}", work.t_end),
+            true,
+            true,
+            {}};
+  plot.caption = fmt::format("On {}, for {} from {:.3g} to {:.3g}.", work.problem,
+                             work.has_fixed_step ? "step sizes" : "rtol = atol",
+                             work.points.front().setting, work.points.back().setting);
+  Curve& curve = plot.curves.emplace_back(Curve{label, Curve::Style::line_with_points, {}});
+  for (const SolverPoint& point : work.points) {
+    if (point.error > 0) curve.points.emplace_back(point.calls, point.error);
+  }
+  return plot;
+}
+
 Plot drift_rate_plot(const SecularDrift& drift) {
   Plot plot{
       "drift-rate", "Secular drift", "", "step size h", "rate of area growth", true, true, {}};

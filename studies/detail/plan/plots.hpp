@@ -29,6 +29,8 @@ Curve drift_curve(const Drift& drift, const InvariantDrift& invariant, const std
 
 Plot drift_plot(const DriftRun& run);
 
+Plot work_plot(const SolverWork& work, const std::string& label);
+
 Plot drift_rate_plot(const SecularDrift& drift);
 
 }  // namespace driftless::detail

@@ -5,9 +5,11 @@
 #include <cstdlib>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/methods/families/program/protocol.hpp>
+#include <driftless/methods/detail/code/protocol.hpp>
+#include <driftless/methods/detail/code/whole_solver.hpp>
 
 namespace driftless::detail {
 
@@ -45,13 +47,13 @@ std::string line_of(std::string line, std::span<const double> numbers) {
 
 }  // namespace
 
-ProgramLine parse_program_line(std::string_view line, std::size_t dimension) {
-  constexpr std::array<std::string_view, 7> keywords{"f",        "jacobian", "dfdt",  "energy",
-                                                     "gradient", "done",     "failed"};
+ProgramLine parse_program_line(std::string_view line, std::size_t dimension, bool is_solve) {
+  constexpr std::array<std::string_view, 9> keywords{
+      "f", "jacobian", "dfdt", "energy", "gradient", "part", "done", "failed", "aborted"};
   const std::string_view keyword = next_word(line);
   const auto kind = static_cast<Kind>(std::ranges::find(keywords, keyword) - keywords.begin());
-  if (kind == Kind::log) return {};
-  if (kind == Kind::failed) return {kind, {}, std::string(trimmed(line))};
+  if (kind == Kind::log || (kind == Kind::aborted && !is_solve)) return {};
+  if (kind == Kind::failed || kind == Kind::aborted) return {kind, {}, std::string(trimmed(line))};
   ProgramLine parsed{kind};
   std::size_t words = 0;
   std::string_view bad_word;
@@ -62,8 +64,14 @@ ProgramLine parse_program_line(std::string_view line, std::size_t dimension) {
       bad_word = word;
     }
   }
+  if (kind == Kind::part) {
+    // A stepper may well log a line such as "part 1", so only the exact form is a question.
+    const bool is_question = bad_word.empty() && words == dimension + 2 &&
+                             (parsed.numbers[0] == 1 || parsed.numbers[0] == 2);
+    return is_question ? parsed : ProgramLine{};
+  }
   const std::size_t wanted = dimension + (kind == Kind::done ? 0 : 1);
-  if (bad_word.empty() && words == wanted) return parsed;
+  if (bad_word.empty() && (words == wanted || (is_solve && kind == Kind::done))) return parsed;
   // A sentence such as "done loading" or "f was called 12 times" is the program's own log. A line
   // that has the right length, or the digits of a state, was meant for us.
   const bool has_digit = bad_word.find_first_of("0123456789") != std::string_view::npos;
@@ -84,7 +92,21 @@ std::string step_line(double t, double h, std::span<const double> x) {
   return line_of(fmt::format("step {:.17g} {:.17g}", t, h), x);
 }
 
+std::string solve_line(std::span<const double> times, std::span<const double> x,
+                       const SolveOptions& options) {
+  std::string line = fmt::format("solve {} {} {:.17g} {:.17g}", times.size() - 1, x.size(),
+                                 fmt::join(times, " "), fmt::join(x, " "));
+  for (const auto& [name, option] : solve_options) {
+    if (const std::optional<double>& value = options.*option)
+      line += fmt::format(" {} {:.17g}", name, *value);
+  }
+  return line + '\n';
+}
+
 std::string answer_line(const ProgramLine& question, const System& f) {
+  if (question.kind == Kind::part)
+    return line_of("", f.part(question.numbers[0] == 1 ? 1 : 2, question.numbers[1],
+                              std::span(question.numbers).subspan(2)));
   const double t = question.numbers.front();
   const std::span<const double> x = std::span(question.numbers).subspan(1);
   if (question.kind == Kind::f) return line_of("", f(t, x));

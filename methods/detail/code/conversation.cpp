@@ -9,9 +9,10 @@
 #include <driftless/files/detail/process.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/files/error.hpp>
+#include <driftless/methods/detail/code/conversation.hpp>
+#include <driftless/methods/detail/code/protocol.hpp>
+#include <driftless/methods/detail/code/system_data.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
-#include <driftless/methods/families/program/conversation.hpp>
-#include <driftless/methods/families/program/protocol.hpp>
 
 namespace driftless::detail {
 
@@ -26,6 +27,17 @@ constexpr std::size_t bytes_per_number = 64;
 constexpr std::size_t lines_kept = 6;
 constexpr std::size_t bytes_kept = 160;
 
+/// One step or one solve.
+struct Request {
+  std::string line;
+  std::size_t dimension;
+  /// The states that a solve asks for; 0 for a step.
+  std::size_t outputs = 0;
+
+  [[nodiscard]] bool is_solve() const { return outputs > 0; }
+  [[nodiscard]] const char* word() const { return is_solve() ? "solve" : "step"; }
+};
+
 /// One running program.
 class Conversation {
  public:
@@ -39,23 +51,26 @@ class Conversation {
   [[nodiscard]] bool is_ready() const { return is_ready_; }
   void kill() const { process_.kill(); }
 
-  System::Vector step(const System& f, double t, const System::Vector& x, double h) {
+  /// The numbers after `done`.
+  System::Vector ask(const Request& request, const System& f) {
     is_ready_ = false;
-    last_look_ = Clock::now();
-    seconds_ = 0;
-    log_bytes_ = 0;
+    restart_limits();
     while (const std::optional<std::string> line = take_line(process_.output)) {
       remember(*line);
-      if (parse_program_line(*line, dimension_).kind != Kind::log) fail("went on after its answer");
+      if (parse(*line).kind != Kind::log) fail("went on after its answer");
     }
-    dimension_ = x.size();
-    process_.input += step_line(t, h, x);
-    for (std::size_t asked = 0; asked < most_questions + 10 * dimension_; ++asked) {
+    request_ = request;
+    process_.input += request.line;
+    // A solve has a budget of its own, which `f` keeps.
+    for (std::size_t asked = 0;
+         request.is_solve() || asked < most_questions + 10 * request.dimension; ++asked) {
       ProgramLine line = next_line();
-      is_ready_ = line.kind == Kind::done || line.kind == Kind::failed;
+      is_ready_ = is_last(line);
       if (line.kind == Kind::done) return std::move(line.numbers);
       if (line.kind == Kind::failed) throw StepFailed(printable(line.reason));
+      if (line.kind == Kind::aborted) throw ProgramHang(printable(line.reason));
       answer(line, f);
+      if (request.is_solve()) restart_limits();
     }
     fail(fmt::format("asked over {} questions in one step", most_questions));
   }
@@ -63,16 +78,38 @@ class Conversation {
  private:
   using Kind = ProgramLine::Kind;
 
+  static bool is_last(const ProgramLine& line) {
+    return line.kind == Kind::done || line.kind == Kind::failed || line.kind == Kind::aborted;
+  }
+
+  [[nodiscard]] ProgramLine parse(std::string_view line) const {
+    return parse_program_line(line, request_.dimension, request_.is_solve());
+  }
+
+  void restart_limits() {
+    last_look_ = Clock::now();
+    seconds_ = 0;
+    log_bytes_ = 0;
+  }
+
   void answer(const ProgramLine& question, const System& f) {
     try {
       process_.input += answer_line(question, f);
     } catch (const InputError&) {
-      // The problem has no H. A child is started anew, but the program that started us must stay.
-      if (!process_.is_child()) {
-        process_.input += "none\n";
-        is_ready_ = next_line().kind == Kind::failed;
-      }
+      refuse_questions();  // The problem has no H.
       throw;
+    } catch (const CallsExhausted&) {
+      refuse_questions();
+      throw;
+    }
+  }
+
+  /// A child is started anew, but the program that started us must stay.
+  void refuse_questions() {
+    for (std::size_t asked = 0; !process_.is_child() && !is_ready_ && asked < most_questions;
+         ++asked) {
+      process_.input += "none\n";
+      is_ready_ = is_last(next_line());
     }
   }
 
@@ -82,8 +119,9 @@ class Conversation {
       std::optional<std::string> line = take_line(process_.output);
       for (; !line; line = take_line(process_.output)) wait();
       remember(*line);
-      ProgramLine parsed = parse_program_line(*line, dimension_);
+      ProgramLine parsed = parse(*line);
       if (parsed.kind == Kind::nonsense) fail("broke the protocol: " + printable(parsed.reason));
+      has_spoken_ = has_spoken_ || parsed.kind != Kind::log;
       if (parsed.kind != Kind::log) return parsed;
       log_bytes_ += line->size() + 1;
     }
@@ -102,17 +140,24 @@ class Conversation {
     constexpr int milliseconds = 20;
     // A step that takes this fraction of a job's time limit is what has used that up.
     constexpr double share_of_a_hang = 0.5;
-    if (has_ended_) fail(process_.ending() + " in the middle of a step");
+    // A solver's limit is for the time between two calls, and a program may be slow to start.
+    constexpr double allowance_for_a_start = 3;
+    if (has_ended_)
+      fail(fmt::format("{} in the middle of a {}", process_.ending(), request_.word()));
     if (log_bytes_ + process_.output.size() + process_.errors.size() >
-        most_log_bytes + bytes_per_number * dimension_)
-      fail(fmt::format("wrote over {} MiB in one step without an answer", most_log_bytes >> 20U));
+        most_log_bytes + bytes_per_number * request_.dimension * (request_.outputs + 1))
+      fail(fmt::format("wrote over {} MiB in one {} without an answer", most_log_bytes >> 20U,
+                       request_.word()));
     const double seconds = seconds_awake(milliseconds);
     const bool is_late = Deadline::has_passed();
-    if (seconds > timeout_ ||
+    if (seconds > timeout_ * (request_.is_solve() && !has_spoken_ ? allowance_for_a_start : 1) ||
         (is_late && seconds > share_of_a_hang * Deadline::limit().value_or(0))) {
-      fail(fmt::format(
-          "did not finish a step in {:.1f} s{}. It must flush its output after each line", seconds,
-          is_late ? ", and the job's time is up" : ", which the key `timeout` can raise"));
+      throw ProgramHang(with_last_lines(fmt::format(
+          "{} {:.1f} s{}. It must flush its output after each line",
+          request_.is_solve() ? "neither called the field nor answered for"
+                              : "did not finish a step in",
+          seconds,
+          is_late ? ", and the job's time is up" : ", which the key `timeout` can raise")));
     }
     if (is_late) throw OutOfTime();
     has_ended_ = !process_.exchange(milliseconds);
@@ -145,25 +190,28 @@ class Conversation {
     return text.size() > bytes_kept ? shown + "..." : shown;
   }
 
-  [[noreturn]] void fail(const std::string& what) {
+  [[noreturn]] void fail(const std::string& what) { throw ProgramFailure(with_last_lines(what)); }
+
+  std::string with_last_lines(const std::string& what) {
     remember(process_.errors);
     if (process_.output.find('\n') == std::string::npos) remember(process_.output);
     std::vector<std::string> lines;
     lines.reserve(last_lines_.size());
     for (const std::string& line : last_lines_) lines.push_back(printable(line));
-    throw ProgramFailure(fmt::format(
+    return fmt::format(
         "the program {}. {}", what,
-        lines.empty() ? "It has written nothing" : "Its last lines: " + joined(lines, " | ")));
+        lines.empty() ? "It has written nothing" : "Its last lines: " + joined(lines, " | "));
   }
 
   Process process_;
   double timeout_;
-  std::size_t dimension_ = 0;
+  Request request_{};
   Clock::time_point last_look_;
   double seconds_ = 0;
   std::size_t log_bytes_ = 0;
   std::deque<std::string> last_lines_;
   bool is_ready_ = true;
+  bool has_spoken_ = false;
   bool has_ended_ = false;
 };
 
@@ -172,18 +220,21 @@ class Pool {
  public:
   explicit Pool(ProgramAddress address) : address_(std::move(address)) {}
 
-  System::Vector step(const System& f, double t, const System::Vector& x, double h) {
+  System::Vector ask(const Request& request, const System& f) {
     std::unique_lock turn(only_one_, std::defer_lock);
     if (address_.descriptors) turn.lock();
     std::unique_ptr<Conversation> conversation = take();
     try {
-      System::Vector y = conversation->step(f, t, x, h);
+      System::Vector y = conversation->ask(request, f);
       put_back(std::move(conversation));
       return y;
     } catch (const ProgramFailure& failure) {
-      conversation->kill();
+      // A fault in one solve says nothing of the next, so that gets a new child.
+      const bool is_for_good =
+          !request.is_solve() || (address_.descriptors && !conversation->is_ready());
+      put_back(std::move(conversation));
       const std::scoped_lock lock(mutex_);
-      failure_ = failure.what();
+      if (is_for_good) failure_ = failure.what();
       throw;
     } catch (...) {
       put_back(std::move(conversation));
@@ -224,7 +275,25 @@ class Pool {
 }  // namespace
 
 StepFunction steps_of_program(ProgramAddress address) {
-  return std::bind_front(&Pool::step, std::make_shared<Pool>(std::move(address)));
+  return [pool = std::make_shared<Pool>(std::move(address))](const System& f, double t,
+                                                             const System::Vector& x, double h) {
+    return pool->ask({step_line(t, h, x), x.size()}, f);
+  };
+}
+
+SolveFunction solves_of_program(ProgramAddress address) {
+  return [pool = std::make_shared<Pool>(std::move(address))](
+             const System& f, const std::vector<double>& times, const System::Vector& x,
+             const SolveOptions& options) {
+    const System::Vector numbers =
+        pool->ask({solve_line(times, x, options), x.size(), times.size() - 1}, f);
+    std::vector<System::Vector> states;
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      if (i % x.size() == 0) states.emplace_back();
+      states.back().push_back(numbers[i]);
+    }
+    return states;
+  };
 }
 
 }  // namespace driftless::detail
