@@ -11,7 +11,7 @@ git ls-files -z '*.py' | xargs -0 "$python" -m flake8 --max-line-length 100
 
 # The longer trials; ./run test has run test_verify.py.
 DRIFTLESS=$PWD/build/driftless PYTHONPATH=$PWD/python "$python" -B -m pytest -q -p no:cacheprovider \
-  python/tests --ignore python/tests/test_verify.py
+  python/tests examples/code/test_scipy_solvers.py --ignore python/tests/test_verify.py
 
 # pip builds in the source folder, so it gets a copy.
 cp -r python "$work/source"

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/deadline.hpp>
-#include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
@@ -84,10 +83,8 @@ void plan_verify(StudyPlan& plan, const std::vector<Scheme>& schemes,
     for (const std::string& warning : scheme.facts().warnings) text += "\n\nWarning: " + warning;
     plan.note_warnings(scheme);
     const bool is_solver = scheme.facts().solver != nullptr;
-    if (options.problem && is_solver)
-      throw InputError(scheme.name() +
-                       " is a whole solver, whose trials have problems of their own; `compare` "
-                       "runs it on yours");
+    // This refuses a solver on a named problem before any job is run.
+    subject_for(scheme, options, {}).solver();
     if (options.problem) require_fit(scheme, *options.problem);
     const std::optional<Method>& method = scheme.method();
     plan.add_section(method ? section_on(*method, subject, text)

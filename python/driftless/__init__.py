@@ -2,7 +2,7 @@
 
 from ._checks import Check, Checks, Level, Route, Verdict, VerificationError
 from ._protocol import Step, StepFailed, System, serve
-from ._solves import Solve, serve_solver
+from ._solves import Solve, WithDerivatives, serve_solver
 from ._verify import DriftlessError, verify, verify_solver
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "System",
     "Verdict",
     "VerificationError",
+    "WithDerivatives",
     "serve",
     "serve_solver",
     "verify",

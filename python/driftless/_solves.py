@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import os
 import signal
 import sys
 import threading
 import time
+import traceback
 from typing import Callable, Iterator, TextIO
 
 import numpy as np
@@ -19,6 +21,8 @@ from ._protocol import StepFailed, System, Vector, _Stopped, _words
 Solve = Callable[..., ArrayLike]
 
 _OPTIONS = ("rtol", "atol", "first_step", "max_step", "step")
+#: No solver means to raise these, whereas libraries do give up by a ValueError or RuntimeError.
+_SLIPS = (NameError, LookupError, TypeError, AttributeError)
 
 
 class _Ended(BaseException):
@@ -73,12 +77,12 @@ def _defaults(solve: Solve) -> dict[str, float | None]:
 def _done(states: ArrayLike, count: int, dimension: int) -> str:
     array = np.asarray(states)
     if np.iscomplexobj(array):
-        return "failed it returns complex states, but the problem is real"
+        return "crashed it returns complex states, but the problem is real"
     array = array.astype(np.float64)
     # driftless counts the numbers, but cannot see a transpose in them.
     if array.size == count * dimension and array.ndim == 2 and array.shape[1] not in (1, dimension):
         if count > 1:
-            return f"failed it returns the shape {array.shape}, not ({count}, {dimension})"
+            return f"crashed it returns the shape {array.shape}, not ({count}, {dimension})"
     return "done " + _words(array.ravel())
 
 
@@ -91,13 +95,19 @@ def _answer(solve: Solve, f: _SolveSystem, words: list[str], unset: dict[str, fl
         with np.errstate(all="ignore"):
             states = solve(f, numbers[: count + 1], numbers[count + 1:], **options)
         if states is None:
-            return "failed it returns None"
+            return "crashed it returns None"
         return _done(states, count, f.dimension)
     except _Ended as reason:
         return f"aborted {reason}"
+    except StepFailed as error:
+        return "failed " + " ".join(str(error).split())
     except Exception as error:
-        kind = "" if isinstance(error, StepFailed) else type(error).__name__ + ": "
-        return "failed " + " ".join(f"{kind}{error}".split())
+        # Any error is a fair answer to an empty interval.
+        is_crash = isinstance(error, _SLIPS) and numbers[0] != numbers[count]
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{os.path.basename(frame.filename)}:{frame.lineno}"
+        text = " ".join(f"{type(error).__name__} at {place}: {error}".split())
+        return ("crashed " if is_crash else "failed ") + text
     finally:
         f.heard = None
 
@@ -147,3 +157,20 @@ def _serve_solves(solve: Solve, reader: TextIO, writer: TextIO, timeout: float |
 def serve_solver(solve: Solve, reader: TextIO | None = None, writer: TextIO | None = None) -> None:
     """Solves until the input ends. With this, a script is a method of the family `solver`."""
     _serve_solves(solve, reader or sys.stdin, writer or sys.stdout, None)
+
+
+class WithDerivatives:
+    """A field f(t, x) with `jacobian` and `dfdt` by differences, to repeat a failing call."""
+
+    def __init__(self, field: Callable[[float, Vector], Vector]) -> None:
+        self._field = field
+
+    def __call__(self, t: float, x: Vector) -> Vector:
+        return self._field(t, x)
+
+    def jacobian(self, t: float, x: Vector) -> Vector:
+        moves = np.diag(1e-5 * np.maximum(np.abs(x), 1e-3))
+        return np.transpose([(self(t, x + d) - self(t, x - d)) / (2 * d.max()) for d in moves])
+
+    def dfdt(self, t: float, x: Vector) -> Vector:
+        return (self(t + 1e-6, x) - self(t - 1e-6, x)) / 2e-6

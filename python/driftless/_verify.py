@@ -173,7 +173,7 @@ def verify_solver(
 
     It may also have the parameters `first_step` and `max_step`, or only `step` for a fixed step
     size. Unless `takes` lists them, they are found by their names. It gives up by raising
-    StepFailed, and any other exception counts as that too.
+    StepFailed; no exception of its own comes out of here.
     The claims, and the keywords from `takes` to `known_failures`, mean what they do in a method
     file. `baseline` names the `out` of an earlier run, against which more work is a regression.
     It returns and raises as `verify` does. No trial is left out under `quick`.

@@ -1,5 +1,7 @@
 """Sound solvers, in each of which a name plants one fault."""
 
+import itertools
+
 import numpy as np
 
 import driftless
@@ -12,7 +14,7 @@ def bogacki_shampine(fault=None):
     def attempt(f, t, x, k1, h):
         reach = abs(h) if fault == "stage times only forward" else h
         k2 = f(t + reach / 2, x + h / 2 * k1)
-        k3 = f(t + 3 * reach / 4, x + 3 * h / 4 * k2)
+        k3 = f(t + (2 if fault == "wrong stage time" else 3) * reach / 4, x + 3 * h / 4 * k2)
         y = x + h * (2 * k1 + 3 * k2 + 4 * k3) / 9
         k4 = f(t + reach, y)
         weights = (-5, 6, 8, -9) if fault != "wrong error weight" else (-5, 8, 6, -9)
@@ -45,6 +47,8 @@ def bogacki_shampine(fault=None):
             rtol, atol = atol, rtol
         if fault == "floor on the tolerance":
             rtol, atol = max(rtol, 1e-6), max(atol, 1e-6)
+        if fault == "rtol ignored":
+            rtol = 1e-8
         if fault == "max_step ignored":
             max_step = np.inf
         t, end, wanted, states = times[0], times[-1], list(times[1:]), []
@@ -55,10 +59,16 @@ def bogacki_shampine(fault=None):
         k1 = f(t, x)
         if fault == "slope kept between runs" and np.shape(kept.get("slope")) == k1.shape:
             k1 = kept["slope"]
-        while wanted:
-            if fault == "ends early" and abs(end - t) < 1e-8:
+        for count in itertools.count():
+            if not wanted:
+                break
+            if (fault == "ends early" and abs(end - t) < 1e-8) or (
+                fault == "silent limit on the steps" and count == 1000
+            ):
                 return states + [x] * len(wanted)
             h = min(h, max_step)
+            if fault == "rejection undone near the end" and h > abs(end - t) - 1e-6:
+                h = abs(end - t)
             later = end if h >= abs(end - t) and fault != "passes the end" else t + way * h
             if h < 10 * np.spacing(abs(t)) or later == t:
                 if fault == "success with the last state":

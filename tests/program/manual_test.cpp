@@ -45,8 +45,8 @@ TEST_P(Manual, ExamplesRunAsShown) {
   const std::string page = read_text(source_path(GetParam()));
   std::string sources;
   for (const char* name : {"examples/kahan.hpp", "examples/kahan.cpp", "examples/code/odeint.cpp",
-                           "tests/code/fitted_test.cpp", "tests/package/consumer.cpp",
-                           "verdicts/properties/l_stability.cpp"})
+                           "tests/code/fitted_test.cpp", "tests/code/solver_test.cpp",
+                           "tests/package/consumer.cpp", "verdicts/properties/l_stability.cpp"})
     sources += read_text(source_path(name));
   const Workspace work;
   fs::copy(source_path("examples"), work.path("examples"));
@@ -72,9 +72,10 @@ TEST_P(Manual, ExamplesRunAsShown) {
 
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
-                                         "docs/ci.md", "docs/file-formats.md", "docs/studies.md",
-                                         "docs/commands.md", "docs/rounding.md", "docs/tuning.md",
-                                         "docs/cpp-api.md", "docs/architecture.md"));
+                                         "docs/solvers.md", "docs/ci.md", "docs/file-formats.md",
+                                         "docs/studies.md", "docs/commands.md", "docs/rounding.md",
+                                         "docs/tuning.md", "docs/cpp-api.md",
+                                         "docs/architecture.md"));
 
 TEST(Completion, OffersCommandsNamesAndFlags) {
   const Workspace work;

@@ -212,6 +212,8 @@ struct OnlyLowerBound {
     short_steps,
     no_answer,
     no_control,
+    no_b_series,
+    no_trend,
     depth
   };
   Cause cause;

@@ -34,10 +34,19 @@ Evidence evidence_of(const RunOrder& order) {
                                      {short_steps, Cause::short_steps},
                                      {no_answer, Cause::no_answer},
                                      {no_control, Cause::no_control},
+                                     {no_b_series, Cause::no_b_series},
+                                     {no_trend, Cause::no_trend},
                                      {depth, Cause::depth}}) {
     if (order.doubt == doubt) reasons.emplace_back(reason::OnlyLowerBound{cause});
   }
   if (order.fault) reasons.emplace_back(reason::FailingCall{*order.fault});
+  return evidence;
+}
+
+Evidence failed_trial(const RunOrder& order, std::string_view place) {
+  Evidence evidence = evidence_of(order);
+  evidence.level = evidence.shown = Level::not_every();
+  evidence.reasons.emplace_back(reason::WhereToLook{place});
   return evidence;
 }
 
@@ -48,8 +57,12 @@ Evidence evidence_of(SolverWork work) {
 
 Evidence evidence_of(TrialSummary summary, std::string_view place) {
   Evidence evidence{Source::trials, Level::of(!summary.fault)};
-  if (summary.fault)
-    evidence.reasons = {reason::FailingCall{*summary.fault}, reason::WhereToLook{place}};
+  if (const std::optional<TrialFault>& fault = summary.fault) {
+    evidence.reasons = {reason::FailingCall{*fault}};
+    // A crash or a wrong number of states tells its own cause.
+    if (fault->outcome <= SolveRun::Outcome::over_budget)
+      evidence.reasons.emplace_back(reason::WhereToLook{place});
+  }
   evidence.data = std::move(summary);
   return evidence;
 }

@@ -30,6 +30,8 @@ class SolverSubject {
 };
 
 Evidence evidence_of(const RunOrder& order);
+/// The same order, as the reason why a trial fails.
+Evidence failed_trial(const RunOrder& order, std::string_view place);
 Evidence evidence_of(SolverWork work);
 /// `place` is where to look if there is a fault.
 Evidence evidence_of(TrialSummary summary, std::string_view place);

@@ -49,6 +49,10 @@ bool Subject::has_invariants() const {
 }
 
 SolverSubject* Subject::solver() {
+  if (scheme_.facts().solver && measure().problem)
+    throw InputError(
+        scheme_.name() +
+        " is a whole solver, whose trials have problems of their own; `compare` runs it on yours");
   if (!solver_ && scheme_.facts().solver)
     solver_ = std::make_unique<SolverSubject>(scheme_.facts().solver, measure().progress);
   return solver_.get();

@@ -9,7 +9,8 @@ Evidence estimate_order_of_solver(SolverSubject& subject) {
   if (!subject.is_adaptive())
     return no_evidence(reason::Lacks{reason::Lacks::Part::embedded_weights});
   // Long steps show that the estimate vanishes only if the solver heeds a tight tolerance.
-  if (subject.bench.calibration().fault)
+  const bool takes_both = subject.takes(&SolveOptions::rtol) && subject.takes(&SolveOptions::atol);
+  if (subject.bench.calibration().fault || (!takes_both && subject.bench.tight().tolerance > 1e-9))
     return no_evidence(reason::NotTried{reason::NotTried::Cause::tolerance});
   return evidence_of(order_of_estimate(subject.bench, subject.order_without_rejections()));
 }

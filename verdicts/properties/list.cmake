@@ -19,6 +19,7 @@ set(driftless_properties
   conjugacy:conjugate_symplectic_order:integer_or_every
   drift
   accuracy:accuracy:trial
+  stage_times:stage_times:trial
   order_after_rejection:order_after_rejection:trial
   output_times:output_times:trial
   close_outputs:close_outputs:trial
@@ -32,6 +33,7 @@ set(driftless_properties
   step_growth:step_growth:trial
   time_scales:time_scales:trial
   short_intervals:short_intervals:trial
+  long_run:long_run:trial
   singularity:singularity:trial
   nan_in_field:nan_in_field:trial
   max_step:max_step:trial

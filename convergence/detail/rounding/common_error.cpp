@@ -55,7 +55,9 @@ std::vector<CommonError> common_errors(const ConditionSystem& system,
       }))
     return {};
   Reading expected = tight;
-  expected.least = roundoff_of_largest(numbers);
+  // An error that all share is about as large in each, however many digits it is typed with.
+  expected.least =
+      std::max(roundoff_of_largest(numbers), std::ranges::max(tight.uncertainties(numbers)));
   const std::vector<Rational> units = expected.uncertainties(numbers);
   const Attribution found = system.attribution(goals, units, bits);
   if (found.norm == 0) return {};

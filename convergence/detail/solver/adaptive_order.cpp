@@ -81,6 +81,7 @@ TreeRun run_on(Bench& bench, const TreeBlock& block, RunKind kind, double tolera
       result.worst = member;
       TrialFault& fault = result.attempt.fault.emplace(
           fault_in(bench.solver(), trial, TrialFault::Kind::wrong_state));
+      fault.needs_derivatives = run.has_asked_for_jacobian;
       fault.time = trial.times[k + 1];
       fault.expected = expected;
       fault.obtained = run.states[k];
@@ -125,17 +126,39 @@ class OrderSearch {
     if (iterates(run.attempt.run) && run.quadrature_error <= noise_) {
       if (is_right_once_converged(block, order)) return std::nullopt;
       found.doubt = Doubt::iteration;
-    } else if (run.error < clear_) {
+    } else if (run.error < clear_ || may_be_from_differences(run, order)) {
       found.doubt = Doubt::small_error;
     }
     if (!kind_.has_jump && !kind_.has_outputs && has_variable_order(order))
       return RunOrder{order - 1, Doubt::variable_order};
+    if (found.doubt == Doubt::none && !kind_.has_jump && !kind_.has_outputs &&
+        falls_too_fast(block, run, order))
+      found.doubt = Doubt::no_b_series;
     if (found.doubt == Doubt::none) use_smallest_problem(run, found);
     return found;
   }
 
   [[nodiscard]] bool could_show_an_error(const TreeRun& run, int order) const {
     return least_error_constant * std::pow(run.longest_gap, order - 1) > noise_;
+  }
+
+  /// A Rosenbrock method passes the error of a Jacobian by differences on to its result.
+  static bool may_be_from_differences(const TreeRun& run, int order) {
+    constexpr double far_below_truncation = least_error_constant / 100;
+    return run.attempt.run.has_close_calls &&
+           run.error < far_below_truncation * std::pow(run.longest_gap, order - 1);
+  }
+
+  /// An exponential method or a W-method errs by O(h^p) even on the smallest trees. On large trees
+  /// the times of the calls tell the step size too roughly for this test.
+  bool falls_too_fast(const TreeBlock& block, const TreeRun& loose, int order) {
+    constexpr int largest_tree = 4;
+    constexpr double margin = 20;
+    if (order > largest_tree) return false;
+    const TreeRun tight = run_on(bench_, block, {}, std::max(bench_.tight().tolerance, 1e-8));
+    if (!tight.attempt.run.has_finished()) return false;
+    return margin * std::max(tight.error, noise_) <
+           loose.error * std::pow(tight.longest_gap / loose.longest_gap, order - 1);
   }
 
   bool is_right_once_converged(const TreeBlock& block, int order) {
@@ -190,6 +213,15 @@ RunOrder lowered_by(Bench& bench, RunKind kind, const RunOrder& known) {
 }  // namespace
 
 RunOrder order_of_steps(Bench& bench) { return OrderSearch(bench, {}).up_to(deepest_run); }
+
+bool holds_without_time(Bench& bench, int order) {
+  return std::ranges::all_of(TreeBlock::of_order(order, false), [&](const TreeBlock& block) {
+    const TreeRun run = run_on(bench, block, {}, loose_tolerance);
+    return run.attempt.run.has_finished() && run.error <= noise_on_trees(bench.solver()) &&
+           least_error_constant * std::pow(run.longest_gap, order - 1) >
+               noise_on_trees(bench.solver());
+  });
+}
 
 RunOrder order_after_rejections(Bench& bench, const RunOrder& known) {
   return lowered_by(bench, {.has_jump = true}, known);

@@ -78,6 +78,10 @@ void Bench::calibrate_tolerances() {
         !ladder_.empty() &&
         2 * rung.error * tolerance > ladder_.back().error * ladder_.back().tolerance;
     next.allowed = has_stalled ? stalled_error : allowance_for_tolerance(rung);
+    // The tolerance that it does not take is then the one that limits its error.
+    const bool takes_both =
+        solver_->takes(&SolveOptions::rtol) && solver_->takes(&SolveOptions::atol);
+    if (rung.error > next.allowed && !takes_both && !ladder_.empty()) return;
     if (rung.error > next.allowed && !summary.fault) summary.add(run(next));
     if (!ladder_.empty())
       growth = std::max(1.0, rung.calls_per_unit() / ladder_.back().calls_per_unit());
@@ -101,8 +105,16 @@ void Bench::calibrate_step() {
               useless,
               static_cast<std::uint64_t>(greatest_budget)};
   const Attempt first = run(trial);
-  if (!calibration_.emplace().add(first)) return;
+  TrialSummary& summary = calibration_.emplace();
+  if (!summary.add(first)) return;
   const CodeSettings& settings = solver_->settings;
+  // With more steps, only a method that is not zero-stable gets a larger error.
+  Trial finer = trial;
+  finer.options.step = step / 8;
+  finer.allowed = std::max({10 * first.error, 1e-9, 1e3 * settings.inner_roundoff,
+                            1e4 * settings.tolerance, 1e4 * settings.coefficient_error});
+  finer.budget *= 4;
+  if (!summary.add(run(finer))) return;
   // Round-off in times of size 1000 is the largest noise of any trial.
   const double noise = std::max({1e-12, settings.inner_roundoff, settings.tolerance});
   const double tolerance = std::max(first.error * error_allowance / usual_allowance / 3, noise);

@@ -59,6 +59,7 @@ class Bench {
   std::vector<double> times_between(double start, double end, int outputs);
   /// Output times are at fault, so other trials ask for the end only.
   void distrust_outputs() { trusts_outputs_ = false; }
+  [[nodiscard]] bool trusts_outputs() const { return trusts_outputs_; }
   /// The start and the end, with a few outputs between if those are trusted.
   std::vector<double> usual_times(double start, double end);
 

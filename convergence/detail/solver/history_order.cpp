@@ -79,12 +79,14 @@ Trend trend_of(Bench& bench, const TreeBlock& block) {
   // The change over two stretches must agree to this fraction to count as b N.
   constexpr double linear = 0.01;
   // The noise is a bound for the worst case, and a change is measured far more closely than that.
-  constexpr double usual_noise = 0.01;
-  for (int n = steps_of_a_stretch; n <= longest_stretch; n *= 2) {
+  constexpr double usual_noise = 0.05;
+  for (int n = steps_of_a_stretch + 1; n <= longest_stretch + 1; n = 2 * n - 1) {
     const HistoryRun run(bench, block, {n, n + steps_of_a_stretch, n + 2 * steps_of_a_stretch});
     if (!run.attempt.run.has_finished()) break;
     bool is_constant = true;
     for (std::size_t i = 0; i < block.members().size(); ++i) {
+      if (TreeBlock::order_of(block.members()[i]) < TreeBlock::order_of(block.members().back()))
+        continue;
       const double early = run.error(1, i) - run.error(0, i);
       const double late = run.error(2, i) - run.error(1, i);
       const double noise = usual_noise * run.noise(2, i);
@@ -111,7 +113,9 @@ int order_on_quadratures(Bench& bench, int known) {
 }  // namespace
 
 RunOrder order_with_history(Bench& bench) {
-  const std::vector<int> early_steps{steps_of_a_stretch, 2 * steps_of_a_stretch};
+  // A two-step method may keep the error of its start to the odd steps.
+  const std::vector<int> early_steps{steps_of_a_stretch, steps_of_a_stretch + 1,
+                                     2 * steps_of_a_stretch};
   for (int order = 1; order <= deepest_run; ++order) {
     std::optional<RunOrder> from_start;
     for (const TreeBlock& block : TreeBlock::of_order(order)) {
@@ -126,14 +130,15 @@ RunOrder order_with_history(Bench& bench) {
       const HistoryRun alone(bench, smallest, early_steps);
       if (alone.attempt.run.has_finished())
         found.fault = alone.fault_at(bench.solver(), output, smallest.members().size() - 1);
-      const Trend trend =
-          ratio < clearance_on_trees(bench.solver()) ? Trend::unknown : trend_of(bench, block);
-      if (trend == Trend::unknown) found.doubt = Doubt::small_error;
+      const bool is_clear = ratio >= clearance_on_trees(bench.solver());
+      const Trend trend = is_clear ? trend_of(bench, block) : Trend::unknown;
+      if (trend == Trend::unknown) found.doubt = is_clear ? Doubt::no_trend : Doubt::small_error;
       if (trend != Trend::constant) return found;
       if (!from_start) from_start = found;
     }
     if (from_start) {
       from_start->lowest = order;
+      from_start->tree.clear();
       if (const int own = order_on_quadratures(bench, order); own > order)
         from_start->own_order = own;
       return *from_start;

@@ -42,9 +42,9 @@ TreeBlock::Member TreeBlock::quadrature(int order) {
   return {tree, order > 1};
 }
 
-std::vector<TreeBlock> TreeBlock::of_order(int order) {
-  std::vector<TreeBlock> blocks{TreeBlock({quadrature(order)})};
-  for (const bool has_time : {true, false}) {
+std::vector<TreeBlock> TreeBlock::of_order(int order, bool with_time) {
+  std::vector<TreeBlock> blocks{TreeBlock({{quadrature(order).tree, with_time && order > 1}})};
+  for (const bool has_time : {with_time, false}) {
     for (const TreeId tree : trees_of_runs().of_order(order)) {
       if (blocks.back().members_.size() >= variables_of_a_block) blocks.push_back(TreeBlock({}));
       blocks.back().add({tree, has_time && order > 1});

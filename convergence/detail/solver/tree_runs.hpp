@@ -24,7 +24,7 @@ class TreeBlock {
   explicit TreeBlock(const std::vector<Member>& tops);
 
   /// All trees of this order, the quadrature tree first.
-  static std::vector<TreeBlock> of_order(int order);
+  static std::vector<TreeBlock> of_order(int order, bool with_time = true);
   /// y' = m t^(m - 1), for which no step has an equation to solve.
   static Member quadrature(int order);
 
@@ -56,6 +56,10 @@ struct RunOrder {
     no_answer,
     /// The steps stay long even on trees that they get wrong, so they tell nothing of the estimate.
     no_control,
+    /// The error on the next trees falls faster than a truncation error on them can.
+    no_b_series,
+    /// With a fixed step, the error on the next trees is neither constant nor linear in time.
+    no_trend,
     /// No larger trees were tried.
     depth,
   };
@@ -80,6 +84,8 @@ double clearance_on_trees(const WholeSolver& solver);
 
 /// From runs on a smooth problem.
 RunOrder order_of_steps(Bench& bench);
+/// Whether all trees of this order are right whose leaves are variables.
+bool holds_without_time(Bench& bench, int order);
 /// Lowers `known` to what runs with forced rejections of steps show.
 RunOrder order_after_rejections(Bench& bench, const RunOrder& known);
 /// Lowers `known` to what outputs between the steps show.

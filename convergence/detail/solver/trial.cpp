@@ -26,6 +26,7 @@ void compare_states(const WholeSolver& solver, const Trial& trial, Attempt& resu
       if (error <= trial.allowed) continue;
       TrialFault& fault = result.fault.emplace(
           fault_in(solver, trial, std::isnan(expected[i]) ? Kind::no_solution : Kind::wrong_state));
+      fault.needs_derivatives = result.run.has_asked_for_jacobian;
       fault.time = time;
       fault.expected = expected;
       fault.obtained = obtained;
@@ -66,6 +67,7 @@ Attempt attempt(const WholeSolver& solver, const Trial& trial) {
   const bool has_given_up = run.outcome == SolveRun::Outcome::gave_up ||
                             (run.outcome == SolveRun::Outcome::wrong_count && run.states.empty());
   if (trial.may_give_up && has_given_up) return result;
+  fault.needs_derivatives = run.has_asked_for_jacobian;
   fault.outcome = run.outcome;
   fault.message = run.message;
   fault.time = trial.times.back();

@@ -35,6 +35,8 @@ struct TrialFault {
     first_step_ignored,
     /// The state at `time` is not that of an earlier run of the same call.
     not_repeated,
+    /// The state at `time` misses the tolerance, and has the digits of one for a looser `rtol`.
+    rtol_ignored,
   };
 
   Kind kind;
@@ -49,6 +51,7 @@ struct TrialFault {
   /// The largest error of a component, and the error that was allowed for it.
   double size = 0;
   double allowed = 0;
+  bool needs_derivatives = false;
 };
 
 /// What one trial has shown.

@@ -68,6 +68,7 @@ class Conversation {
       is_ready_ = is_last(line);
       if (line.kind == Kind::done) return std::move(line.numbers);
       if (line.kind == Kind::failed) throw StepFailed(printable(line.reason));
+      if (line.kind == Kind::crashed) throw ProgramFailure(printable(line.reason));
       if (line.kind == Kind::aborted) throw ProgramHang(printable(line.reason));
       answer(line, f);
       if (request.is_solve()) restart_limits();
@@ -79,7 +80,7 @@ class Conversation {
   using Kind = ProgramLine::Kind;
 
   static bool is_last(const ProgramLine& line) {
-    return line.kind == Kind::done || line.kind == Kind::failed || line.kind == Kind::aborted;
+    return Kind::done <= line.kind && line.kind <= Kind::aborted;
   }
 
   [[nodiscard]] ProgramLine parse(std::string_view line) const {

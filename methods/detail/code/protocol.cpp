@@ -48,12 +48,13 @@ std::string line_of(std::string line, std::span<const double> numbers) {
 }  // namespace
 
 ProgramLine parse_program_line(std::string_view line, std::size_t dimension, bool is_solve) {
-  constexpr std::array<std::string_view, 9> keywords{
-      "f", "jacobian", "dfdt", "energy", "gradient", "part", "done", "failed", "aborted"};
+  constexpr std::array<std::string_view, 10> keywords{"f",        "jacobian", "dfdt", "energy",
+                                                      "gradient", "part",     "done", "failed",
+                                                      "crashed",  "aborted"};
   const std::string_view keyword = next_word(line);
   const auto kind = static_cast<Kind>(std::ranges::find(keywords, keyword) - keywords.begin());
-  if (kind == Kind::log || (kind == Kind::aborted && !is_solve)) return {};
-  if (kind == Kind::failed || kind == Kind::aborted) return {kind, {}, std::string(trimmed(line))};
+  if (kind == Kind::log || (kind > Kind::failed && !is_solve)) return {};
+  if (kind >= Kind::failed) return {kind, {}, std::string(trimmed(line))};
   ProgramLine parsed{kind};
   std::size_t words = 0;
   std::string_view bad_word;

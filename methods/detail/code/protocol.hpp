@@ -20,6 +20,7 @@ struct ProgramLine {
     part,
     done,
     failed,
+    crashed,
     aborted,
     log,
     nonsense

@@ -31,6 +31,7 @@ class CallRecord {
     columns_ = is_near_last ? columns_ + 1 : 0;
     if (x.size() > changes_between_columns + 1 && columns_ + 1 >= x.size())
       run_->uses_jacobian = true;
+    if (!last_.empty()) note_distance(t, x);
     run_->call_times.push_back(t);
     if (const std::size_t half = 2 * run_->call_times.size() / (budget_ + 1); half < 2)
       largest_.at(half) = std::max(largest_.at(half), std::abs(x.front()));
@@ -40,6 +41,16 @@ class CallRecord {
   }
 
  private:
+  void note_distance(double t, std::span<const double> x) {
+    // Increments of difference quotients lie between the square and the cube root of the roundoff.
+    constexpr double shortest = 1e-12;
+    constexpr double longest = 1e-5;
+    double distance = std::abs(t - run_->call_times.back());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      distance = std::max(distance, std::abs(x[i] - last_[i]));
+    if (shortest < distance && distance < longest) run_->has_close_calls = true;
+  }
+
   SolveRun* run_;
   std::uint64_t budget_;
   std::array<double, 2> largest_{};
@@ -97,6 +108,7 @@ SolveRun WholeSolver::run(const Problem& problem, const SolveCall& call) const {
       data.is_over_budget() && record.is_growing() && run.outcome == Outcome::gave_up;
   if (data.is_over_budget() && run.outcome != Outcome::hung) end_with(Outcome::over_budget, "");
   run.calls = data.calls;
+  run.has_asked_for_jacobian = data.has_asked_for_jacobian;
   run.has_met_nan = data.has_met_nan;
   run.uses_jacobian = run.uses_jacobian || data.has_asked_for_jacobian;
 

@@ -50,6 +50,9 @@ struct SolveRun {
   std::vector<double> stage_times = {};
   /// It has asked for the Jacobian, or formed one from differences.
   bool uses_jacobian = false;
+  bool has_asked_for_jacobian = false;
+  /// Two successive calls differ as little as those of a difference quotient do.
+  bool has_close_calls = false;
   /// Some value of the field was not finite.
   bool has_met_nan = false;
   /// The state was still growing when the budget was spent, and the solver gave up on the NaN that

@@ -125,22 +125,26 @@ struct ReasonWords {
   Text operator()(const reason::FailingCall& r) const { return describe(r.fault); }
   Text operator()(const reason::WhereToLook& r) const { return fmt::format("look at {}", r.place); }
   Text operator()(const reason::WrongTree& r) const {
-    return fmt::format("{}the first wrong tree is {}, with a relative error of {}",
-                       r.follows_rejection ? "with rejected steps, " : "", r.tree,
-                       scientific(r.error, 1));
+    return fmt::format(
+        "{}the first order condition that fails is that of the tree {}, by a relative {}",
+        r.follows_rejection ? "with rejected steps, " : "", r.tree, scientific(r.error, 1));
   }
   Text operator()(reason::VariableOrder /*r*/) const {
     return "the solver varies its order, so runs on trees show only that of its first steps. Claim "
            "no order for it; the trials judge it";
   }
   Text operator()(const reason::OnlyLowerBound& r) const {
-    constexpr std::array texts{"an iteration that stops early could explain that",
-                               "that is too near round-off for a truncation error. If its "
-                               "coefficients are rounded, give their `digits`",
-                               "its steps are too short for an error on larger trees to show",
-                               "a run on larger trees has no answer",
-                               "the step size does not fall even on trees that the steps get wrong",
-                               "no larger trees are tried"};
+    constexpr std::array texts{
+        "an iteration that stops early could explain that",
+        "that is too small for a truncation error. Give `digits` for rounded coefficients, or "
+        "`tolerance` for the error of a Jacobian by differences",
+        "its steps are too short for an error on larger trees to show",
+        "a run on larger trees has no answer",
+        "the step size does not fall even on trees that the steps get wrong",
+        "that error falls faster with h than a B-series method's can, as where a step has a linear "
+        "operator of its own",
+        "that error is neither constant nor linear in the number of steps",
+        "no larger trees are tried"};
     return fmt::format("this is a lower bound, since {}",
                        texts.at(static_cast<std::size_t>(r.cause)));
   }
@@ -153,7 +157,7 @@ struct ReasonWords {
   Text operator()(const reason::NotTried& r) const {
     constexpr std::array texts{"the solver has no answer on the first problem",
                                "the solver has hung twice",
-                               "the solver does not follow its tolerance"};
+                               "the solver was not seen to follow a tight tolerance"};
     return fmt::format("this was not tried, since {}", texts.at(static_cast<std::size_t>(r.cause)));
   }
 

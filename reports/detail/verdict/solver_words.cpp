@@ -26,9 +26,10 @@ std::string list_text(const std::vector<double>& values) {
 }
 
 std::string call_text(const TrialFault& fault) {
-  std::string text =
-      fmt::format("solve(lambda t, y: np.array([{}], float), np.array({}), np.array({})",
-                  joined(fault.formulas), list_text(fault.call.times), list_text(fault.call.start));
+  std::string field = fmt::format("lambda t, y: np.array([{}], float)", joined(fault.formulas));
+  if (fault.needs_derivatives) field = "driftless.WithDerivatives(" + field + ")";
+  std::string text = fmt::format("solve({}, np.array({}), np.array({})", field,
+                                 list_text(fault.call.times), list_text(fault.call.start));
   for (const auto& [name, option] : solve_options) {
     if (const std::optional<double>& value = fault.call.options.*option)
       text += fmt::format(", {}={}", name, number_text(*value));
@@ -75,6 +76,10 @@ std::string outcome_text(const TrialFault& fault) {
     case Kind::first_step_ignored:
       return "makes no call within its first step whose time scales with first_step; expected one "
              "at each stage";
+    case Kind::rtol_ignored:
+      return fmt::format(
+          "returns {} at t = {}, digit for digit as with 100 times that rtol; expected {}",
+          list_text(fault.obtained), fault.time, list_text(fault.expected));
     case Kind::not_repeated:
       return fmt::format(
           "returns {} after a solve of another problem; expected {}, as it returned before",
@@ -92,7 +97,8 @@ std::string short_text(const TrialFault& fault) {
                              "a call outside",
                              "a longer step",
                              "ignored",
-                             "other digits"};
+                             "other digits",
+                             "rtol is ignored"};
   if (fault.kind == Kind::no_answer) return outcomes.at(static_cast<std::size_t>(fault.outcome));
   if (fault.kind != Kind::wrong_state) return kinds.at(static_cast<std::size_t>(fault.kind));
   if (!std::isfinite(fault.size)) return "a state that is not finite";

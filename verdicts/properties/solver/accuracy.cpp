@@ -9,6 +9,11 @@ Evidence accuracy_of(SolverSubject& subject) {
   if (bench.is_usable())
     return evidence_of(bench.calibration(),
                        "the error estimate, or a lower limit on the tolerance or the step size");
+  const std::optional<TrialFault>& fault = bench.calibration().fault;
+  if (!subject.is_adaptive() && fault && fault->kind == TrialFault::Kind::wrong_state)
+    return evidence_of(bench.calibration(),
+                       "whether the method is consistent and zero-stable, since it does not "
+                       "converge. No other trial was made");
   // It has no answer at all, which a simpler call may show too.
   Trial simple{constant_rate(),
                {0, 1},

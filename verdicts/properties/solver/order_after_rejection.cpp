@@ -16,11 +16,9 @@ bool can_be_told(SolverSubject& subject) {
 
 Evidence keeps_order(SolverSubject& subject) {
   if (!loses_order(subject)) return {Source::runs_on_trees, Level::every()};
-  Evidence evidence = evidence_of(subject.order());
-  evidence.level = evidence.shown = Level::not_every();
-  evidence.reasons.emplace_back(reason::WhereToLook{
-      "what a rejected step leaves behind, such as its last slope, its state or its time"});
-  return evidence;
+  return failed_trial(
+      subject.order(),
+      "what a rejected step leaves behind, such as its last slope, its state or its time");
 }
 
 }  // namespace

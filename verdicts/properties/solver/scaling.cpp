@@ -18,7 +18,22 @@ TrialSummary try_scaling(Bench& bench) {
     Trial& trial = trials.emplace_back(bench.trial(forced_pair({.size = size}), {0, span}));
     trial.options.atol = bench.tight().tolerance * std::min(std::abs(size), 1.0);
   }
-  return bench.run_all(trials);
+  TrialSummary summary = bench.run_all(trials);
+  if (summary.fault) return summary;
+
+  // A built-in rtol may be near enough to the one asked for to pass, but it leaves the same digits.
+  Trial large = trials.at(1);
+  Attempt tight = bench.run(large);
+  large.options.rtol = 100 * bench.tight().tolerance;
+  if (!tight.fault && tight.error > 1 && bench.run(large).run.states == tight.run.states) {
+    TrialFault& fault =
+        tight.fault.emplace(fault_in(bench.solver(), trials.at(1), TrialFault::Kind::rtol_ignored));
+    fault.time = span;
+    fault.expected = large.problem.solution(span);
+    fault.obtained = tight.run.states[0];
+  }
+  summary.add(tight);
+  return summary;
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace {
 TrialSummary try_step_growth(Bench& bench) {
   // A controller that only gains 10% a step needs 200 steps for eight decades, of up to 13 calls.
   constexpr std::uint64_t budget = 4000;
-  const auto solution = [](double t) { return std::max(t - 0.37, 0.0); };
+  const auto solution = [](double t) { return 1 + std::max(t - 0.37, 0.0); };
   std::vector<Trial> trials{
       Bench::trial(constant_rate(), {0, 100}, bench.affordable(1), 1),
       Bench::trial(scalar_problem(unit_jump(0.37), solution), {0, 100}, bench.affordable(1), 1)};
