@@ -2,13 +2,12 @@
 # A folder may include only from itself and from those before it. The reference solver is the judge
 # of the methods, so it includes nothing of theirs.
 set -euo pipefail
-layers=(files numerics series problems methods reference convergence conjugacy verdicts tuning learning reports studies)
+layers=(files numerics series problems reference methods convergence conjugacy verdicts tuning learning reports studies)
 # This header only forwards to verdicts/, for programs that know it by this name.
 released_name=conjugacy/series.hpp
 status=0
 for i in "${!layers[@]}"; do
   forbidden=("${layers[@]:i+1}")
-  if [[ ${layers[i]} == reference ]]; then forbidden+=(methods); fi
   for other in "${forbidden[@]}" cli; do
     if grep -rnE "#include +[<\"](driftless/|\.\./)+$other/" "${layers[i]}" | grep -v "^$released_name:"; then
       echo "error: ${layers[i]}/ must not include from $other/"

@@ -31,6 +31,7 @@ SeriesResult series_result(const Method& method, int max_order) {
   SeriesResult result{method.name(),
                       detail::facts_of(method).problem_class,
                       {part_of(method, std::nullopt, max_order)}};
+  result.has_memory = detail::facts_of(method).memory.has_memory();
   for (const auto& [kind, unused] : method.data().companions) {
     if (const std::optional<Method> other = detail::companion_of(method, kind))
       result.parts.push_back(part_of(*other, kind, max_order));
@@ -47,8 +48,8 @@ SeriesResult series_result(const Method& method, int max_order) {
 void write_series_report(const Method& method, const SeriesResult& result,
                          const std::filesystem::path& out) {
   Findings findings{{}, {}, {to_table(result)}};
-  const std::optional<StabilityFunction>& r = result.parts.front().verdicts.stability;
-  if (std::optional<Plot> plot = r ? detail::stability_plot({{method.name(), *r}}) : std::nullopt)
+  if (std::optional<Plot> plot =
+          detail::stability_plot({{method.name(), result.parts.front().verdicts}}))
     findings.plots.push_back(std::move(*plot));
   if (findings.plots.empty()) message("there is no stability region to draw for " + method.name());
   write_with_warning(detail::results_of_one_job(

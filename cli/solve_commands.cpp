@@ -6,6 +6,7 @@
 #include <driftless/convergence/drift.hpp>
 #include <driftless/files/detail/output.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reference/reference.hpp>
 #include <driftless/reports/detail/commands/outputs.hpp>
@@ -150,6 +151,9 @@ int run_command(const Arguments& arguments) {
   if (trajectory) trajectory->finish();
   Json facts{{"steps", orbit->steps_taken()}, {"precision", orbit->precision().name()}};
   if (grid.last_step && result) facts["last_step"] = grid.last_step->text();
+  if (const auto parasite =
+          orbit->history() != nullptr ? orbit->history()->parasite() : std::nullopt)
+    facts["parasitic"] = detail::describe(*parasite);
   BigFloat t = orbit->time();
   if (!result) {
     facts["error"] = orbit->describe(result);

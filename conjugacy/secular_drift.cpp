@@ -193,7 +193,8 @@ void fit_slope(SecularDrift& drift) {
 }  // namespace
 
 bool fits_conjugacy_probe(const Scheme& scheme) {
-  return detail::runs_on_canonical_problems(scheme) && scheme.fits(detail::conjugacy_probe());
+  return !scheme.facts().memory.has_memory() && detail::runs_on_canonical_problems(scheme) &&
+         scheme.fits(detail::conjugacy_probe());
 }
 
 std::string SecularDrift::table() const {

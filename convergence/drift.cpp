@@ -6,6 +6,8 @@
 #include <driftless/convergence/detail/long_run/run_length.hpp>
 #include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/drift.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
@@ -69,6 +71,21 @@ struct Record {
   }
 };
 
+/// The formula `conserved` along a run. It has its first value after the scheme's first own step.
+struct ConservedFormula {
+  std::optional<BigFloat> first;
+  long double scale = 0;
+
+  /// Returns its change since then, and sets `first_value` at that step.
+  long double follow(detail::History& history, long double& first_value) {
+    const std::optional<detail::History::Conserved> now = history.conserved();
+    if (!now) return 0;
+    if (!first) first_value = first.emplace(now->value).to_long_double();
+    scale = now->scale;
+    return (now->value - *first).to_long_double();
+  }
+};
+
 std::vector<long double> first_values(const Problem& problem) {
   constexpr long bits = 128;
   std::vector<BigFloat> point;
@@ -86,20 +103,26 @@ std::vector<long double> first_values(const Problem& problem) {
 }  // namespace
 
 std::string to_string(Growth growth) {
-  constexpr std::array names{"rounding-level", "bounded", "random-walk", "linear",    "superlinear",
-                             "inconclusive",   "lost",    "blow-up",     "saturating"};
+  constexpr std::array names{"rounding-level", "bounded",      "random-walk", "linear",
+                             "superlinear",    "inconclusive", "lost",        "blow-up",
+                             "saturating",     "parasitic"};
   return names.at(static_cast<std::size_t>(growth));
 }
 
 Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid& grid,
                     Precision precision, const Progress& progress) {
   const auto orbit = scheme.orbit(problem, precision);
-  const std::vector<std::string> names = problem.invariants();
+  std::vector<std::string> names = problem.invariants();
+  const std::size_t declared = names.size();
+  const bool has_conserved = scheme.facts().memory.has_conserved(problem);
+  if (has_conserved) names.emplace_back("conserved");
   if (names.empty())
     throw InputError(problem.name() + " declares no invariant whose drift to follow");
 
   const long window_count = std::min(grid.steps, most_windows);
-  const std::vector<long double> values = first_values(problem);
+  std::vector<long double> values = first_values(problem);
+  values.resize(names.size());
+  ConservedFormula conserved;
   std::vector<Record> records(names.size());
   std::vector<long double> errors(names.size());
   std::vector<long double> scales(names.size());
@@ -107,7 +130,8 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
   Drift drift;
 
   const auto add_scales = [&] {
-    orbit->invariant_scales(scales);
+    if (declared > 0) orbit->invariant_scales(std::span(scales).first(declared));
+    if (has_conserved) scales.back() = std::max(conserved.scale, declared > 0 ? scales.front() : 0);
     for (std::size_t k = 0; k < names.size(); ++k)
       records[k].add_scale(scales[k], values[k], errors[k]);
   };
@@ -116,7 +140,8 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
     for (Record& record : records) record.windows.push_back(std::exchange(record.open, {}));
   };
   const auto observe = [&] {
-    orbit->invariant_errors(errors);
+    if (declared > 0) orbit->invariant_errors(std::span(errors).first(declared));
+    if (has_conserved) errors.back() = conserved.follow(*orbit->history(), values.back());
     for (std::size_t k = 0; k < names.size(); ++k) records[k].open.add(errors[k]);
     const bool closes = ++drift.steps * window_count >= (std::ssize(drift.times) + 1) * grid.steps;
     if (counter.wants(drift.steps)) counter.add(drift.steps, orbit->state());
@@ -138,6 +163,15 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
     yardsticks.overflowed = result.status == StepStatus::not_finite;
     drift.invariants.push_back(
         records[k].summary(names[k], drift.steps, precision, detail::solver_noise(scheme)));
+  }
+  if (const auto parasite =
+          orbit->history() != nullptr ? orbit->history()->parasite() : std::nullopt) {
+    drift.parasite = detail::describe(*parasite);
+    for (InvariantDrift& each : drift.invariants) {
+      if (each.growth == Growth::rounding_level || each.growth == Growth::bounded) continue;
+      each.growth = Growth::parasitic;
+      each.note.clear();
+    }
   }
   return drift;
 }

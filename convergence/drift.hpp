@@ -23,6 +23,8 @@ enum class Growth : std::uint8_t {
   blow_up,
   /// The error moves to one side, and levels off there.
   saturating,
+  /// A parasitic solution of a method with memory grows.
+  parasitic,
 };
 
 /// "rounding-level", "bounded", ...
@@ -48,9 +50,12 @@ struct Drift {
   long steps = 0;
   /// If a step failed: which, and why. The rest then covers the steps before it.
   std::string failure;
+  /// Set if a parasitic solution grows: from when, and how far.
+  std::string parasite = {};
 };
 
-/// Follows every invariant along one orbit, in memory that does not depend on its length.
+/// Follows every invariant along one orbit, in memory that does not depend on its length. If the
+/// scheme has a formula `conserved`, that comes last, under this name.
 Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid& grid,
                     Precision precision, const Progress& progress = {});
 

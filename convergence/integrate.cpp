@@ -5,6 +5,7 @@
 
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/files/detail/limits.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {
@@ -33,6 +34,14 @@ TimeGrid TimeGrid::until(const Constant& t_start, const Constant& t_end, const C
   return grid;
 }
 
+void detail::require_whole_steps(const TimeGrid& grid) {
+  if (!grid.last_step) return;
+  throw InputError(
+      fmt::format("a method with memory cannot take a shorter last step, and h = {} does not "
+                  "divide the interval; give a number of steps, or another h",
+                  grid.h.text()));
+}
+
 StepResult integrate(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
                      const std::function<void()>& observe, const Progress& progress) {
   using Clock = std::chrono::steady_clock;
@@ -44,6 +53,8 @@ StepResult integrate(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
     }
     return StepResult{};
   };
+  if (orbit.history() != nullptr && orbit.history()->has_memory())
+    detail::require_whole_steps(grid);
   orbit.start(problem, grid.h);
   const long whole = grid.steps - (grid.last_step ? 1 : 0);
   for (long batch = 1; orbit.steps_taken() < whole;) {

@@ -21,6 +21,11 @@ struct TimeGrid {
   static TimeGrid until(const Constant& t_start, const Constant& t_end, const Constant& h);
 };
 
+namespace detail {
+/// For a method with memory. Throws InputError if the last step is shorter than the others.
+void require_whole_steps(const TimeGrid& grid);
+}  // namespace detail
+
 /// Starts `orbit` at the problem's start and takes the steps. `observe`, if given, is called after
 /// each. A failure leaves the last good state in `orbit`.
 StepResult integrate(Orbit& orbit, const Problem& problem, const TimeGrid& grid,

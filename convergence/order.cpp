@@ -5,6 +5,7 @@
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/fitted/probe_variants.hpp>
 #include <driftless/convergence/detail/long_run/global_error.hpp>
+#include <driftless/convergence/detail/memory/memory_measurements.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/order.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
@@ -39,6 +40,40 @@ Convergence order_on(const Scheme& scheme, const Problem& problem, MeasureOption
     }
   }
   return local;
+}
+
+/// One step from the exact past does not see the starter. Nor does it see how carried stages go on
+/// from their initial values, so then only the global error counts.
+Measurement order_with_memory(const Scheme& scheme, const std::vector<Problem>& problems,
+                              const MeasureOptions& options) {
+  const MemoryFacts& memory = scheme.facts().memory;
+  Measurement measurement;
+  if (!memory.carries_stages) {
+    measurement =
+        measure_each(scheme, problems, options,
+                     [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
+                       return measure_local_order(restored, problems[k], each);
+                     });
+  }
+  const std::optional<int> local =
+      measurement.problems.empty() ? std::nullopt : measurement.order();
+  // The last probe is the one that depends on time, if any does.
+  std::vector<Problem> ends{problems.back()};
+  if (memory.carries_stages && problems.size() > 1) ends.push_back(problems.front());
+  for (Convergence& global :
+       measure_each(scheme, ends, options,
+                    [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
+                      return order_of_short_runs(restored, ends[k], each);
+                    })
+           .problems) {
+    if (global.order && local && global.order < local && memory.starter)
+      global.note =
+          fmt::format("the starter limits the global order; the local error has order {}", *local);
+    // With an exact start, Dahlquist's theorem settles what these runs leave open.
+    if (global.order || memory.starter || memory.carries_stages)
+      measurement.problems.push_back(std::move(global));
+  }
+  return measurement;
 }
 
 /// The series resolves higher orders and smaller faults than a fit in double does.
@@ -88,6 +123,7 @@ Measurement measure_order(const Scheme& scheme, const MeasureOptions& options) {
 
 Measurement detail::measure_order_by_steps(const Scheme& scheme, const MeasureOptions& options) {
   const std::vector<Problem> problems = problems_for(scheme, options);
+  if (scheme.facts().memory.has_memory()) return order_with_memory(scheme, problems, options);
   Measurement measurement =
       measure_each(scheme, problems, options,
                    [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {

@@ -63,6 +63,7 @@ detail::ProblemClass detail::class_of(const Method& method) {
 void detail::require_fit(const Method& method, const Problem& problem) {
   method.data().family->require_fit(problem);
   require_class(problem, method.data().needs);
+  if (const std::optional<Method>& starter = method.data().starter) require_fit(*starter, problem);
 }
 
 std::vector<std::string> catalogue_methods() { return detail::catalogue_names(); }

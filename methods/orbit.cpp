@@ -6,6 +6,7 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/methods/orbit.hpp>
 
 namespace driftless {
@@ -36,8 +37,10 @@ std::string Orbit::describe(const StepResult& failure) const {
   const std::string residual =
       failure.residual == 0 ? ""
                             : fmt::format(" (residual {})", detail::scientific(failure.residual));
-  return fmt::format("step {} from t = {:g} failed: {}{}", steps_taken() + 1, time().to_double(),
-                     causes.at(static_cast<std::size_t>(failure.status)), residual);
+  const auto parasite = history() != nullptr ? history()->parasite() : std::nullopt;
+  return fmt::format("step {} from t = {:g} failed: {}{}{}", steps_taken() + 1, time().to_double(),
+                     causes.at(static_cast<std::size_t>(failure.status)), residual,
+                     parasite ? "; " + detail::describe(*parasite) : "");
 }
 
 long double distance(std::span<const BigFloat> a, std::span<const BigFloat> b) {

@@ -11,6 +11,10 @@
 
 namespace driftless {
 
+namespace detail {
+class History;
+}
+
 /// A stepper at work on a problem, with its scalar type hidden, so that each measurement is
 /// written and compiled once. Time is t0 + n h, and the state is summed with compensation,
 /// unless the stepper is a user's code that forms the state itself.
@@ -26,7 +30,8 @@ class Orbit {
   virtual void start(const BigFloat& t, std::span<const BigFloat> x, const BigFloat& h) = 0;
   /// From the problem's own start.
   void start(const Problem& problem, const Constant& h);
-  /// Goes on from the present state at time `t`, with another step size.
+  /// Goes on from the present state at time `t`, with another step size. A method with memory
+  /// starts anew there.
   virtual void resize_step(const BigFloat& t, const BigFloat& h) = 0;
 
   /// Stops at the first failure, and then holds the last good state.
@@ -43,6 +48,9 @@ class Orbit {
   virtual void invariant_errors(std::span<long double> errors) = 0;
   /// |psi| + sum of |x_i dpsi/dx_i| + |t dpsi/dt|: times epsilon, what rounding does to each.
   virtual void invariant_scales(std::span<long double> scales) = 0;
+
+  /// Null unless the method has memory, or a formula `conserved`.
+  [[nodiscard]] virtual detail::History* history() const { return nullptr; }
 
   /// Names the step that failed, its time, the cause and the residual.
   [[nodiscard]] std::string describe(const StepResult& failure) const;

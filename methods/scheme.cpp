@@ -47,7 +47,7 @@ Scheme::Scheme(const Method& method, std::map<Precision, MethodOrbit> orbits)
                 [&](const Problem& probe) { return !detail::is_in(probe, method.data().needs); });
   facts_ = std::make_shared<const detail::SchemeFacts>(detail::SchemeFacts{
       method.description(), method.warnings(), detail::digest(method.data().source),
-      method.data().noise, family.sees_invariants, family.step, family.solver});
+      method.data().noise, family.sees_invariants, family.step, family.solver, family.memory});
 }
 
 Scheme::Scheme(std::string name, const Claims& claims, std::map<Precision, OrbitFactory> factories)

@@ -10,6 +10,10 @@
 
 namespace driftless {
 
+namespace detail {
+class History;
+}
+
 /// One step of size h from (t, x). It writes the increment, not the new state, so that the caller
 /// can sum with compensation. The step size h may be negative, and calls need not follow one orbit.
 template <class S, class Real>
@@ -31,6 +35,9 @@ class AnyStepper {
                           std::span<Real> increment) = 0;
   /// A stepper that forms the new state itself keeps it here, where it replaces the caller's sum.
   [[nodiscard]] virtual std::span<const Real> own_state() const { return {}; }
+  /// Null unless the method has memory. Such a stepper goes on from its last step if it is called
+  /// at the end of that, with the same h, and otherwise starts anew.
+  virtual detail::History* history() { return nullptr; }
 };
 
 /// Throws InputError if the method does not fit. The library holds this for the built-in scalars;

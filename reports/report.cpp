@@ -84,8 +84,9 @@ std::string remarks_on(const Check& check, const std::string& expected_label) {
   if (const std::string note = rounding_note(check); !note.empty() && !is_unsettled(check))
     text = one_line(note) + '\n';
   if (!is_unsettled(check) && !is_unchecked_claim(check) && !is_known_failure(check)) {
-    for (const char* code : {reason::NoSeries::code, reason::NearMiss::code,
-                             reason::FewerDigits::code, reason::LimitedByStart::code}) {
+    for (const char* code :
+         {reason::NoSeries::code, reason::NearMiss::code, reason::FewerDigits::code,
+          reason::LimitedByStart::code, reason::LimitedByStarter::code}) {
       if (const Verdict::Remark* hint = find_remark(check, code))
         text += one_line(check.name + ": " + hint->text) + '\n';
     }

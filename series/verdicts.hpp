@@ -80,6 +80,25 @@ struct StabilityFunction {
   std::vector<Rational> numerator_values = {}, denominator_values = {};
 };
 
+/// Of a method with memory. The rest of its verdicts are those of its underlying one-step method.
+struct MultistepFacts {
+  /// Its first characteristic polynomial meets the root condition.
+  bool zero_stable = false;
+
+  /// The rest is for a linear multistep method only. These are its alpha and beta.
+  std::vector<double> rho = {}, sigma = {};
+  /// C_(p+1)/sigma(1), as a fraction if the coefficients are.
+  std::string error_constant = {};
+  /// The angle of A(alpha)-stability in degrees; empty if there is none.
+  std::optional<double> a_alpha = std::nullopt;
+  /// Every root tends to 0 as z tends to infinity.
+  bool damps_at_infinity = false;
+
+  [[nodiscard]] bool is_linear() const { return !rho.empty(); }
+  [[nodiscard]] bool a_stable() const { return a_alpha == 90; }
+  [[nodiscard]] bool l_stable() const { return a_stable() && damps_at_infinity; }
+};
+
 struct SeriesVerdicts {
   int checked_to = 0;
   /// The digits of the arithmetic; empty if it was rational throughout.
@@ -119,6 +138,7 @@ struct SeriesVerdicts {
   /// Every verdict is for q' = f(p), p' = g(q, t); and with the second, for affine f.
   bool is_for_separable_problems = false;
   bool is_for_quadratic_kinetic_energy = false;
+  std::optional<MultistepFacts> multistep = std::nullopt;
 };
 
 }  // namespace driftless

@@ -71,7 +71,8 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
     row.push_back(findings.checks.back().obtained);
     const TimeGrid grid = TimeGrid::until(problem.t_start(), run.t_end, run.steps.front());
     const Drift drift = measure_drift(scheme, problem, grid, run.precision, progress);
-    for (const InvariantDrift& each : drift.invariants) {
+    for (const InvariantDrift& each :
+         std::span(drift.invariants).first(problem.invariants().size())) {
       row.push_back(!drift.failure.empty() ? drift.failure
                                            : fmt::format("{}, {}", scientific(each.max_error, 2),
                                                          to_string(each.growth)));
@@ -79,7 +80,8 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   }
 
   row.emplace_back("does not apply");
-  if (fits_conjugacy_probe(scheme) || needs_separable(scheme)) {
+  if (fits_conjugacy_probe(scheme) || needs_separable(scheme) ||
+      scheme.facts().memory.has_memory()) {
     Subject in_general(scheme, {.measure = {.progress = progress},
                                 .effort = quick ? Effort::quick : Effort::usual});
     Finding conjugacy = judge(in_general, properties::conjugacy());
@@ -103,12 +105,10 @@ void plan_stability(StudyPlan& plan, const std::vector<Scheme>& schemes,
   }
   if (methods.empty()) return;
   plan.add({"all methods", "stability regions", inputs, [methods](const Progress&) {
-              std::vector<std::pair<std::string, StabilityFunction>> functions;
+              std::vector<std::pair<std::string, SeriesVerdicts>> functions;
               for (const auto& [label, method] : methods) {
                 try {
-                  if (const std::optional<StabilityFunction> r =
-                          analyse_series(method, 1).stability)
-                    functions.emplace_back(label, *r);
+                  functions.emplace_back(label, analyse_series(method, 1));
                 } catch (const InputError&) {
                   continue;  // Its row in the table says why it has no series.
                 }
@@ -169,6 +169,8 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   std::vector<std::string> subjects;
   for (const Scheme& scheme : schemes) {
     if (!scheme.facts().solver) static_cast<void>(scheme.orbit(problem, precision));
+    if (scheme.facts().memory.has_memory())
+      require_whole_steps(TimeGrid::until(problem.t_start(), run.t_end, steps[subjects.size()]));
     plan.note_warnings(scheme);
     if (const std::optional<Method>& method = scheme.method()) {
       std::vector<Table> own = section_on(*method, "", "").definition;

@@ -62,8 +62,12 @@ void read_figure_details(Figure& figure, Settings& settings, const std::vector<S
   if (figure.kind > Kind::time && figure.steps.size() > 1)
     settings.at("h").fail("this kind of figure takes one step size");
   for (const Constant& h : figure.steps) {
-    settings.at("h").locate(
-        [&] { return TimeGrid::until(figure.problem.t_start(), figure.t_end, h); });
+    settings.at("h").locate([&] {
+      const TimeGrid grid = TimeGrid::until(figure.problem.t_start(), figure.t_end, h);
+      if (std::ranges::any_of(schemes,
+                              [](const Scheme& each) { return each.facts().memory.has_memory(); }))
+        require_whole_steps(grid);
+    });
   }
   if (figure.kind == Kind::drift) figure.invariant = settings.invariant(figure.problem);
   if (figure.kind == Kind::error) figure.log_time = settings.flag("log_time");

@@ -49,8 +49,8 @@ Findings examine(Subject subject, const std::string& name) {
   for (const Finding& finding : all) add_finding(name, finding, findings);
   if (!is_complete)
     findings.checks.emplace_back(out_of_time(make_check(name, "properties"))).expected = "a result";
-  if (const SeriesVerdicts* series = subject.series(); series != nullptr && series->stability) {
-    if (std::optional<Plot> plot = stability_plot({{name, *series->stability}}))
+  if (const SeriesVerdicts* series = subject.series(); series != nullptr) {
+    if (std::optional<Plot> plot = stability_plot({{name, *series}}))
       findings.plots.push_back(std::move(*plot));
   }
   return findings;

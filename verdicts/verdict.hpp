@@ -30,6 +30,7 @@ struct Verdict {
     long_run,
     runs_on_trees,
     trials,
+    recurrence,
   };
 
   struct Route {

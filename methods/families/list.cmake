@@ -15,6 +15,7 @@ set(driftless_families
   linearly_implicit
   projection
   multiplier
+  multistep
   stages
   equations
   program

@@ -213,6 +213,7 @@ void Theory::analyse(SeriesVerdicts& verdicts) {
   set_scope(verdicts);
   if (const std::optional<Amplification> r = amplification())
     verdicts.stability = stability_function(*r);
+  verdicts.multistep = multistep();
   if (StageAlgebra* algebra = stages()) verdicts.stages = algebra->facts();
 }
 

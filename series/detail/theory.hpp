@@ -78,6 +78,7 @@ class Theory {
   /// An order that follows without trees.
   virtual int proven_order() { return 0; }
   virtual std::optional<Amplification> amplification() { return std::nullopt; }
+  virtual std::optional<MultistepFacts> multistep() { return std::nullopt; }
   /// Null unless the method is one tableau or one matrix M.
   virtual StageAlgebra* stages() { return nullptr; }
 

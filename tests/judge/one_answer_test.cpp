@@ -44,6 +44,7 @@ constexpr std::array of_each_family{
     Known{"linearly-implicit-dg", 4, false, false, true},
     Known{"projection", 4, false, false, true},
     Known{"multiplier", 2, false, false, true},
+    Known{"milne-simpson", 4, true, false, false},
     Known{"ros3p", 3, false, false, false},
     Known{"multiplier-rigid-body", 2, true, false, true},
 };

@@ -145,6 +145,13 @@ void diagnose(Subject& subject, std::span<Finding> findings) {
   const std::optional<Method>& method = subject.scheme().method();
   // Each search is about the method in general.
   if (!method || subject.measure().problem || subject.solver() != nullptr) return;
+  // These rows have their cause already, and no coefficient is to blame for it.
+  if (std::ranges::any_of(findings, [](const Finding& finding) {
+        return finding.exact.has<reason::LimitedByStarter>() ||
+               (finding.measured && finding.measured->has<reason::NotZeroStable>() &&
+                finding.claimed && finding.exact.shown.implies(*finding.claimed));
+      }))
+    return;
   search_repairs(*method, findings, subject.measure().progress);
   within_budget(*method, [&] { search_needs(subject, *method, findings); });
   std::size_t searched = 0;

@@ -26,7 +26,9 @@ void conclude(Finding& finding) {
 
   if (!finding.claimed && finding.answer().is_below(property.least_of_use)) {
     finding.status = Status::fail;
-    finding.reasons.emplace_back(reason::Inconsistent{});
+    const bool is_unstable = finding.measured && finding.measured->has<reason::NotZeroStable>();
+    if (property.scale == Scale::order && !is_unstable)
+      finding.reasons.emplace_back(reason::Inconsistent{});
   }
   if (finding.claimed && finding.claimed->is_below(finding.answer()) &&
       property.scale == Scale::order)
@@ -47,8 +49,8 @@ void conclude(Finding& finding) {
 /// Without an exact route, a user cannot see that only a dependence on t breaks the claim.
 void note_time_dependence(Finding& finding, const std::vector<Problem>& probes) {
   const auto* measurement = finding.measured_as<Measurement>();
-  if (measurement == nullptr || finding.exact.source != Source::none || !finding.claimed ||
-      !finding.falls_short())
+  if (measurement == nullptr || finding.measured->has<reason::NotZeroStable>() ||
+      finding.exact.source != Source::none || !finding.claimed || !finding.falls_short())
     return;
   const Measurement autonomous = part_on(*measurement, probes, {ProblemClass::autonomous});
   if (!autonomous.problems.empty() && level_of(autonomous.decisive()).implies(*finding.claimed))
@@ -88,6 +90,7 @@ void gather_evidence(Subject& subject, Finding& finding) {
   if (property.exact && subject.takes_exact_route()) finding.exact = property.exact(subject);
   if (property.probes) apply_scope(finding.exact, subject.problem_class(), probes);
   if (takes_steps(subject, finding)) finding.measured = measure(subject, finding, probes);
+  apply_memory(subject, finding);
   if (!finding.measured) return;
   compare_within_scope(finding.exact, *finding.measured, probes);
   apply_resolution(subject, finding.exact, *finding.measured);

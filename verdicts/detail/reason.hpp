@@ -58,7 +58,10 @@ struct Lacks {
     dense_output,
     probe,
     single_steps,
-    whole_solves
+    whole_solves,
+    one_step_map,
+    secular_drift,
+    conserved_formula
   };
   Part part;
 };
@@ -179,6 +182,34 @@ struct FewerDigits {
   int printed;
 };
 
+// What a method with memory adds.
+
+struct RootCondition {
+  static constexpr const char* code = "root-condition";
+};
+
+/// So its order is that of its local error only.
+struct NotZeroStable {
+  static constexpr const char* code = "not-zero-stable";
+};
+
+struct LimitedByStarter {
+  static constexpr const char* code = "limited-by-starter";
+  int starter_order;
+  int own_order;
+};
+
+/// The series does not see the initial values of carried stages.
+struct CarriesStages {
+  static constexpr const char* code = "carries-stages";
+};
+
+/// Empty if the method is not A(alpha)-stable for any angle.
+struct StabilityAngle {
+  static constexpr const char* code = "stability-angle";
+  std::optional<double> degrees;
+};
+
 // What runs of a whole solver have shown.
 
 struct FailingCall {
@@ -282,7 +313,8 @@ using Any =
                  DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
                  SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits,
                  HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration, FailingCall,
-                 WhereToLook, WrongTree, VariableOrder, OnlyLowerBound, LimitedByStart, NotTried>;
+                 WhereToLook, WrongTree, VariableOrder, OnlyLowerBound, LimitedByStart, NotTried,
+                 RootCondition, NotZeroStable, LimitedByStarter, CarriesStages, StabilityAngle>;
 
 }  // namespace reason
 

@@ -1,6 +1,7 @@
 #include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/verdicts/detail/judge.hpp>
 #include <driftless/verdicts/detail/rules.hpp>
 
 namespace driftless::detail {
@@ -89,6 +90,38 @@ void apply_resolution(Subject& subject, const Evidence& exact, Evidence& measure
   if (measurement != nullptr && measurement->decisive().is_faint && order &&
       exact.level.lowest() >= *order + convincing_orders)
     overrule(measured, Level::every(), reason::SettledBySeries{exact.level.lowest() - *order});
+}
+
+void apply_memory(Subject& subject, Finding& finding) {
+  const MemoryFacts& memory = subject.memory();
+  if (!memory.has_memory() || finding.property->conditions != ConditionKind::order) return;
+  Evidence& exact = finding.exact;
+  const bool has_series = exact.source != Source::none;
+  if (judge(subject, properties::zero_stability(), std::nullopt).answer().holds() == false) {
+    if (has_series) exact.level = Level::exactly(0);
+    if (finding.measured) overrule(*finding.measured, Level::exactly(0), reason::NotZeroStable{});
+    if (!finding.measured) exact.reasons.emplace_back(reason::NotZeroStable{});
+    return;
+  }
+  if (memory.carries_stages && has_series) {
+    exact.level = exact.level.or_less();
+    if (finding.measured_level() != exact.shown)
+      exact.reasons.emplace_back(reason::CarriesStages{});
+  }
+  const std::optional<int> own = exact.shown.order();
+  if (!memory.starter || !has_series) return;
+  Subject starter(subject.scheme().with_method(*memory.starter),
+                  {.measure = subject.measure(), .routes = Routes::exact_first});
+  const Level of_starter = judge(starter, properties::order(), std::nullopt).answer();
+  if (of_starter.lowest() + 1 >= exact.shown.highest()) return;
+  const std::optional<int> q = of_starter.order();
+  if (!q || !own) {
+    exact.level = exact.level.or_less();
+    return;
+  }
+  exact.level = memory.carries_stages ? Level::exactly(*q + 1).or_less() : Level::exactly(*q + 1);
+  exact.shown = Level::exactly(*q + 1);
+  exact.reasons = {reason::LimitedByStarter{*q, *own}};
 }
 
 void apply_other_causes(const Subject& subject, Finding& finding) {

@@ -19,4 +19,8 @@ void apply_resolution(Subject& subject, const Evidence& exact, Evidence& measure
 /// has not converged, refutes no claim.
 void apply_other_causes(const Subject& subject, Finding& finding);
 
+/// The order of a method with memory is that of its runs. It is 0 without zero-stability, and at
+/// most q + 1 with a starter of order q.
+void apply_memory(Subject& subject, Finding& finding);
+
 }  // namespace driftless::detail

@@ -1,5 +1,6 @@
 #include <driftless/convergence/detail/fitted/observed_series.hpp>
 #include <driftless/convergence/detail/fitted/probe_variants.hpp>
+#include <driftless/convergence/detail/memory/memory_measurements.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
 #include <driftless/files/detail/limits.hpp>
@@ -77,6 +78,14 @@ const Measurement& Subject::order() {
 const Measurement& Subject::symplecticity() {
   if (!symplecticity_) symplecticity_ = measure_symplecticity(scheme_, measure());
   return *symplecticity_;
+}
+
+std::optional<bool> Subject::measured_zero_stability() {
+  if (!memory().has_memory()) return true;
+  if (!zero_stable_)
+    zero_stable_ =
+        measure_zero_stability(restored_or_typed(scheme_, measure().progress), measure().progress);
+  return *zero_stable_;
 }
 
 const SeriesVerdicts* Subject::series() { return expand(Depth::all); }
@@ -181,6 +190,13 @@ Evidence geometric_evidence(Subject& subject, std::optional<ExactVerdict> Series
 
 Evidence stability_evidence(Subject& subject, bool StabilityFunction::* which) {
   const SeriesVerdicts* series = subject.series();
+  if (series != nullptr && series->multistep && series->multistep->is_linear()) {
+    const MultistepFacts& facts = *series->multistep;
+    return {.source = Source::criterion,
+            .shown = Level::of(which == &StabilityFunction::a_stable ? facts.a_stable()
+                                                                     : facts.l_stable()),
+            .reasons = {reason::StabilityAngle{facts.a_alpha}}};
+  }
   if (series == nullptr || !series->stability)
     return no_evidence(reason::Lacks{reason::Lacks::Part::stability_function});
   return {.source = Source::criterion,

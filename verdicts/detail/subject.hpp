@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <driftless/methods/detail/core/companion.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/verdicts/detail/solver_subject.hpp>
 
 namespace driftless::detail {
@@ -66,6 +67,10 @@ class Subject {
   /// Why a series that was sought has not been found.
   [[nodiscard]] const std::optional<reason::NoSeries>& no_series() const { return no_series_; }
 
+  [[nodiscard]] const MemoryFacts& memory() const { return scheme_.facts().memory; }
+  /// By steps; empty if they do not tell. It is true for every one-step method.
+  std::optional<bool> measured_zero_stability();
+
   /// Set if verdicts are those of a restored method.
   const std::optional<reason::Rounded>& rounding();
 
@@ -95,6 +100,7 @@ class Subject {
   Depth depth_ = Depth::none;
   std::optional<SeriesVerdicts> series_;
   std::optional<reason::NoSeries> no_series_;
+  std::optional<std::optional<bool>> zero_stable_;
   bool knows_rounding_ = false;
   std::optional<reason::Rounded> rounding_;
   std::map<CompanionKind, std::unique_ptr<Subject>> companions_;

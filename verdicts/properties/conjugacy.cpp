@@ -17,6 +17,8 @@ bool affords_secular_drift(const Subject& subject) {
 
 std::optional<Evidence> measured_conjugacy(Subject& subject) {
   const Scheme& scheme = subject.scheme();
+  if (subject.memory().has_memory())
+    return no_evidence(reason::Lacks{reason::Lacks::Part::secular_drift});
   if (subject.symplecticity().vanishes())
     return Evidence{.source = Source::vanishing_defect,
                     .shown = Level::every(),

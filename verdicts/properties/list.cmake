@@ -9,12 +9,14 @@ set(driftless_properties
   embedded_order:embedded_order:integer
   dense_order:dense_order:integer
   stage_order:stage_order:integer
+  zero_stability:zero_stable:boolean
   a_stability:a_stable:boolean
   l_stability:l_stable:boolean
   symmetry:symmetric:boolean
   energy
   quadratic_invariants
   invariants
+  conserved:conserved:boolean
   symplecticity:symplectic:boolean
   conjugacy:conjugate_symplectic_order:integer_or_every
   drift

@@ -22,6 +22,8 @@ bool carries_time(const std::optional<Method>& method) {
 /// evaluate f at different times, whatever the symmetry of the formulas. Only autonomous problems
 /// can then tell.
 Evidence measured_symmetry(Subject& subject) {
+  if (subject.memory().carries_stages)
+    return no_evidence(reason::Lacks{reason::Lacks::Part::one_step_map});
   const Scheme& scheme = subject.scheme();
   const std::vector<Problem> probes = subject.probes();
   std::vector<Problem> autonomous = probes;

@@ -28,7 +28,12 @@ const Property& properties::symplecticity() {
           [](Subject& subject) {
             return geometric_evidence(subject, &SeriesVerdicts::pseudo_symplectic);
           },
-      .measured = [](Subject& subject) { return evidence_of(subject.symplecticity()); },
+      .measured =
+          [](Subject& subject) {
+            return subject.memory().carries_stages
+                       ? no_evidence(reason::Lacks{reason::Lacks::Part::one_step_map})
+                       : evidence_of(subject.symplecticity());
+          },
       .conditions = ConditionKind::symplecticity,
       .has_suspects = true,
   };

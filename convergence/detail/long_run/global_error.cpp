@@ -4,10 +4,12 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/detail/long_run/global_error.hpp>
+#include <driftless/convergence/detail/memory/memory_measurements.hpp>
 #include <driftless/convergence/detail/one_step/ladder.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/slope.hpp>
 #include <driftless/convergence/integrate.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
@@ -58,6 +60,13 @@ class GlobalErrors {
       exponent = std::min(exponent, survey_->places.front().step_exponent);
     const double span = std::abs((t_end_ - problem_.t_start()).to_double());
     return 2 * static_cast<int>(std::clamp(std::log2(span) - exponent - 3, 0.0, most_doublings));
+  }
+
+  /// The steps of a start must be few among those of a run. The number is even for a method with
+  /// memory, so that a parasitic root at -1 keeps its sign.
+  [[nodiscard]] long fewest_steps() const {
+    const std::size_t states = scheme_.facts().memory.states;
+    return states > 1 ? 2 * static_cast<long>(states) : 1;
   }
 
   /// False once the error has sunk into the rounding of the widest scalar.
@@ -186,7 +195,7 @@ void halve_until_settled(GlobalErrors& errors, const Constant& span, std::option
   int settled = 0;
   for (int k = first; k < first + most_samples && errors.work < most_work / 2; ++k) {
     // There are 2, 3, 4, 6, 8, 12, ... steps, since in double the errors that count are few.
-    if (!errors.add(span / ((2L + k % 2) << (k / 2)))) break;
+    if (!errors.add(span / (errors.fewest_steps() * ((2L + k % 2) << (k / 2))))) break;
     settled = result.order && result.order >= local ? settled + 1 : 0;
     if (settled == (result.order == local ? patience_at_local_order : patience)) break;
     if (errors.work > modest_work && settles_by_extrapolation()) return;
@@ -221,9 +230,18 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
   if ((t_end - problem.t_start()).is_zero())
     throw InputError("the end time must differ from the start time");
   GlobalErrors errors(scheme, problem, t_end, options);
+  const MemoryFacts& memory = scheme.facts().memory;
+  std::string limit;
   const auto local_order = [&]() -> std::optional<int> {
-    if (!cross_check) return std::nullopt;
-    return measure_local_order(scheme, problem, {{}, {}, options.progress, t_end}).order;
+    if (!cross_check || memory.carries_stages) return std::nullopt;
+    const std::optional<int> own =
+        measure_local_order(scheme, problem, {{}, {}, options.progress, t_end}).order;
+    const std::optional<int> starter = order_of_starter(scheme, problem, options);
+    if (!own || !starter || *starter + 1 >= *own) return own;
+    limit = fmt::format(
+        "the starter, of order {}, limits the global order; the local error has order {}", *starter,
+        *own);
+    return *starter + 1;
   };
   Convergence& result = errors.result;
   std::optional<int> local;
@@ -235,8 +253,9 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
     for (const Constant& h : steps) errors.add(h);
     follow_trend_of_slopes(result, local_order);
     // Steps of the user's choice may show a reduced order, but an error that stays is no order.
-    if (result.order == 0) local = local_order();
+    if (result.order == 0 || memory.starter) local = local_order();
   }
+  if (result.order && !limit.empty()) result.note = limit;
   if (result.order && result.order < local) {
     result.note = fmt::format(
         "the slope is {} at these steps, but the local error has order {}, so they are too "

@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include <driftless/convergence/detail/one_step/defect.hpp>
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
 #include <driftless/numerics/detail/work.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
@@ -51,10 +53,83 @@ Defect::Value area_change(const Problem& problem, const Site& site, Matrix<BigFl
   return value;
 }
 
+/// How many earlier states a step of the orbit takes.
+std::size_t depth_of(const Orbit& orbit) {
+  return orbit.history() != nullptr ? orbit.history()->depth() : 0;
+}
+
+/// The increments by which the exact flow has come to the site, the latest first.
+History::Past exact_past(const Site& site, const BigFloat& h, std::size_t depth) {
+  History::Past past;
+  std::vector<BigFloat> later(site.x.size());
+  std::vector<BigFloat> earlier;
+  for (std::size_t j = 1; site.flow && j <= depth; ++j) {
+    site.flow->increment(BigFloat(h, site.t.bits()) * Rational(-static_cast<long>(j)), earlier);
+    for (std::size_t i = 0; i < later.size(); ++i) later[i] -= earlier[i];
+    past.push_back(std::exchange(later, earlier));
+  }
+  return past;
+}
+
+/// A step, and then the one with -h that has the same states in reverse. That must end at the
+/// oldest.
+std::optional<Defect::Value> reversal(Orbit& orbit, const Problem& /*problem*/, const Site& site,
+                                      const BigFloat& h) {
+  if (!step_from(orbit, site, h)) return std::nullopt;
+  History::Past increments = exact_past(site, h, depth_of(orbit));
+  increments.insert(increments.begin(), orbit.increment());
+  Defect::Value value{increments.back(), largest(site.x) + largest(orbit.state())};
+  increments.pop_back();
+  std::vector<BigFloat> x = site.x;
+  for (std::size_t j = 0; j < increments.size(); ++j) {
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      increments[j][i] = -increments[j][i];
+      if (j > 0) x[i] += increments[j][i];
+    }
+  }
+  std::ranges::reverse(increments);
+  orbit.start(site.t - BigFloat(h, site.t.bits()) * Rational(std::ssize(increments) - 1), x, -h);
+  orbit.history()->set_past(increments, {});
+  if (!orbit.advance(1)) return std::nullopt;
+  const std::vector<BigFloat> back = orbit.increment();
+  for (std::size_t i = 0; i < back.size(); ++i) value.components[i] += back[i];
+  return value;
+}
+
+/// The changes of some invariants over the first steps from a site.
+std::optional<Defect::Value> invariant_changes(const std::vector<std::size_t>& chosen, long steps,
+                                               Orbit& orbit, const Problem& problem,
+                                               const Site& site, const BigFloat& h) {
+  if (!step_from(orbit, site, h)) return std::nullopt;
+  std::vector<BigFloat> point = site.x;
+  point.push_back(site.t);
+  const ProblemData& data = problem.data();
+  std::vector<NodeId> roots;
+  roots.reserve(chosen.size());
+  for (const std::size_t k : chosen) roots.push_back(data.invariants[k].node);
+  const std::vector<BigFloat> before = interpret(data.graph, roots, point, site.t.bits());
+  for (long step = 0; step < steps; ++step) {
+    if (step > 0 && !orbit.advance(1)) return std::nullopt;
+    std::vector<BigFloat> change = orbit.increment();
+    change.push_back(h);
+    for (std::size_t i = 0; i < point.size(); ++i) point[i] += change[i];
+  }
+  std::vector<long double> scales(data.invariants.size());
+  orbit.invariant_scales(scales);
+  Defect::Value value{interpret(data.graph, roots, point, site.t.bits())};
+  for (std::size_t k = 0; k < roots.size(); ++k) {
+    value.components[k] -= before[k];
+    value.scale = std::max(value.scale, scales[chosen[k]]);
+  }
+  return value;
+}
+
 }  // namespace
 
 bool step_from(Orbit& orbit, const Site& site, const BigFloat& h) {
   orbit.start(site.t, site.x, h);
+  if (depth_of(orbit) > 0 && site.flow)
+    orbit.history()->set_past(exact_past(site, h, depth_of(orbit)), {});
   return static_cast<bool>(orbit.advance(1));
 }
 
@@ -68,7 +143,9 @@ Defect local_error() {
             flow.increment(h, exact);
             Defect::Value value{
                 orbit.increment(), largest(site.x) + largest(exact),
-                truncation_margin * std::exp2l(flow.log_truncation(log_magnitude(h)))};
+                truncation_margin *
+                    std::exp2l(flow.log_truncation(
+                        log_magnitude(h) + std::log2(std::max<std::size_t>(depth_of(orbit), 1))))};
             for (std::size_t i = 0; i < exact.size(); ++i) value.components[i] -= exact[i];
             return value;
           },
@@ -76,8 +153,8 @@ Defect local_error() {
 }
 
 Defect symmetry_defect() {
-  return {[](Orbit& orbit, const Problem&, const Site& site,
-             const BigFloat& h) -> std::optional<Defect::Value> {
+  Defect defect{[](Orbit& orbit, const Problem&, const Site& site,
+                   const BigFloat& h) -> std::optional<Defect::Value> {
     if (!step_from(orbit, site, h)) return std::nullopt;
     Defect::Value value{orbit.increment(), largest(site.x) + largest(orbit.state())};
     orbit.resize_step(orbit.time(), -h);
@@ -86,6 +163,8 @@ Defect symmetry_defect() {
     for (std::size_t i = 0; i < back.size(); ++i) value.components[i] += back[i];
     return value;
   }};
+  defect.from_any_past = reversal;
+  return defect;
 }
 
 Defect step_increment() {
@@ -148,28 +227,10 @@ Defect symplecticity_defect_in_double(long double noise) {
 }
 
 Defect invariant_defect(const std::vector<std::size_t>& chosen) {
-  return {[=](Orbit& orbit, const Problem& problem, const Site& site,
-              const BigFloat& h) -> std::optional<Defect::Value> {
-    if (!step_from(orbit, site, h)) return std::nullopt;
-    const ProblemData& data = problem.data();
-    std::vector<long double> scales(data.invariants.size());
-    orbit.invariant_scales(scales);
-    std::vector<NodeId> roots;
-    long double scale = 0;
-    for (const std::size_t k : chosen) {
-      roots.push_back(data.invariants[k].node);
-      scale = std::max(scale, scales[k]);
-    }
-    std::vector<BigFloat> point = site.x;
-    point.push_back(site.t);
-    const std::vector<BigFloat> before = interpret(data.graph, roots, point, site.t.bits());
-    std::vector<BigFloat> change = orbit.increment();
-    change.push_back(h);
-    for (std::size_t i = 0; i < point.size(); ++i) point[i] += change[i];
-    Defect::Value value{interpret(data.graph, roots, point, site.t.bits()), scale};
-    for (std::size_t k = 0; k < roots.size(); ++k) value.components[k] -= before[k];
-    return value;
-  }};
+  // By the third step, carried stages no longer have their initial values.
+  constexpr long steps_with_memory = 3;
+  return {.at = std::bind_front(invariant_changes, chosen, 1),
+          .from_any_past = std::bind_front(invariant_changes, chosen, steps_with_memory)};
 }
 
 DefectSampler::DefectSampler(Scheme scheme, Problem problem, Defect defect, Progress heartbeat,
@@ -179,7 +240,12 @@ DefectSampler::DefectSampler(Scheme scheme, Problem problem, Defect defect, Prog
       defect_(std::move(defect)),
       heartbeat_(std::move(heartbeat)),
       place_(std::move(place)),
-      top_(site_step_exponent(problem_, place_)) {}
+      top_(site_step_exponent(problem_, place_)) {
+  // The whole past must lie within the time scale, and comes from the flow.
+  const std::size_t depth = scheme_.facts().memory.states - 1;
+  top_ -= static_cast<int>(std::bit_width(depth));
+  defect_.needs_flow = defect_.needs_flow || depth > 0;
+}
 
 DefectSampler DefectSampler::with_defect(Defect defect) const {
   return {scheme_, problem_, std::move(defect), heartbeat_, place_};
@@ -202,7 +268,7 @@ std::optional<DefectSampler::Evaluation> DefectSampler::operator()(const BigFloa
                                                                    Precision precision) {
   if (heartbeat_) heartbeat_(0);
   std::unique_ptr<Orbit>& orbit = orbits_[precision];
-  if (!orbit) orbit = scheme_.orbit(problem_, precision);
+  if (!orbit) orbit = wrap_(scheme_.orbit(problem_, precision));
   std::shared_ptr<const std::vector<Site>>& sites = sites_[precision];
   if (!sites) {
     sites = place_ ? std::make_shared<const std::vector<Site>>(

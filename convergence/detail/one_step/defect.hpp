@@ -25,11 +25,19 @@ struct Defect {
     long double uncertainty = 0;
   };
 
+  using Formula =
+      std::function<std::optional<Value>(Orbit&, const Problem&, const Site&, const BigFloat& h)>;
+
   /// Empty if a step fails.
-  std::function<std::optional<Value>(Orbit&, const Problem&, const Site&, const BigFloat& h)> at;
+  Formula at;
   /// The fraction of the working digits that it keeps.
   double accuracy = 1;
   bool needs_flow = false;
+  /// For a method with memory: what vanishes, from any past, if the property holds exactly. Null if
+  /// there is nothing of the kind.
+  Formula from_any_past = nullptr;
+  /// `at` is such a formula itself, and is not about an underlying one-step method.
+  bool is_of_own_map = false;
 };
 
 Defect local_error();
@@ -44,7 +52,7 @@ Defect symplecticity_defect();
 /// The same for few digits, by differences of high order, for steps that are off by `noise`.
 Defect symplecticity_defect_in_double(long double noise);
 
-/// Takes one step from `site`. False if it fails.
+/// Takes one step from `site`. False if it fails. A method with memory gets the exact past.
 bool step_from(Orbit& orbit, const Site& site, const BigFloat& h);
 
 /// Evaluates a defect at the sites of a problem, or at one other place, in any of the scheme's
@@ -76,6 +84,10 @@ class DefectSampler {
   [[nodiscard]] const std::optional<Place>& place() const { return place_; }
   /// Another defect at the same points.
   [[nodiscard]] DefectSampler with_defect(Defect defect) const;
+  /// Its steps are taken by what this makes of each orbit of the scheme.
+  void wrap_orbits(std::function<std::unique_ptr<Orbit>(std::unique_ptr<Orbit>)> wrap) {
+    wrap_ = std::move(wrap);
+  }
 
  private:
   /// A place lies only near the orbit, and a scheme may be meant for the orbit's own level set.
@@ -88,6 +100,7 @@ class DefectSampler {
   Progress heartbeat_;
   std::optional<Place> place_;
   int top_;
+  std::function<std::unique_ptr<Orbit>(std::unique_ptr<Orbit>)> wrap_ = std::identity();
   std::map<Precision, std::unique_ptr<Orbit>> orbits_;
   std::map<Precision, std::shared_ptr<const std::vector<Site>>> sites_;
   std::map<Precision, Site> beside_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <driftless/convergence/detail/fitted/defect_fit.hpp>
+#include <driftless/convergence/detail/memory/memory_measurements.hpp>
 #include <driftless/convergence/detail/one_step/ladder.hpp>
 #include <driftless/convergence/detail/one_step/one_step.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
@@ -194,6 +195,21 @@ Convergence measure_defect(const Scheme& scheme, const DefectOnProblem& task,
       "the local error is too near rounding level for a vanishing defect to show anything");
 }
 
+/// A property that holds exactly is seen on the scheme's own map. Otherwise its order is that of
+/// the underlying one-step method.
+Convergence measure_defect_with_memory(const Scheme& scheme, const DefectOnProblem& task,
+                                       const MeasureOptions& options) {
+  if (!task.defect.from_any_past) return defect_of_underlying_method(scheme, task, options);
+  Convergence own =
+      measure_defect(scheme, {task.problem, {.at = task.defect.from_any_past}}, options);
+  if (own.vanishes) return own;
+  if (!scheme.facts().memory.carries_stages)
+    return defect_of_underlying_method(scheme, task, options);
+  own.order.reset();
+  own.note = "it carries stages, so no order is given for this defect";
+  return own;
+}
+
 Convergence order_at(const Scheme& scheme, const Problem& problem,
                      const std::optional<Place>& place, const MeasureOptions& options) {
   DefectSampler sampler(scheme, problem, local_error(), options.progress, place);
@@ -274,6 +290,20 @@ Measurement measure_defects(const Scheme& scheme, const std::vector<DefectOnProb
   std::vector<Problem> problems;
   problems.reserve(defects.size());
   for (const DefectOnProblem& task : defects) problems.push_back(task.problem);
+  if (scheme.facts().memory.has_memory() && !defects.empty() &&
+      !defects.front().defect.is_of_own_map) {
+    // A smooth past takes a hundred steps, so the first problem that shows the defect decides.
+    Measurement result;
+    for (std::size_t k = 0; k < defects.size() && (k == 0 || result.vanishes()); ++k) {
+      result.problems.push_back(
+          measure_each(scheme, {problems[k]}, options,
+                       [&](const Scheme& restored, std::size_t, const MeasureOptions& each) {
+                         return measure_defect_with_memory(restored, defects[k], each);
+                       })
+              .problems.front());
+    }
+    return result;
+  }
   return measure_each(scheme, problems, options,
                       [&](const Scheme& restored, std::size_t k, const MeasureOptions& each) {
                         return measure_defect(restored, defects[k], each);

@@ -20,13 +20,14 @@ constexpr int longest_stretch = 16 * steps_of_a_stretch;
 class HistoryRun {
  public:
   /// It has the state after each of `steps`.
-  HistoryRun(Bench& bench, const TreeBlock& block, const std::vector<int>& steps)
+  HistoryRun(Bench& bench, const TreeBlock& block, const std::vector<int>& steps,
+             double h = history_step)
       : block_(block),
-        trial_{block.problem(), {0}, {.rtol = 1, .atol = 1, .step = history_step}, HUGE_VAL},
+        trial_{block.problem(), {0}, {.rtol = 1, .atol = 1, .step = h}, HUGE_VAL},
         noise_(noise_on_trees(bench.solver())) {
     // An iteration may take a call for each variable, and one for each level of the tree.
     constexpr int calls_per_step = 1000;
-    for (const int n : steps) trial_.times.push_back(n * history_step);
+    for (const int n : steps) trial_.times.push_back(n * h);
     trial_.budget = static_cast<std::uint64_t>(calls_per_step * steps.back());
     attempt = bench.run(trial_);
   }
@@ -100,6 +101,21 @@ Trend trend_of(Bench& bench, const TreeBlock& block) {
   return Trend::unknown;
 }
 
+/// Whether b falls faster than h^m, as where a step has a linear operator of its own.
+bool falls_too_fast(Bench& bench, const TreeBlock& block) {
+  constexpr int n = 4 * steps_of_a_stretch;
+  const std::size_t top = block.members().size() - 1;
+  const HistoryRun coarse(bench, block, {n, 2 * n});
+  const HistoryRun fine(bench, block, {2 * n, 4 * n}, history_step / 2);
+  if (!coarse.attempt.run.has_finished() || !fine.attempt.run.has_finished()) return false;
+  const auto gain = [&](const HistoryRun& run) {
+    return std::abs(run.error(1, top) - run.error(0, top));
+  };
+  // One more power of h would give the factor 2.
+  return gain(coarse) > 1.5 * std::ldexp(gain(fine) + fine.noise(1, top),
+                                         TreeBlock::order_of(block.members()[top]) - 1);
+}
+
 /// The order of the steps after the start, as far as quadratures tell. On those, the errors of the
 /// start do not spread from smaller trees to larger ones.
 int order_on_quadratures(Bench& bench, int known) {
@@ -133,6 +149,8 @@ RunOrder order_with_history(Bench& bench) {
       const bool is_clear = ratio >= clearance_on_trees(bench.solver());
       const Trend trend = is_clear ? trend_of(bench, block) : Trend::unknown;
       if (trend == Trend::unknown) found.doubt = is_clear ? Doubt::no_trend : Doubt::small_error;
+      if (trend == Trend::growing && falls_too_fast(bench, smallest))
+        found.doubt = Doubt::no_b_series;
       if (trend != Trend::constant) return found;
       if (!from_start) from_start = found;
     }

@@ -13,6 +13,7 @@ FamilyFacts facts_built_on(const Method& of) {
   facts.variants.clear();
   facts.step_matrix = nullptr;
   facts.adjoint = nullptr;
+  facts.memory = {};
   return facts;
 }
 

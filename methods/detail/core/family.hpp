@@ -9,6 +9,7 @@
 
 #include <driftless/methods/coefficients.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
+#include <driftless/methods/detail/memory/memory_facts.hpp>
 #include <driftless/methods/method.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
 
@@ -71,6 +72,7 @@ struct FamilyFacts {
   bool carries_time = false;
   /// Set if it takes whole solves, and no single steps.
   std::shared_ptr<const WholeSolver> solver = nullptr;
+  MemoryFacts memory = {};
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

@@ -34,6 +34,8 @@ struct MethodData {
   std::vector<std::string> equations;
   std::shared_ptr<const AnyFamily> family;
   std::map<CompanionKind, Companion> companions;
+  /// That of a method with memory, which must fit a problem too.
+  std::optional<Method> starter;
   /// The class that its key `needs` names.
   ProblemClass needs;
   Claims claims;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <driftless/methods/detail/core/step_traits.hpp>
+#include <driftless/methods/detail/memory/memory_facts.hpp>
 #include <driftless/methods/detail/reading/rounding.hpp>
 #include <driftless/methods/scheme.hpp>
 
@@ -25,6 +26,7 @@ struct SchemeFacts {
   StepTraits step = {};
   /// Set if it takes whole solves, and no single steps.
   std::shared_ptr<const WholeSolver> solver = nullptr;
+  MemoryFacts memory = {};
 };
 
 /// Whether it uses more of a problem than the field, and so can keep H where S varies.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <driftless/files/detail/deadline.hpp>
+#include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/methods/orbit.hpp>
 #include <driftless/methods/stepper.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
@@ -23,7 +24,10 @@ class TypedOrbit final : public Orbit {
         increment_(x_),
         carry_(x_),
         first_(x_) {
-    if constexpr (std::same_as<S, AnyStepper<Real>>) own_state_ = stepper_->own_state();
+    if constexpr (std::same_as<S, AnyStepper<Real>>) {
+      own_state_ = stepper_->own_state();
+      history_ = stepper_->history();
+    }
   }
 
   [[nodiscard]] Precision precision() const override { return Precision::of<Real>(); }
@@ -44,7 +48,10 @@ class TypedOrbit final : public Orbit {
     t_ = origin_ = to_real<Real>(t);
     h_ = to_real<Real>(h);
     steps_at_origin_ = steps_;
+    if (history_ != nullptr) history_->restart();
   }
+
+  [[nodiscard]] History* history() const override { return history_; }
 
   StepResult advance(long steps) override {
     Deadline::check();
@@ -133,6 +140,7 @@ class TypedOrbit final : public Orbit {
 
   std::unique_ptr<S> stepper_;
   std::span<const Real> own_state_;
+  History* history_ = nullptr;
   Problem problem_;
   std::vector<Real> x_, increment_, carry_, first_, initial_;
   Real t_{}, h_{}, origin_{}, first_time_{};

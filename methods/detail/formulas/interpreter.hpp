@@ -10,7 +10,8 @@ namespace driftless::detail {
 
 /// Runs operation `i` on the values of an algebra, which has a function for each kind of operation.
 /// Each writes its result into its first argument, so that a stepper need not allocate. `values`
-/// has a place for every operation. The caller sets those of tau, of unknowns and of integrals.
+/// has a place for every operation. The caller sets those of tau, of unknowns, of
+/// earlier values and of integrals.
 template <class Algebra>
 void interpret_operation(const SchemeFormulas& formulas, std::size_t i, Algebra& algebra,
                          std::vector<typename Algebra::Value>& values) {
@@ -23,7 +24,7 @@ void interpret_operation(const SchemeFormulas& formulas, std::size_t i, Algebra&
   const auto& b = values[operation.b];
   // clang-format off
   switch (operation.kind) {
-    case tau: case unknown: case integral: return;
+    case tau: case unknown: case past: case carried: case integral: return;
     case constant: return algebra.constant(result, i);
     case h: return algebra.step_size(result);
     case x: return algebra.old_state(result);

@@ -24,6 +24,8 @@ struct SchemeFormulas {
     identity,
     tau,
     unknown,  ///< `detail` is its number
+    past,     ///< x[-j] - x, where `detail` is j
+    carried,  ///< a stage's value in the step before; `detail` is its number
     add,
     subtract,
     scale,    ///< the scalar `a` times `b`
@@ -53,7 +55,7 @@ struct SchemeFormulas {
   static bool has_operands(Kind kind) {
     using enum Kind;
     return kind != constant && kind != h && kind != x && kind != y && kind != identity &&
-           kind != tau && kind != unknown;
+           kind != tau && kind != unknown && kind != past && kind != carried;
   }
 
   struct Operation {
@@ -76,6 +78,12 @@ struct SchemeFormulas {
   [[nodiscard]] bool has(Kind kind) const {
     return std::ranges::count(operations, kind, &Operation::kind) > 0;
   }
+};
+
+/// Formulas beside those of the step, with the places of their results.
+struct SideFormulas {
+  SchemeFormulas formulas;
+  std::vector<std::size_t> results;
 };
 
 /// `constants` builds into `graph` and knows the file's parameters. Throws at the place of a fault.

@@ -56,6 +56,7 @@ class ImplicitStepper final : public AnyStepper<Real> {
     narrow_t_ = narrowed(t);
     narrow_h_ = narrowed(h);
     std::ranges::transform(x, narrow_state_.begin(), narrowed);
+    std::ranges::transform(wide_.equations->memory, narrow_.equations->memory.begin(), narrowed);
     if (!narrow_.begin(narrow_t_, narrow_state_, narrow_h_) || !narrow_.solve()) return false;
     for (std::size_t i = 0; i < wide_.z.size(); ++i) set_scaled(wide_.z[i], narrow_.z[i], 0);
     if (wide_.equations->adapt(wide_.z) == Adaptation::failed) return false;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include <driftless/numerics/detail/arithmetic.hpp>
 #include <driftless/numerics/detail/nonlinear/fixed_point_map.hpp>
@@ -55,6 +56,9 @@ class StepEquations : public FixedPointMap<Real> {
     std::ranges::copy(z.first(increment.size()), increment.begin());
     return {};
   }
+
+  /// What the step takes from earlier ones; see MemoryEquations.
+  std::vector<Real> memory;
 
  protected:
   virtual StepResult prepare() { return {}; }

@@ -75,8 +75,9 @@ void read_family(MethodReader& reader) {
 }
 
 bool holds_no_coefficient(const std::string& key) {
-  constexpr std::array common{"format",         "name",  "description", "family", "claims",
-                              "known_failures", "needs", "digits",      "of"};
+  constexpr std::array common{"format", "name",           "description", "family",
+                              "claims", "known_failures", "needs",       "digits",
+                              "of",     "starter",        "conserved_on"};
   return std::ranges::count(common, key) > 0 ||
          std::ranges::any_of(families(), [&](const FamilyEntries& family) {
            return std::ranges::count(family.setting_keys, key) > 0;

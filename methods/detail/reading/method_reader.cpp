@@ -170,9 +170,16 @@ std::vector<std::string> MethodReader::names(const std::string& key_name) {
 }
 
 Method MethodReader::underlying(const std::string& otherwise) {
-  constexpr std::size_t deepest = 16;
   const Entry entry = setting("of").value_or(Entry::given(method.name, "of", otherwise));
   if (entry.text().empty()) entry.fail("name the underlying method");
+  Method of = one_step_method(
+      entry, "a composition, an adjoint or a correction of its steps has no meaning");
+  underlying_ = entry.text();
+  return of;
+}
+
+Method MethodReader::one_step_method(const Entry& entry, const std::string& rule) {
+  constexpr std::size_t deepest = 16;
   if (depth_ >= deepest) {
     entry.fail(fmt::format("circular definition, or methods nested more than {} deep: '{}'",
                            deepest, entry.text()));
@@ -181,7 +188,8 @@ Method MethodReader::underlying(const std::string& otherwise) {
       entry.locate([&] { return read_method(entry.text(), surroundings_, rounding_, depth_ + 1); });
   if (data.family->facts().solver)
     entry.fail("a whole solver takes no single steps, so no method can be built on it");
-  underlying_ = entry.text();
+  if (data.family->facts().memory.has_memory())
+    entry.fail(fmt::format("{} has memory, and {}", data.name, rule));
   method.source += data.source;
   method.warnings.insert(method.warnings.end(), data.warnings.begin(), data.warnings.end());
   data.numbers = rounding_.numbers();

@@ -38,6 +38,8 @@ class MethodReader {
   std::vector<std::string> names(const std::string& key);
   /// The method named by `of`, or else `otherwise`.
   Method underlying(const std::string& otherwise);
+  /// The method that an entry names. `rule` says why it may have no memory.
+  Method one_step_method(const Entry& entry, const std::string& rule);
   /// The adjoint of the method that underlying() has read.
   Method adjoint_of_underlying();
   template <MethodFamily F>

@@ -18,9 +18,69 @@ struct EquationsText {
   Entry slope;
   std::map<std::string, Constant> parameters;
   std::optional<int> trusted_digits;
+  std::vector<Entry> initial;
+  std::optional<Entry> conserved;
+  /// The largest j of an index [-j] on a variable.
+  std::size_t depth = 0;
 };
 
-Tape build_slope(const EquationsText& text, const Problem& problem, Rounding& rounding) {
+/// Finds how far back the formulas go, and that each carried definition has a first value.
+void find_memory(EquationsText& text, const Problem& problem) {
+  std::vector<Entry> formulas = text.slope.array();
+  formulas.insert(formulas.end(), text.definitions.begin(), text.definitions.end());
+  const auto has = [](const std::vector<Entry>& entries, const std::string& name) {
+    return std::ranges::count(entries, name, &Entry::key) > 0;
+  };
+  for (const Entry& entry : formulas) {
+    in_formula(entry, [&] {
+      visit_parts(parse_formula(entry), [&](const Formula& part) {
+        const auto [name, back] = split_earlier_name(part.name);
+        if (back == 0) return;
+        if (std::ranges::count(problem.variables(), name) > 0) {
+          text.depth = std::max(text.depth, back);
+        } else if (back > 1 || !has(text.definitions, name)) {
+          throw FormulaError(
+              part.offset,
+              "only a variable has earlier values, and a definition that of the step before");
+        } else if (!has(text.initial, name)) {
+          throw FormulaError(part.offset,
+                             fmt::format("{0}[-1] has no value in the first step; give one, as in "
+                                         "initial = {{ {0} = \"...\" }}",
+                                         name));
+        }
+      });
+    });
+  }
+  for (const Entry& entry : text.initial) {
+    if (!has(text.definitions, entry.key)) entry.fail("expected the name of a definition");
+  }
+}
+
+std::vector<NodeId> roots_of(const EquationsText& text, Equations::Formulas which, std::size_t n,
+                             Scope& scope, const Graph& graph) {
+  std::vector<NodeId> roots;
+  if (which == Equations::Formulas::slope) {
+    for (const Entry& component : text.slope.array(n, "one for each variable of the problem"))
+      roots.push_back(scope.read(component));
+    return roots;
+  }
+  for (const Entry& entry : text.initial) {
+    roots.push_back(which == Equations::Formulas::initial ? scope.read(entry)
+                                                          : scope.names().at(entry.key));
+    const auto is_known_at_first = [&](std::size_t input) {
+      return input <= n || (input > 2 * n && input < (2 + text.depth) * n + 2);
+    };
+    if (which == Equations::Formulas::initial &&
+        !std::ranges::all_of(variables_in(graph, {&roots.back(), 1}), is_known_at_first))
+      entry.fail("a first value must follow from the old state and those before it");
+  }
+  if (text.conserved && which == Equations::Formulas::results)
+    roots.push_back(scope.read(*text.conserved));
+  return roots;
+}
+
+Tape build_tape(const EquationsText& text, Equations::Formulas which, const Problem& problem,
+                Rounding& rounding) {
   Graph graph;
   Scope scope(graph);
   scope.allow_removable();
@@ -34,16 +94,20 @@ Tape build_slope(const EquationsText& text, const Problem& problem, Rounding& ro
   }
   scope.bind("t", graph.variable(n), text.slope);
   scope.bind("h", graph.variable(2 * n + 1), text.slope);
+  std::size_t inputs = 2 * n + 2;
+  for (std::size_t back = 1; back <= text.depth; ++back) {
+    for (const std::string& name : data.variables)
+      scope.bind_earlier(fmt::format("{}[-{}]", name, back), graph.variable(inputs++));
+  }
+  for (const Entry& entry : text.initial)
+    scope.bind_earlier(entry.key + "[-1]", graph.variable(inputs++));
   std::map<std::string, Constant> constants = text.parameters;
   for (const auto& [name, node] : data.parameters) constants.emplace(name, data.graph.value(node));
   for (const Entry& definition : text.definitions) constants.erase(definition.key);
   for (const auto& [name, value] : constants) scope.bind(name, graph.constant(value), text.slope);
   scope.define(text.definitions);
-  std::vector<NodeId> slope;
-  for (const Entry& component : text.slope.array(n, "one for each variable of the problem")) {
-    slope.push_back(scope.read(component));
-  }
-  return {graph, slope, 2 * n + 2};
+  const std::vector<NodeId> roots = roots_of(text, which, n, scope, graph);
+  return {graph, roots, inputs};
 }
 
 /// A name that is unknown in a formula may have been defined under a key that is not read.
@@ -87,19 +151,32 @@ void read_equations(MethodReader& reader) {
       text.definitions.insert(text.definitions.end(), own->table().begin(), own->table().end());
     }
   }
+  if (const Entry* initial = reader.key("initial")) text.initial = initial->table();
+  if (const Entry* conserved = reader.key("conserved")) text.conserved = *conserved;
   refuse_stray_tables(reader);
   text.slope = slope != nullptr ? *slope : reader.required_key("slope");
   for (const auto& [key, node] : reader.scope().names())
     text.parameters[key] = reader.graph().value(node);
 
-  reader.set(Equations{problem,
-                       [text, before = reader.rounding()](const Problem& other) {
-                         Rounding rounding = before;
-                         return build_slope(text, other, rounding);
-                       },
-                       variant_count});
+  static_cast<void>(text.slope.array(problem.dimension(), "one for each variable of the problem"));
+  find_memory(text, problem);
+  MemoryFacts memory{text.depth + 1, !text.initial.empty()};
+  if (text.conserved) memory.has_conserved_on = [](const Problem&) { return true; };
+  read_memory_keys(reader, memory);
+
+  reader.set(Equations{
+      problem,
+      [text, before = reader.rounding()](const Problem& other, Equations::Formulas which) {
+        Rounding rounding = before;
+        return build_tape(text, which, other, rounding);
+      },
+      variant_count, memory, text.initial.size()});
   const std::size_t known = reader.rounding().numbers().size();
-  build_slope(text, problem, reader.rounding());
+  for (const Equations::Formulas which :
+       {Equations::Formulas::slope, Equations::Formulas::results, Equations::Formulas::initial}) {
+    if (which == Equations::Formulas::slope || text.conserved || !text.initial.empty())
+      build_tape(text, which, problem, reader.rounding());
+  }
   if (reader.rounding().numbers().size() > known) reader.method.has_own_numbers = true;
 }
 
@@ -145,7 +222,8 @@ FamilyFacts Equations::facts() const {
           .stages = 0,
           .underlying = std::nullopt,
           .own_probes = {problem},
-          .variants = options};
+          .variants = options,
+          .memory = memory};
 }
 
 std::vector<CoefficientArray> Equations::coefficients() const { return {}; }

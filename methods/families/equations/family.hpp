@@ -8,10 +8,21 @@ namespace driftless::detail {
 /// A scheme for one problem, given by the formulas of F in x' = x + h F.
 struct Equations {
   Problem problem;
-  /// The tape of F, with inputs x, t, x', h, for `problem` with any parameters.
-  std::function<Tape(const Problem&)> slope;
+  enum class Formulas : std::uint8_t {
+    slope,
+    /// The definitions that the next step takes, and then `conserved` if there is one.
+    results,
+    /// The values of those definitions before the first step.
+    initial,
+  };
+
+  /// Their tape, for `problem` with any parameters. Its inputs are x, t, x', h, the states before
+  /// x, the latest first, and the carried values.
+  std::function<Tape(const Problem&, Formulas)> tape;
   /// How many alternatives its file lists.
   std::size_t variant_count;
+  MemoryFacts memory;
+  std::size_t carried_count;
 
   static FamilyEntries entries();
   void require_fit(const Problem& other) const;

@@ -5,6 +5,10 @@
 namespace driftless::detail {
 
 bool CompiledStages::uses_energy() const {
+  return detail::uses_energy(formulas) || detail::uses_energy(initial.formulas);
+}
+
+bool uses_energy(const SchemeFormulas& formulas) {
   using enum SchemeFormulas::Kind;
   return std::ranges::any_of(
       std::array{structure, hessian, q, energy, SchemeFormulas::Kind::gradient, discrete_gradient},

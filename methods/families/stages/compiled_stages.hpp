@@ -40,6 +40,15 @@ struct CompiledStages {
   /// All that depends on an unknown or on tau. Integrals that can share their nodes do.
   std::vector<Segment> schedule;
 
+  /// The largest j of an x[-j].
+  std::size_t depth = 0;
+  /// The stages whose values the next step takes, and those values for the first step.
+  std::vector<std::size_t> carried;
+  SideFormulas initial;
+  /// It has one result, or none if the file has no such key.
+  SideFormulas conserved;
+
+  [[nodiscard]] bool has_memory() const { return depth > 0 || !carried.empty(); }
   [[nodiscard]] bool uses_energy() const;
   [[nodiscard]] bool uses_matrices() const;
   /// The place of tau; empty if there is no integral.
@@ -55,5 +64,7 @@ struct CompiledStages {
 
   void make_schedule();
 };
+
+bool uses_energy(const SchemeFormulas& formulas);
 
 }  // namespace driftless::detail

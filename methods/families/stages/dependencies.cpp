@@ -18,6 +18,8 @@ class Dependencies {
       follow_parts(sides.first, {});
       follow_parts(sides.second, {});
     }
+    for (const Entry& entry : system.initial) follow(entry.key);
+    if (system.conserved != nullptr) follow_parts(parse_formula(*system.conserved), {});
     used = done_;
     // Cycles that share a function hide each other, so the search goes on until it finds no more.
     for (std::size_t known = solved.size() + 1; known != solved.size();) {

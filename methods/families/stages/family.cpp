@@ -20,9 +20,9 @@ Stages compile_family(MethodReader& reader, const Entry& stages, const std::vect
                       StageSystem system) {
   const auto is_taken = [&](const std::string& name) {
     return StageCompiler::is_reserved(name) || reader.scope().names().contains(name) ||
-           name == "pi" || std::ranges::any_of(system.unknowns, [&](const auto& unknown) {
-             return unknown.first.key == name;
-           });
+           name == "pi" || name.ends_with(']') ||
+           std::ranges::any_of(system.unknowns,
+                               [&](const auto& unknown) { return unknown.first.key == name; });
   };
   if (entries.size() > limits::equations)
     stages.fail(fmt::format("the limit is {} stages", limits::equations));
@@ -54,6 +54,16 @@ std::vector<Entry> equations_in(const Entry& key) {
   return entries;
 }
 
+MemoryFacts memory_of(const CompiledStages& equations) {
+  MemoryFacts memory{equations.depth + 1, !equations.carried.empty()};
+  if (equations.conserved.results.empty()) return memory;
+  memory.has_conserved_on =
+      [needs_energy = uses_energy(equations.conserved.formulas)](const Problem& problem) {
+        return !needs_energy || (problem.is_autonomous() && !problem.invariants().empty());
+      };
+  return memory;
+}
+
 void read_stages_file(MethodReader& reader) {
   StageSystem system;
   if (const auto gradient = reader.setting("gradient"))
@@ -74,10 +84,14 @@ void read_stages_file(MethodReader& reader) {
                     "`constraints` has {}",
                     system.unknowns.size(), system.constraints.size()));
   }
+  if (const Entry* initial = reader.key("initial")) system.initial = initial->table();
+  system.conserved = reader.key("conserved");
   const Entry& stages = reader.required_key("stages");
   Stages family = compile_family(reader, stages, equations_in(stages), std::move(system));
   if (read_needs(reader).problems.has(ProblemClass::constant_structure))
     family.needs_constant_structure = true;
+  family.memory = memory_of(*family.equations);
+  read_memory_keys(reader, family.memory);
   reader.set(std::move(family));
 }
 
@@ -146,7 +160,8 @@ FamilyFacts Stages::facts() const {
           .own_probes = {},
           .variants = {},
           .has_constraints = !equations->constrained.empty(),
-          .carries_time = true};
+          .carries_time = true,
+          .memory = memory};
 }
 
 }  // namespace driftless::detail

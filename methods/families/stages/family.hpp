@@ -16,6 +16,7 @@ struct Stages {
   bool is_b_series = false;
   /// The method whose tableau the equations were made from.
   std::optional<Method> of = std::nullopt;
+  MemoryFacts memory = {};
 
   static FamilyEntries entries();
   void require_fit(const Problem& problem) const;

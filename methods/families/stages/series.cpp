@@ -1,7 +1,8 @@
 #include <algorithm>
 
+#include <driftless/methods/families/stages/expansion.hpp>
 #include <driftless/methods/families/stages/family.hpp>
-#include <driftless/methods/families/stages/tree_algebra.hpp>
+#include <driftless/series/detail/stability/multistep.hpp>
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
@@ -34,6 +35,13 @@ class StagesTheory final : public Theory {
   }
 
   bool is_for_constant_structure() override { return is_for_constant_structure_; }
+
+  std::optional<MultistepFacts> multistep() override {
+    const std::optional<StageExpansion> expansion =
+        equations_->depth > 0 ? expand(TreeTable::all(1)) : std::nullopt;
+    if (!expansion || expansion->rho.empty()) return std::nullopt;
+    return MultistepFacts{meets_root_condition(expansion->rho)};
+  }
 
   /// On a linear problem only the tall trees are left, and their coefficients are those of R(z).
   std::optional<Amplification> amplification() override {

@@ -56,6 +56,7 @@ CompiledStages StageCompiler::run() {
     values_[name] = builder_.add(start_of(assumption), 1, unknown);
     result.implicit.push_back({builder_.place_of(unknown), 0});
   }
+  compile_initial(result);
   auto implicit = result.implicit.begin();
   for (const auto& [name, assumption] : assumed_) {
     const StageDefinition& stage = *stages_.at(name);
@@ -90,6 +91,7 @@ CompiledStages StageCompiler::run() {
         entry);
   }
   result.has_constant_structure = has_constant_structure_;
+  compile_memory(result);
   drop_unused(result);
   result.make_schedule();
   return result;
@@ -120,6 +122,15 @@ void StageCompiler::drop_unused(CompiledStages& result) {
       system_.unknowns[k].first.fail("no constraint depends on this unknown");
   }
   roots.push_back(result.increment);
+  roots.insert(roots.end(), result.carried.begin(), result.carried.end());
+  // An unknown that only `conserved` uses is solved for all the same.
+  for (const SchemeFormulas::Operation& operation : result.conserved.formulas.operations) {
+    for (const CompiledStages::Implicit& stage : result.implicit) {
+      if (operation.kind == Kind::unknown &&
+          builder_.operations()[stage.unknown].detail == operation.detail)
+        roots.push_back(stage.unknown);
+    }
+  }
   const std::vector<bool> needed = needed_for(roots);
   std::erase_if(result.implicit,
                 [&](const CompiledStages::Implicit& stage) { return !needed[stage.unknown]; });
@@ -128,6 +139,7 @@ void StageCompiler::drop_unused(CompiledStages& result) {
     places.insert(places.end(), {&stage.unknown, &stage.update});
   for (CompiledStages::Constrained& scalar : result.constrained)
     places.insert(places.end(), {&scalar.unknown, &scalar.residual});
+  for (std::size_t& place : result.carried) places.push_back(&place);
   result.formulas = builder_.program_for(places);
 }
 
@@ -156,6 +168,7 @@ Operand StageCompiler::named(const Formula& formula) {
   if (arguments_.contains(name)) return arguments_.at(name);
   if (values_.contains(name)) return values_.at(name);
   if (is_tau(name)) return tau_;
+  if (name.ends_with(']')) return earlier_value(formula);
   if (const auto stage = stages_.find(name); stage != stages_.end()) {
     if (!stage->second->parameters.empty())
       throw FormulaError(formula.offset, fmt::format("{0} needs its argument, as in {0}({1})", name,

@@ -16,6 +16,9 @@ struct StageSystem {
   std::vector<std::pair<Entry, Constant>> unknowns;
   std::vector<Entry> constraints;
   Gradient gradient = Gradient::avf;
+  /// The first value of each carried stage, under its name.
+  std::vector<Entry> initial = {};
+  const Entry* conserved = nullptr;
 };
 
 /// What is taken for granted of a stage that depends on itself, until its own formula is compiled.
@@ -62,12 +65,27 @@ class StageCompiler final : public FormulaCompiler {
   std::size_t closed(const Operand& value, const Entry& entry);
   void drop_unused(CompiledStages& result);
 
+  // These are in earlier_values.cpp.
+
+  /// A name such as x[-1] or r[-1].
+  Operand earlier_value(const Formula& formula);
+  /// Before any stage, since it gives the types of the carried ones.
+  void compile_initial(CompiledStages& result);
+  /// After all stages.
+  void compile_memory(CompiledStages& result);
+  [[nodiscard]] SideFormulas side_formulas(std::vector<std::size_t> results) const;
+
   const StageSystem& system_;
   std::map<std::string, Assumption> assumed_, found_;
   std::map<std::string, const StageDefinition*> stages_;
   std::map<std::string, Operand> values_, arguments_;
   Operand x_, tau_;
   bool has_constant_structure_ = false;
+  /// The largest j of an x[-j] so far, and the leaf of each carried stage.
+  std::size_t past_depth_ = 0;
+  std::map<std::string, Operand> carried_;
+  std::set<std::string> recalled_;
+  bool is_in_initial_ = false;
   std::size_t depth_ = 0;
   std::size_t calls_ = 0;
 };

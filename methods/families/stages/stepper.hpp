@@ -3,7 +3,9 @@
 #include <driftless/methods/detail/formulas/formula_evaluator.hpp>
 #include <driftless/methods/detail/implicit/adaptive_rule.hpp>
 #include <driftless/methods/detail/implicit/implicit_stepper.hpp>
+#include <driftless/methods/detail/memory/memory_stepper.hpp>
 #include <driftless/methods/families/stages/family.hpp>
+#include <driftless/methods/families/stages/stage_memory.hpp>
 #include <driftless/numerics/detail/quadrature/legendre.hpp>
 
 namespace driftless::detail {
@@ -11,11 +13,12 @@ namespace driftless::detail {
 /// The unknowns are first a block for each implicit vector, then their times and all other implicit
 /// entries, and then a block for each constrained number.
 template <class Real>
-class StagesEquations final : public StepEquations<Real> {
+class StagesEquations final : public MemoryEquations<Real> {
  public:
   StagesEquations(const Stages& family, const Problem& problem)
       : stages_(family.equations),
         values_(stages_->formulas, problem, stages_->gradient),
+        earlier_(stages_, problem),
         n_(problem.dimension()),
         tau_(stages_->tau()),
         rule_(stages_->exact_nodes(problem), 2, gauss_rule),
@@ -23,6 +26,7 @@ class StagesEquations final : public StepEquations<Real> {
         residuals_(stages_->constrained.size()),
         weights_(residuals_),
         change_(n_) {
+    this->memory.resize(earlier_.size());
     std::vector<Slot> others;
     for (const CompiledStages::Implicit& stage : stages_->implicit) {
       const bool is_vector =
@@ -72,6 +76,13 @@ class StagesEquations final : public StepEquations<Real> {
         !guesses_.empty() && max_norm(increment) < std::sqrt(epsilon<Real>()) * first_move_;
     return {has_stayed ? StepStatus::no_convergence : StepStatus::ok};
   }
+
+  void recall(const Real& t, std::span<const Real> x, const Real& h,
+              std::span<Real> /*carried*/) override {
+    earlier_.recall(t, x, h, this->memory);
+  }
+  void carry(std::span<Real> carried) override { earlier_.carry(values_, carried); }
+  std::optional<History::Conserved> conserved() override { return earlier_.conserved(values_); }
 
  private:
   static constexpr Magnitude<Real> few_roundings = 16;
@@ -238,6 +249,7 @@ class StagesEquations final : public StepEquations<Real> {
   /// by central differences. Those of relaxation are of size h^2.
   StepResult prepare() override {
     is_nested_ = false;
+    earlier_.begin(this->t_, this->x_, this->h_, this->memory, values_);
     if (!values_.begin(this->t_, this->x_, this->h_)) return {StepStatus::singular};
     for (std::size_t k = 0; k < guesses_.size(); ++k) scalar(k) = guesses_[k];
     if (!starts_aside_) {
@@ -289,6 +301,7 @@ class StagesEquations final : public StepEquations<Real> {
 
   std::shared_ptr<const CompiledStages> stages_;
   FormulaEvaluator<Real> values_;
+  StageMemory<Real> earlier_;
   std::size_t n_;
   std::optional<std::size_t> tau_;
   AdaptiveRule<Real, Rule> rule_;
@@ -309,7 +322,11 @@ std::unique_ptr<AnyStepper<Real>> family_stepper(const Stages& family, const Met
                                                  const Problem& problem) {
   auto equations = std::make_unique<StagesEquations<Real>>(family, problem);
   // Double cannot resolve the constraints at the short steps that wide scalars take.
-  if (equations->is_direct() || !family.equations->constrained.empty())
+  const bool solves_in_double = !equations->is_direct() && family.equations->constrained.empty();
+  if (family.memory.has_memory() || family.memory.has_conserved_on)
+    return memory_stepper<Real>(std::move(equations), family.memory, method, problem,
+                                solves_in_double);
+  if (!solves_in_double)
     return std::make_unique<ImplicitStepper<Real>>(std::move(equations), nullptr, problem);
   return implicit_stepper<Real>(std::move(equations), method, problem);
 }

@@ -223,6 +223,7 @@ class Parser {
     const bool converts = is_conversion(formula.name);
     if (converts && rest().starts_with('"')) return argument(true);
     if (formula.name == "Sqrt" && take({"["})) return root_in_brackets(std::move(formula));
+    formula.name += earlier_index();
     if (!take({"("})) return formula;
     const std::size_t opening = at_ - 1;
     formula.kind = Formula::Kind::call;
@@ -230,6 +231,18 @@ class Parser {
     while (take({","})) formula.operands.push_back(argument(false));
     close(opening);
     return translated_call(std::move(formula));
+  }
+
+  /// The [-2] of x[-2], which is part of the name; empty if no index follows.
+  std::string earlier_index() {
+    const std::size_t opening = at_;
+    if (!take_here({"["})) return "";
+    const std::string back = take(minus_signs) && !at_end() ? digits() : "";
+    if (back.empty() || back.size() > 2 || back.front() == '0' || !take({"]"}))
+      throw FormulaError(opening,
+                         "unexpected '['; only an earlier value has an index, from [-1] to [-99]. "
+                         "The old state itself and the new one have none");
+    return "[-" + back + "]";
   }
 
   /// Mathematica's Sqrt[3].

@@ -18,6 +18,8 @@ class Scope {
 
   /// Binds a name. `place` is blamed if the name is taken or is no name.
   void bind(const std::string& name, NodeId node, const Entry& place);
+  /// The same for a name such as q[-1], which nothing else can have taken.
+  void bind_earlier(const std::string& name, NodeId node) { names_[name] = node; }
   /// Binds the key of each entry to its formula. They may use each other, in any order.
   void define(const std::vector<Entry>& definitions);
 

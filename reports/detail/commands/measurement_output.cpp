@@ -53,6 +53,7 @@ std::string drift_note(const Finding& conjugacy) {
 
 std::string growth_notes(const Drift& drift) {
   std::vector<std::string> notes;
+  if (!drift.parasite.empty()) notes.push_back(drift.parasite);
   for (const InvariantDrift& each : drift.invariants) {
     if (!each.note.empty() && std::ranges::count(notes, each.note) == 0) notes.push_back(each.note);
   }
@@ -184,6 +185,7 @@ Json to_json(const DriftResult& result) {
                                      {"rounding_bound", static_cast<double>(each.rounding_bound)}};
   }
   if (const std::string note = growth_notes(drift); !note.empty()) json["note"] = note;
+  if (!drift.parasite.empty()) json["parasitic"] = drift.parasite;
   if (!drift.failure.empty()) json["error"] = drift.failure;
   return json;
 }

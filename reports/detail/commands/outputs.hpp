@@ -31,6 +31,8 @@ struct SeriesResult {
   std::vector<TreeCoefficient> listed = {};
 
   /// False if the rounding of the coefficients leaves a verdict open.
+  bool has_memory = false;
+
   [[nodiscard]] bool is_conclusive() const;
 };
 
@@ -51,6 +53,8 @@ struct ConjugacyResult {
   Finding symplecticity;
   Finding conjugacy;
   std::optional<GrowthRun> error_growth = std::nullopt;
+
+  bool has_memory = false;
 
   [[nodiscard]] bool is_conclusive() const;
 };

@@ -38,6 +38,8 @@ class SeriesOutput {
     classes();
     if (v_.stages) stages(*v_.stages);
     if (v_.stability) stability(*v_.stability);
+    json["zero_stable"] = true;
+    if (result.has_memory) multistep(v_.multistep);
     if (v_.error_norm) {
       json["error_norm"] = *v_.error_norm;
       line("norm of the leading error", fmt::format("{:.6g}", *v_.error_norm));
@@ -222,6 +224,22 @@ class SeriesOutput {
     line("A-stable", r.a_stable ? yes : "no");
     line("L-stable", r.l_stable ? yes : "no");
     note("stability_note", r.note);
+  }
+
+  void multistep(const std::optional<MultistepFacts>& facts) {
+    note("memory_note",
+         "the orders above are those of the underlying one-step method, and do not see the start");
+    json["zero_stable"] = facts ? Json(facts->zero_stable) : Json();
+    if (!facts) return;
+    line("zero-stable", facts->zero_stable ? "yes" : "no, so it does not converge");
+    if (!facts->is_linear()) return;
+    json["error_constant"] = facts->error_constant.empty() ? Json() : Json(facts->error_constant);
+    if (!facts->error_constant.empty()) line("error constant", facts->error_constant);
+    json["a_alpha"] = or_null(facts->a_alpha);
+    json["a_stable"] = facts->a_stable();
+    json["l_stable"] = facts->l_stable();
+    line("A(alpha)-stable",
+         facts->a_alpha ? fmt::format("alpha = {:.8g} degrees", *facts->a_alpha) : "no");
   }
 
   const SeriesVerdicts& v_;

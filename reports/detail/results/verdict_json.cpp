@@ -6,17 +6,10 @@ namespace driftless::detail {
 namespace {
 
 const std::vector<std::string> scale_names{"order", "holding", "yes-or-no", "inequality"};
-const std::vector<std::string> source_names{"none",
-                                            "trees",
-                                            "criterion",
-                                            "series-from-steps",
-                                            "slope",
-                                            "fit",
-                                            "vanishing-defect",
-                                            "secular-drift",
-                                            "long-run",
-                                            "runs-on-trees",
-                                            "trials"};
+const std::vector<std::string> source_names{
+    "none",     "trees",         "criterion",        "series-from-steps",
+    "slope",    "fit",           "vanishing-defect", "secular-drift",
+    "long-run", "runs-on-trees", "trials",           "recurrence"};
 
 Json bound_json(int bound) {
   if (bound == Level::infinite) return "every";

@@ -20,6 +20,9 @@ bool goes_without_saying(const Finding& finding, const reason::Any& why) {
     return finding.status != Status::inconclusive && !finding.falls_short() &&
            finding.found().highest() > 0;
   if (std::holds_alternative<reason::WhereToLook>(why)) return finding.status != Status::fail;
+  if (std::holds_alternative<reason::Measured>(why) && finding.measured &&
+      finding.measured->level.is_known() && finding.exact.has<reason::LimitedByStarter>())
+    return true;
   const auto* no_series = std::get_if<reason::NoSeries>(&why);
   const auto* measured =
       finding.measured ? find_reason<reason::Measured>(finding.measured->reasons) : nullptr;

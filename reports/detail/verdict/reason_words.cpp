@@ -41,7 +41,11 @@ struct ReasonWords {
         "the scheme has no dense output",
         "there is no problem with the constant S or the invariant that this is measured on",
         "this is a property of single steps, which a whole solver does not offer",
-        "this is a property of a whole solver; give the code as `family = \"solver\"`"};
+        "this is a property of a whole solver; give the code as `family = \"solver\"`",
+        "the scheme carries stages, so single steps do not show an underlying one-step method",
+        "a secular drift is not measured for a method with memory, whose parasitic solutions would "
+        "hide it; `series` decides this",
+        "the scheme has no formula `conserved` that has a value on the problem"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
@@ -120,6 +124,29 @@ struct ReasonWords {
     return fmt::format(
         "the order holds to {} of the {} digits that are typed, and `digits = {}` accepts that",
         r.right, r.printed, r.right);
+  }
+
+  Text operator()(reason::RootCondition /*r*/) const {
+    return "the characteristic polynomial rho has a root outside the unit circle, or a multiple "
+           "one on it";
+  }
+  Text operator()(reason::NotZeroStable /*r*/) const {
+    return "the method is not zero-stable, so it does not converge, whatever the order of its "
+           "local error";
+  }
+  Text operator()(const reason::LimitedByStarter& r) const {
+    return fmt::format(
+        "the starter limits the order: it has order {}, and the method needs one of order {} to "
+        "reach its own order {}",
+        r.starter_order, r.own_order - 1, r.own_order);
+  }
+  Text operator()(reason::CarriesStages /*r*/) const {
+    return "the series does not see the `initial` values of the carried stages, which may limit "
+           "the order";
+  }
+  Text operator()(const reason::StabilityAngle& r) const {
+    return r.degrees ? fmt::format("it is A(alpha)-stable with alpha = {:.4g} degrees", *r.degrees)
+                     : "its stability region holds no sector about the negative real axis";
   }
 
   Text operator()(const reason::FailingCall& r) const { return describe(r.fault); }

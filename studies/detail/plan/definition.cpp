@@ -125,6 +125,8 @@ class Definition {
     Table table{"equations", "", {"", method_.family()}, {}};
     for (const std::string& equation : method_.data().equations)
       table.rows.push_back({"step", equation});
+    if (const std::optional<Method>& starter = method_.data().starter)
+      table.rows.push_back({"starter", starter->name()});
     const MethodFile* file = method_.data().file.get();
     if (file == nullptr) return table;
     const Entry* variants = file->document.find("variants");
@@ -143,12 +145,14 @@ class Definition {
       const auto is_one_of = [&](std::initializer_list<const char*> names) {
         return std::ranges::count(names, key.key) > 0;
       };
-      if (is_one_of({"stages", "constraints", "definitions", "unknowns"}) ||
+      if (is_one_of({"stages", "constraints", "definitions", "unknowns", "initial"}) ||
           (key.key == "parameters" && arrays_.empty()))
         add_lines(key.key, "", key, table);
+      if (key.key == "conserved") add_lines(key.key, "C", key, table);
       if (is_one_of({"skew", "slope"}))
         add_lines(key.key, key.key == "skew" ? "Sbar" : "F", key, table);
-      if (is_one_of({"gradient", "problem", "adjoint", "command", "needs"})) {
+      if (is_one_of(
+              {"gradient", "problem", "adjoint", "command", "needs", "conserved_on", "takes"})) {
         std::vector<std::string> words;
         for (const Entry& word : key.list()) words.push_back(word.content);
         table.rows.push_back({key.key, joined(words, key.key == "command" ? " " : ", ")});

@@ -94,6 +94,10 @@ struct CurveJob {
     const InvariantDrift& invariant = drift.invariants.at(figure.invariant);
 
     curve = drift_curve(drift, invariant, curve.label);
+    if (figure.invariant == 0 && scheme.facts().memory.has_conserved(figure.problem))
+      plot.curves.push_back(
+          drift_curve(drift, drift.invariants.back(), curve.label + ": conserved"));
+    if (!drift.parasite.empty()) curve.label += " (a parasitic solution grows)";
     note_failure(!drift.failure.empty(), drift.steps);
   }
 

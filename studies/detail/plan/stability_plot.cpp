@@ -2,6 +2,7 @@
 #include <cmath>
 #include <complex>
 
+#include <driftless/series/detail/stability/multistep.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/plan/stability_plot.hpp>
 
@@ -17,6 +18,8 @@ class Modulus {
  public:
   explicit Modulus(const StabilityFunction& r)
       : numerator_(numbers(r.numerator_values)), denominator_(numbers(r.denominator_values)) {}
+  /// For a linear multistep method, the largest root takes the place of R.
+  explicit Modulus(const MultistepFacts& method) : numerator_(method.rho), multistep_(method) {}
 
   [[nodiscard]] std::size_t degree() const {
     return std::max(numerator_.size(), denominator_.size()) - 1;
@@ -28,9 +31,24 @@ class Modulus {
     for (std::size_t k = 0; k < size * size; ++k) {
       const auto [x, y] = point_in(window, {k % size, k / size}, size);
       values.entries()[k] =
-          std::log(std::norm(at(numerator_, {x, y})) / std::norm(at(denominator_, {x, y}))) / 2;
+          multistep_
+              ? std::log(spectral_radius(*multistep_, {x, y}))
+              : std::log(std::norm(at(numerator_, {x, y})) / std::norm(at(denominator_, {x, y}))) /
+                    2;
     }
     return values;
+  }
+
+  /// The points of that axis at which a multistep method is stable.
+  [[nodiscard]] std::vector<std::pair<double, double>> on_imaginary_axis(const Window& window,
+                                                                         std::size_t size) const {
+    std::vector<std::pair<double, double>> points;
+    for (std::size_t k = 0; multistep_ && k < size; ++k) {
+      const double y = point_in(window, {0, k}, size).second;
+      if (std::log(spectral_radius(*multistep_, {0, y})) <= on_the_border)
+        points.emplace_back(0, y);
+    }
+    return points;
   }
 
   /// One around the origin and the border of the region, or around the origin if the border is
@@ -76,18 +94,21 @@ class Modulus {
   }
 
   std::vector<double> numerator_, denominator_;
+  std::optional<MultistepFacts> multistep_;
 };
 
 }  // namespace
 
 std::optional<Plot> stability_plot(
-    const std::vector<std::pair<std::string, StabilityFunction>>& functions) {
+    const std::vector<std::pair<std::string, SeriesVerdicts>>& methods) {
   constexpr std::size_t size = 160;
   constexpr double aspect = 1.35;
   std::vector<std::pair<std::string, Modulus>> drawn;
   Window window{0, 0, 0, 0, true};
-  for (const auto& [label, r] : functions) {
-    const Modulus modulus(r);
+  for (const auto& [label, series] : methods) {
+    const bool is_multistep = series.multistep && series.multistep->is_linear();
+    if (!is_multistep && !series.stability) continue;
+    const Modulus modulus = is_multistep ? Modulus(*series.multistep) : Modulus(*series.stability);
     if (modulus.degree() > highest_degree_drawn) continue;
     const Window own = drawn.emplace_back(label, modulus).second.extent();
     window = {std::min(window.left, own.left), std::max(window.right, own.right), 0,
@@ -107,9 +128,13 @@ std::optional<Plot> stability_plot(
             false,
             {},
             window};
-  for (const auto& [label, modulus] : drawn)
-    plot.curves.push_back(
-        {label, Curve::Style::region, loops_in(window, modulus.on(window, size), on_the_border)});
+  for (const auto& [label, modulus] : drawn) {
+    Curve& curve = plot.curves.emplace_back(Curve{
+        label, Curve::Style::region, loops_in(window, modulus.on(window, size), on_the_border)});
+    if (!curve.points.empty()) continue;
+    // The region of a weakly stable method has no interior.
+    curve = {label, Curve::Style::points, modulus.on_imaginary_axis(window, size)};
+  }
   return plot;
 }
 

@@ -5,9 +5,10 @@
 
 namespace driftless::detail {
 
-/// The regions in which |R(z)| <= 1, in one window. Each function has its label. A function whose
-/// degree is too high for double gets no region, and the plot is empty if none is left.
+/// The stability regions of some methods in one window, each with its label. A method whose series
+/// gives none is left out, and so is one whose degree is too high for double. Empty if none is
+/// left.
 std::optional<Plot> stability_plot(
-    const std::vector<std::pair<std::string, StabilityFunction>>& functions);
+    const std::vector<std::pair<std::string, SeriesVerdicts>>& methods);
 
 }  // namespace driftless::detail

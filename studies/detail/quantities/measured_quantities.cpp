@@ -144,7 +144,11 @@ Computation invariant(Settings& settings, const Scheme& scheme) {
 
 Computation drift(Settings& settings, const Scheme& scheme) {
   const Run run(settings, scheme);
-  return [run, which = settings.invariant(run.problem)](const Progress& progress) {
+  const Entry* name = settings.find("invariant");
+  const bool is_own = name != nullptr && name->text() == "conserved" &&
+                      scheme.facts().memory.has_conserved(run.problem);
+  return [run, which = is_own ? run.problem.invariants().size()
+                              : settings.invariant(run.problem)](const Progress& progress) {
     const Drift drift = measure_drift(run.scheme, run.problem, run.grid, run.precision, progress);
     if (!drift.failure.empty()) throw NumericalError(drift.failure);
     return Quantity::of(drift.invariants[which].max_error);

@@ -33,7 +33,7 @@ TrialSummary try_step_rejection(Bench& bench) {
   const double span = std::min(bench.tight().span, 2.0);
   // A first step that is a fixed fraction of this interval passes over the whole decay.
   std::vector<Trial> trials{Bench::trial(
-      scalar_problem("-y[0]/(1 + t)", [](double t) { return 1 / (1 + t); }),
+      scalar_problem("-0.5*y[0]/(1 + t)", [](double t) { return 1 / std::sqrt(1 + t); }),
       bench.trusts_outputs() ? std::vector<double>{0, 3, 1e3} : std::vector<double>{0, 1e3},
       bench.affordable(units_of_a_decay), units_of_a_decay)};
   if (bench.solver().takes(&SolveOptions::first_step))

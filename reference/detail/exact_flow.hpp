@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include <driftless/problems/problem.hpp>
+#include <driftless/reference/detail/taylor_expansion.hpp>
+
+namespace driftless::detail {
+
+/// The flow of a problem from any point, over a few step sizes, for the start of a multistep
+/// method.
+class ExactFlow {
+ public:
+  /// Increments are right to `bits` bits.
+  ExactFlow(const Problem& problem, long bits);
+
+  /// x(t + h) - x(t). Empty at a singularity, or if the problem is too stiff for a Taylor method.
+  std::optional<std::vector<BigFloat>> increment(BigFloat t, std::vector<BigFloat> x,
+                                                 const BigFloat& h);
+
+ private:
+  long bits_;
+  TaylorExpansion expansion_;
+};
+
+}  // namespace driftless::detail
