@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 #include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
+#include <boost/numeric/odeint/stepper/adams_bashforth.hpp>
 #include <boost/numeric/odeint/stepper/bulirsch_stoer.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 #include <boost/numeric/odeint/stepper/velocity_verlet.hpp>
@@ -127,10 +128,21 @@ double many_verlet_steps() {
   return x.first[0];
 }
 
+double many_adams_bashforth_steps() {
+  odeint::adams_bashforth<4, State<double>> stepper;
+  State<double> x = kepler_start<double>();
+  double t = 0;
+  stepper.initialize(odeint::runge_kutta4<State<double>>(), Kepler{}, x, t, 1e-3);
+  for (long n = 3; n < many_steps; ++n) stepper.do_step(Kepler{}, x, t, 1e-3);
+  return x[0];
+}
+
 void long_run_odeint(benchmark::State& state, double (*run)()) {
   while (state.KeepRunning()) benchmark::DoNotOptimize(run());
 }
 BENCHMARK_CAPTURE(long_run_odeint, rk4, many_rk4_steps)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(long_run_odeint, adams_bashforth, many_adams_bashforth_steps)
+    ->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(long_run_odeint, verlet, many_verlet_steps)->Unit(benchmark::kMillisecond);
 
 }  // namespace

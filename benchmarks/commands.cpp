@@ -59,6 +59,8 @@ void add(const std::string& name, const std::vector<std::string>& words,
 void add_commands() {
   for (const char* method : {"rk4", "verlet"})
     add(method, {"run", method, "kepler", "--h", "1/1000", "--steps", "10000000"});
+  add("adams_bashforth",
+      {"run", "adams-bashforth:k=4", "kepler", "--h", "1/1000", "--steps", "10000000"});
   for (const std::string digits : {"50", "100", "300"})
     add("reference_" + digits, {"reference", "kepler", "--t-end", "20*pi", "--digits", digits},
         true);

@@ -45,6 +45,8 @@ constexpr std::array ratios{
     Ratio{"rk4 in double / Odeint", "rk4_formulas<double>", "rk4_odeint<double>", 1 / 1.5, 1},
     Ratio{"run rk4, 1e7 steps / Odeint", "command/rk4", "long_run_odeint/rk4", 1 / 1.5, 1},
     Ratio{"run verlet, 1e7 steps / Odeint", "command/verlet", "long_run_odeint/verlet", 1 / 2.0, 1},
+    Ratio{"run adams-bashforth:k=4, 1e7 steps / Odeint", "command/adams_bashforth",
+          "long_run_odeint/adams_bashforth", 1 / 2.0, 1},
     Ratio{"stiff collocation, n = 1000 / n = 100", "stiff/collocation_1000",
           "stiff/collocation_100", 1 / 15.0, 1 / 10.0},
     Ratio{"stiff midpoint / ARKODE with KLU", "stiff/midpoint_1000", "midpoint_arkode", 1 / 2.0, 1},

@@ -77,6 +77,7 @@ int order_command(const Arguments& arguments) {
 
 int conjugacy_command(const Arguments& arguments) {
   const Scheme scheme(arguments.load(arguments.method));
+  detail::require_secular_drift(scheme);
   ProgressLine line;
   const MeasureOptions options{std::nullopt, arguments.chosen_precision(),
                                line.fraction_of("conjugacy")};

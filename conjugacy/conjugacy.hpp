@@ -43,6 +43,11 @@ struct SecularDrift {
 /// Whether the scheme runs on the canonical probes that both measurements need.
 bool fits_conjugacy_probe(const Scheme& scheme);
 
+namespace detail {
+/// Throws InputError, with the reason, for a method with memory or a whole solver.
+void require_secular_drift(const Scheme& scheme);
+}  // namespace detail
+
 /// Chooses its own steps, durations and, unless one is given, precisions.
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision = {},
                                    const Progress& progress = {});

@@ -12,6 +12,7 @@
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/detail/nonlinear/nonlinear_solver.hpp>
+#include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
 
 namespace driftless {
@@ -192,6 +193,17 @@ void fit_slope(SecularDrift& drift) {
 
 }  // namespace
 
+void detail::require_secular_drift(const Scheme& scheme) {
+  if (scheme.facts().solver)
+    throw InputError(scheme.name() +
+                     " is a whole solver, and has no fixed step whose drift could be measured");
+  if (scheme.facts().memory.has_memory())
+    throw InputError(
+        scheme.name() +
+        " has memory, and its parasitic solutions would hide a secular drift; `series` gives the "
+        "conjugate-symplectic order of its underlying one-step method");
+}
+
 bool fits_conjugacy_probe(const Scheme& scheme) {
   return !scheme.facts().memory.has_memory() && detail::runs_on_canonical_problems(scheme) &&
          scheme.fits(detail::conjugacy_probe());
@@ -211,6 +223,7 @@ std::string SecularDrift::table() const {
 
 SecularDrift measure_secular_drift(const Scheme& scheme, std::optional<Precision> precision,
                                    const Progress& progress) {
+  detail::require_secular_drift(scheme);
   SecularDrift drift;
   if (detail::solver_noise(scheme) > 0) {
     drift.note =

@@ -80,8 +80,11 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   }
 
   row.emplace_back("does not apply");
-  if (fits_conjugacy_probe(scheme) || needs_separable(scheme) ||
-      scheme.facts().memory.has_memory()) {
+  const std::optional<Method>& method = scheme.method();
+  const bool has_underlying_series =
+      method && scheme.facts().memory.has_memory() && has_series(*method);
+  if (fits_conjugacy_probe(scheme) ||
+      (needs_separable(scheme) && !scheme.facts().memory.has_memory()) || has_underlying_series) {
     Subject in_general(scheme, {.measure = {.progress = progress},
                                 .effort = quick ? Effort::quick : Effort::usual});
     Finding conjugacy = judge(in_general, properties::conjugacy());

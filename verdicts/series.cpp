@@ -91,6 +91,10 @@ bool has_series(const Method& method) {
 SeriesVerdicts analyse_series(const Method& method, int max_order) {
   if (is_black_box(method)) return require_observed(method, max_order).verdicts();
   check_tree_order(max_order);
+  if (!has_series(method) && facts_of(method).memory.has_memory())
+    throw InputError(
+        method.name() +
+        " has no underlying one-step method that is a B-series; `verify` and `order` measure it");
   if (!has_series(method)) {
     throw InputError(fmt::format("{} has no series in trees; `order` and `conjugacy` measure it",
                                  method.name()));

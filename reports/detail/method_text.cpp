@@ -36,6 +36,9 @@ std::string math_name(const std::string& name) {
       "chi psi omega Phi",
       ' ');
   if (const auto found = special.find(name); found != special.end()) return found->second;
+  if (const std::size_t bracket = name.find('['); bracket != std::string::npos)
+    return fmt::format("{{{}}}_{{{}}}", math_name(name.substr(0, bracket)),
+                       name.substr(bracket + 1, name.size() - bracket - 2));
   if (name.ends_with('\'')) return math_name(name.substr(0, name.size() - 1)) + "{}'";
   const std::size_t digits = name.find_last_not_of("0123456789") + 1;
   if (digits > 0 && digits < name.size())

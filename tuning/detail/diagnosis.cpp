@@ -148,6 +148,8 @@ void diagnose(Subject& subject, std::span<Finding> findings) {
   // These rows have their cause already, and no coefficient is to blame for it.
   if (std::ranges::any_of(findings, [](const Finding& finding) {
         return finding.exact.has<reason::LimitedByStarter>() ||
+               (finding.exact.has<reason::CarriesStages>() &&
+                finding.exact.shown == finding.claimed) ||
                (finding.measured && finding.measured->has<reason::NotZeroStable>() &&
                 finding.claimed && finding.exact.shown.implies(*finding.claimed));
       }))

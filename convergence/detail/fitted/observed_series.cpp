@@ -133,6 +133,8 @@ SeriesVerdicts ObservedSeries::verdicts() const {
 bool is_black_box(const Scheme& scheme) {
   const std::optional<Method>& method = scheme.method();
   if (!method) return true;
+  // On the tree problem, the first step of a method with memory is its starter's.
+  if (scheme.facts().memory.has_memory()) return false;
   // Formulas can make a B-series in a way that their expansion does not see.
   Arithmetic arithmetic = Arithmetic::on_trial(Precision{}.bits);
   return !scheme.facts().is_given_invariants && theory_of(*method, arithmetic) == nullptr;

@@ -86,9 +86,10 @@ Convergence defect_of_underlying_method(const Scheme& scheme, const DefectOnProb
       slope_at_short_steps(own_error, usable_precisions(scheme, options.precision, 50)).order;
   if (!order) throw NumericalError("the order of its local error could not be told");
   const int differences = *order + spare_differences;
-  const int halvings = smooth_halvings.back();
+  // The step size at which the halvings start is itself a small fraction of the time scale.
+  constexpr int halvings = smooth_halvings.back() + 6;
   DefectSampler sampler = own_error.with_defect(task.defect);
-  sampler.wrap_orbits([&](std::unique_ptr<Orbit> own) {
+  sampler.wrap_orbits([differences](std::unique_ptr<Orbit> own) {
     return smooth_orbit(std::move(own), differences,
                         std::scalbn(1.0L, -halvings * (differences - 1)));
   });

@@ -139,6 +139,8 @@ Entry document_of_generated(const Method& method) {
     if (arrays.empty()) root.set(array_entry({"weights", std::vector<Constant>{1}}, name));
   }
   for (const CoefficientArray& array : arrays) root.set(array_entry(array, name));
+  if (const std::optional<Method>& starter = method.data().starter)
+    root.set(Entry::given(name, "starter", starter->data().specification));
   if (const ProblemClass needs = method.data().needs; needs != ProblemClass{})
     root.set(parse_document("needs = " + needs_text(needs), name).at("needs"));
   return root;
@@ -171,7 +173,8 @@ std::string method_file_text(const Method& method, Entry document) {
       file == nullptr || claims != file->claims)
     document.set(parse_document("claims = { " + claims + " }", method.name()).at("claims"));
   for (Entry& entry : document.children) {
-    if (entry.key == "of" || entry.key == "problem")
+    if (entry.key == "of" || entry.key == "problem" || entry.key == "starter" ||
+        (entry.key == "conserved_on" && entry.kind == Entry::Kind::text))
       entry.content =
           from_anywhere(entry.content, file != nullptr && entry.line > 0 ? file->folder : "");
   }

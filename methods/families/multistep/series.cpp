@@ -55,6 +55,15 @@ class MultistepTheory final : public Theory {
     return Proof{true, "alpha changes its sign when it is read backwards, and beta does not"};
   }
 
+  void analyse(SeriesVerdicts& verdicts) override {
+    if (has_one_step_method()) return Theory::analyse(verdicts);
+    verdicts.order = {
+        .order = 0,
+        .failure = std::nullopt,
+        .criterion = "1 is no simple root of rho, so there is no underlying one-step method"};
+    verdicts.multistep = multistep();
+  }
+
   std::optional<MultistepFacts> multistep() override {
     return linear_multistep_facts(alpha_, beta_);
   }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -10,6 +11,8 @@
 #include <driftless/methods/detail/reading/relaxed_stages.hpp>
 #include <driftless/methods/families/stages/family.hpp>
 #include <driftless/methods/families/stages/stage_compiler.hpp>
+#include <driftless/problems/detail/graph/interpreter.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless::detail {
 
@@ -52,6 +55,27 @@ std::vector<Entry> equations_in(const Entry& key) {
       entry.line = entry.last_line = key.last_line + k + 1 - lines.size();
   }
   return entries;
+}
+
+/// Schemes that split off the linear part of a problem take it at the point 0*x.
+bool evaluates_at_origin(const SchemeFormulas& formulas) {
+  using enum SchemeFormulas::Kind;
+  return std::ranges::any_of(formulas.operations, [&](const SchemeFormulas::Operation& operation) {
+    if (operation.kind != field && operation.kind != jacobian && operation.kind != gradient &&
+        operation.kind != hessian)
+      return false;
+    const SchemeFormulas::Operation& point = formulas.operations[operation.a];
+    return point.kind == scale && formulas.operations[point.a].kind == constant &&
+           formulas.operations[point.a].value.is_zero();
+  });
+}
+
+bool is_defined_at_origin(const Problem& problem) {
+  constexpr long bits = 64;
+  const std::vector<BigFloat> origin(problem.dimension() + 1, BigFloat(0, bits));
+  return std::ranges::all_of(
+      interpret(problem.data().graph, problem.data().field, origin, bits),
+      [](const BigFloat& rate) { return std::isfinite(rate.to_long_double()); });
 }
 
 MemoryFacts memory_of(const CompiledStages& equations) {
@@ -146,6 +170,8 @@ void Stages::require_fit(const Problem& problem) const {
     require_room_for_matrices(equations->formulas, problem, equations->gradient);
   require(!needs_constant_structure || problem.has_constant_structure(),
           "a Hamiltonian with a constant S");
+  require(!evaluates_at_origin(equations->formulas) || is_defined_at_origin(problem),
+          "a field that is defined at 0*x");
 
   if (of) detail::require_fit(*of, problem);
 }

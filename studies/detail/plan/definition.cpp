@@ -148,7 +148,7 @@ class Definition {
       if (is_one_of({"stages", "constraints", "definitions", "unknowns", "initial"}) ||
           (key.key == "parameters" && arrays_.empty()))
         add_lines(key.key, "", key, table);
-      if (key.key == "conserved") add_lines(key.key, "C", key, table);
+      if (key.key == "conserved") add_lines(key.key, "psi", key, table);
       if (is_one_of({"skew", "slope"}))
         add_lines(key.key, key.key == "skew" ? "Sbar" : "F", key, table);
       if (is_one_of(
