@@ -31,7 +31,7 @@ std::optional<std::vector<BigFloat>> ExactFlow::increment(BigFloat t, std::vecto
   for (int count = 0; count < most_substeps; ++count) {
     Deadline::check();
     if (!expansion_.expand(t, x, false)) return std::nullopt;
-    const double reach = expansion_.log_step(static_cast<double>(bits_ - spare_bits / 2));
+    const double reach = expansion_.log_step(static_cast<double>(bits_) - spare_bits / 2.0);
     const bool is_last = reach >= log_magnitude(left);
     if (log_magnitude(left) - reach > std::log2(100.0 * most_substeps)) return std::nullopt;
     const BigFloat step =

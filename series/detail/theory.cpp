@@ -132,7 +132,7 @@ bool Theory::analyse_b_series(SeriesVerdicts& verdicts) {
                                  [&](Judge& judge) { symmetry_conditions(a, judge); });
   if (needs_time_leaves()) {
     // Time can only make a property fail sooner.
-    const auto check_with_time = [&](ExactVerdict& verdict, auto impose) {
+    const auto check_with_time = [&](ExactVerdict& verdict, const auto& impose) {
       if (verdict.every_order) return;
       const std::optional<BSeries> timed = series(own_palette(), verdict.order.value_or(highest));
       const ExactVerdict stricter = timed ? judged(impose, *timed) : verdict;

@@ -47,7 +47,8 @@ TEST(Needs, AProblemIsInAnIntersectionIfItIsInBothClasses) {
     const Problem problem = load_problem(name);
     for (int trial = 0; trial < 20; ++trial) {
       const ProblemClass a = class_numbered(1U << random() % 8);
-      const ProblemClass b = class_numbered(static_cast<unsigned>(random() & random()));
+      const auto mask = random();
+      const ProblemClass b = class_numbered(static_cast<unsigned>(mask & random()));
       EXPECT_EQ(is_in(problem, a & b), is_in(problem, a) && is_in(problem, b)) << name;
       EXPECT_TRUE((a & b).is_within(a) && a.is_within(a | b));
     }

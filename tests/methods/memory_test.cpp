@@ -60,8 +60,9 @@ TEST(Memory, ExactVerdictsAreTheGoldenOnes) {
     EXPECT_EQ(or_null(found.order.order), entry["order"]);
     EXPECT_EQ(found.multistep->zero_stable, entry["zero_stable"]);
     if (entry.contains("error_constant")) {
-      EXPECT_EQ(found.multistep->error_constant, entry["error_constant"]);
-      const std::string angle = entry["a_alpha"].is_null() ? "-1" : entry["a_alpha"];
+      EXPECT_EQ(found.multistep->error_constant, entry["error_constant"].get<std::string>());
+      const std::string angle =
+          entry["a_alpha"].is_null() ? "-1" : entry["a_alpha"].get<std::string>();
       EXPECT_NEAR(found.multistep->a_alpha.value_or(-1), std::stod(angle), 1e-10);
     }
     if (!entry.contains("series")) continue;

@@ -49,8 +49,9 @@ void conclude(Finding& finding) {
 /// Without an exact route, a user cannot see that only a dependence on t breaks the claim.
 void note_time_dependence(Finding& finding, const std::vector<Problem>& probes) {
   const auto* measurement = finding.measured_as<Measurement>();
-  if (measurement == nullptr || finding.measured->has<reason::NotZeroStable>() ||
-      finding.exact.source != Source::none || !finding.claimed || !finding.falls_short())
+  if (measurement == nullptr || !finding.measured ||
+      finding.measured->has<reason::NotZeroStable>() || finding.exact.source != Source::none ||
+      !finding.claimed || !finding.falls_short())
     return;
   const Measurement autonomous = part_on(*measurement, probes, {ProblemClass::autonomous});
   if (!autonomous.problems.empty() && level_of(autonomous.decisive()).implies(*finding.claimed))

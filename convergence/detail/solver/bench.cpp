@@ -50,11 +50,10 @@ double rounded(double x) {
 }  // namespace
 
 const TrialSummary& Bench::calibration() {
-  if (!calibration_) {
-    calibration_.emplace();
-    solver_->has_fixed_step() ? calibrate_step() : calibrate_tolerances();
-  }
-  return *calibration_;
+  if (calibration_) return *calibration_;
+  const TrialSummary& summary = calibration_.emplace();
+  solver_->has_fixed_step() ? calibrate_step() : calibrate_tolerances();
+  return summary;
 }
 
 void Bench::calibrate_tolerances() {

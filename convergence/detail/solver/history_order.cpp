@@ -28,7 +28,7 @@ class HistoryRun {
     // An iteration may take a call for each variable, and one for each level of the tree.
     constexpr int calls_per_step = 1000;
     for (const int n : steps) trial_.times.push_back(n * h);
-    trial_.budget = static_cast<std::uint64_t>(calls_per_step * steps.back());
+    trial_.budget = calls_per_step * static_cast<std::uint64_t>(steps.back());
     attempt = bench.run(trial_);
   }
 
@@ -126,6 +126,14 @@ int order_on_quadratures(Bench& bench, int known) {
   return order;
 }
 
+/// For an error that the start leaves on the trees with `order` vertices, and that does not grow.
+RunOrder limited_by_start(Bench& bench, RunOrder found, int order) {
+  found.lowest = order;
+  found.tree.clear();
+  if (const int own = order_on_quadratures(bench, order); own > order) found.own_order = own;
+  return found;
+}
+
 }  // namespace
 
 RunOrder order_with_history(Bench& bench) {
@@ -154,13 +162,7 @@ RunOrder order_with_history(Bench& bench) {
       if (trend != Trend::constant) return found;
       if (!from_start) from_start = found;
     }
-    if (from_start) {
-      from_start->lowest = order;
-      from_start->tree.clear();
-      if (const int own = order_on_quadratures(bench, order); own > order)
-        from_start->own_order = own;
-      return *from_start;
-    }
+    if (from_start) return limited_by_start(bench, *from_start, order);
     // Steps of this size leave a relative error of about h^m/100 on trees of m + 1 vertices.
     if (std::pow(history_step, order) / 100 < noise_on_trees(bench.solver()))
       return {order, Doubt::short_steps};

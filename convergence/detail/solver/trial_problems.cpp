@@ -63,6 +63,7 @@ TrialProblem forced_pair(Disguise disguise) {
 
 TrialProblem forced_variables(const std::vector<double>& sizes) {
   std::vector<std::string> rates;
+  rates.reserve(sizes.size());
   for (const double size : sizes) {
     rates.push_back(
         size == 0

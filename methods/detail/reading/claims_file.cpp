@@ -7,6 +7,8 @@
 #include <driftless/methods/detail/reading/claims_file.hpp>
 
 // This needs the type ClaimKey.
+#include <algorithm>
+
 #include <driftless/detail/claim_keys.hpp>
 #include <driftless/files/detail/specification.hpp>
 

@@ -61,8 +61,7 @@ class StageMemory {
     own.begin(t_, x_, h_);
     own.update({});
     long double scale = magnitude(own[side.results.front()](0, 0));
-    for (std::size_t i = 0; i < side.formulas.operations.size(); ++i) {
-      const SchemeFormulas::Operation& operation = side.formulas.operations[i];
+    for (const SchemeFormulas::Operation& operation : side.formulas.operations) {
       if (operation.type != Type::scalar) continue;
       if (operation.kind == Kind::add || operation.kind == Kind::subtract)
         scale = std::max<long double>(

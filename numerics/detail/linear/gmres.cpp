@@ -49,7 +49,7 @@ bool solve_by_gmres(const LinearMap& matrix, std::span<double> side, double tole
   solver.setMaxIterations(most_products).setTolerance(tolerance).set_restart(most_products);
   const Eigen::VectorXd solution = solver.solve(view);
   view = solution;
-  return solver.error() <= tolerance;
+  return solver.info() == Eigen::Success;
 }
 
 }  // namespace driftless::detail

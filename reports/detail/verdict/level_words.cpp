@@ -23,7 +23,7 @@ std::string polynomial(const std::vector<std::string>& coefficients) {
 
 std::string measurement_words(Scale scale, const Measurement& measurement) {
   const Convergence& decisive = measurement.decisive();
-  const std::string words = level_words(scale, level_of(decisive));
+  std::string words = level_words(scale, level_of(decisive));
   if (decisive.order) return words + describe_evidence(decisive, 3);
   if (!decisive.vanishes) return words;
   long double worst = 0;

@@ -62,9 +62,12 @@ std::optional<double> angle_of_stability(const MultistepFacts& method) {
   for (int k = 1; k <= points; ++k) {
     if (angle_of_locus(method, k * spacing) < angle_of_locus(method, best)) best = k * spacing;
   }
-  for (long double width = spacing; width > 1e-15L; width /= 2)
+  constexpr int halvings = 40;
+  for (int k = 0; k < halvings; ++k) {
+    const long double width = std::ldexp(spacing, -k);
     best = std::ranges::min({best, best - width, best + width}, {},
                             [&](long double theta) { return angle_of_locus(method, theta); });
+  }
   const auto degrees =
       static_cast<double>(angle_of_locus(method, best) * 180 / std::numbers::pi_v<long double>);
   if (degrees < resolution) return std::nullopt;
