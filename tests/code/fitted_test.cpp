@@ -227,6 +227,8 @@ TEST(ObservedSeries, EqualsThatOfTheCoefficientsForTheWholeCatalogue) {
     // The exact series is that of the restored numbers.
     const Method method = detail::restoration_of(load_method(name))->method;
     const Scheme box = black_box(method, digits(50));
+    // As a black box, a method with memory would show only the first step of its start.
+    if (detail::facts_of(method).memory.has_memory()) continue;
     if (detail::sees_invariants(method)) {
       EXPECT_THAT(refusal([&] { analyse_series(box, order); }), HasSubstr(name)) << name;
       continue;
