@@ -112,7 +112,8 @@ def test_states_by_columns_are_named():
     def solve(f, times, x, rtol, atol):
         return np.transpose(bogacki_shampine()(f, times, x, rtol, atol))
 
-    assert "shape (1, 2), not (2, 1)" in driftless.verify_solver(solve, check=False)["output times"].note
+    checks = driftless.verify_solver(solve, check=False)
+    assert "shape (1, 2), not (2, 1)" in checks["output times"].note
 
 
 def test_an_unknown_parameter_is_named():
