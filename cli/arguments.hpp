@@ -33,6 +33,7 @@ struct Arguments {
   std::vector<std::string> claims;
   int max_order = 10;
   std::string trajectory;
+  long every = 1;
   long points = 100;
   std::string coefficients;
   bool error_growth = false;

@@ -159,7 +159,7 @@ class CommandLine {
   }
 
   void declare_coefficients() {
-    CLI::App& show = command("show", "A method's coefficients or equations",
+    CLI::App& show = command("show", "A method's coefficients or equations, or a problem's file",
                              "show dormand-prince5 --latex", show_command);
     method(show);
     show.add_flag("--latex", a_.latex, "As LaTeX")
@@ -207,8 +207,13 @@ class CommandLine {
     CLI::App& run = command("run", "Integrate, and print the final state",
                             "run avf kepler --h 1/100 --t-end 2*pi", run_command);
     time_grid(run);
-    run.add_option("--trajectory", a_.trajectory, "Write every step to this CSV file")
-        ->type_name("FILE");
+    CLI::Option* trajectory =
+        run.add_option("--trajectory", a_.trajectory,
+                       "Write the state and the observables after every step to this CSV file")
+            ->type_name("FILE");
+    whole<long>(run, "--every", a_.every, 1, detail::limits::steps,
+                "Write only every N-th step, and the last")
+        ->needs(trajectory);
 
     CLI::App& reference = command("reference", "The solution to any number of digits",
                                   "reference kepler --t-end 2*pi --digits 100", reference_command);

@@ -18,8 +18,7 @@ std::string problem_line(const std::string& name) {
   const Problem problem = load_problem(name);
   const detail::Entry* parameters = problem.data().file->find("parameters");
   if (parameters == nullptr) return problem.description();
-  std::vector<std::string> options = parameters->keys();
-  if (!detail::embedded_file("problems/catalogue", name)) options.insert(options.begin(), "n");
+  const std::vector<std::string> options = parameters->keys();
   return problem.description() + (options.size() == 1 ? "; option " : "; options ") +
          detail::joined(options);
 }

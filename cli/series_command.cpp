@@ -8,6 +8,7 @@
 #include <driftless/studies/detail/plan/stability_plot.hpp>
 #include <driftless/tuning/detail/near_miss.hpp>
 #include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/detail/linear_stability.hpp>
 #include <driftless/verdicts/series.hpp>
 
 #include "arguments.hpp"
@@ -36,8 +37,16 @@ SeriesResult series_result(const Method& method, int max_order) {
     if (const std::optional<Method> other = detail::companion_of(method, kind))
       result.parts.push_back(part_of(*other, kind, max_order));
   }
-  if (const SeriesVerdicts& own = result.parts.front().verdicts; own.symmetry) {
-    detail::Subject subject(method, {.routes = detail::Routes::exact_first}, own);
+  const SeriesVerdicts& own = result.parts.front().verdicts;
+  for (const SeriesResult::Part& part : result.parts) {
+    if (part.companion == detail::CompanionKind::embedded)
+      result.is_blind_to_linear_problems =
+          detail::is_blind_to_linear_problems(method, own, part.verdicts);
+  }
+  result.extents = detail::stability_extents(method);
+  detail::Subject subject(method, {.routes = detail::Routes::exact_first}, own);
+  result.stiff_order = judge(subject, detail::properties::stiff_order(), std::nullopt);
+  if (own.symmetry) {
     result.symmetry = judge(subject, detail::properties::symmetry(), Level::every());
     // The claim only says what was to be settled.
     result.symmetry->claimed.reset();

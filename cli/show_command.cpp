@@ -2,6 +2,8 @@
 
 #include <driftless/methods/detail/reading/claims_file.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
+#include <driftless/problems/detail/file/problem_file.hpp>
+#include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/method_text.hpp>
 #include <driftless/studies/detail/plan/definition.hpp>
@@ -11,7 +13,21 @@
 
 namespace driftless::cli {
 
+namespace {
+
+int show_problem(const Arguments& arguments) {
+  if (arguments.latex) throw InputError("--latex is for methods; a problem is shown as its file");
+  const Problem problem = detail::load_problem(arguments.method, arguments.surroundings);
+  const std::string text = detail::toml_text(*problem.data().file);
+  arguments.json ? print_json({{"problem", problem.name()}, {"text", text}}) : print(text);
+  return all_holds;
+}
+
+}  // namespace
+
 int show_command(const Arguments& arguments) {
+  if (detail::names_a_problem(arguments.method, arguments.surroundings))
+    return show_problem(arguments);
   // A page takes the digits of a double, and a terminal those of most published tables.
   const int digits = arguments.latex ? 17 : 32;
   const Method method = arguments.load(arguments.method);

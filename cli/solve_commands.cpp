@@ -8,6 +8,8 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/file/identities.hpp>
+#include <driftless/problems/detail/observables.hpp>
 #include <driftless/reference/reference.hpp>
 #include <driftless/reports/detail/commands/outputs.hpp>
 #include <driftless/reports/detail/escape.hpp>
@@ -64,23 +66,34 @@ void check_trajectory_file(const Arguments& arguments) {
 
 class Trajectory {
  public:
-  Trajectory(const std::string& path, const Problem& problem) : file_(path) {
+  Trajectory(const std::string& path, const Problem& problem) : problem_(problem), file_(path) {
     std::string head = "t";
     for (const std::string& name : problem.variables()) head += ',' + detail::csv_field(name);
+    for (const std::string& name : problem.observables()) head += ',' + detail::csv_field(name);
     file_.write(head + '\n');
   }
 
   void add(const BigFloat& t, const std::vector<BigFloat>& state, int digits = 0) {
     std::string row = t.text(digits);
     for (const BigFloat& x : state) row += ',' + x.text(digits);
+    for (const BigFloat& value : detail::observables_at(problem_, t, state))
+      row += ',' + value.text(digits);
     file_.write(row + '\n');
   }
 
   void finish() { file_.finish(); }
 
  private:
+  Problem problem_;
   detail::GrowingFile file_;
 };
+
+BigFloat change_of_energy(const Problem& problem, const Orbit& orbit) {
+  std::vector<BigFloat> start = detail::starting_point(problem.data(), orbit.precision().bits);
+  return detail::observables_at(problem, orbit.time(), orbit.state()).front() -
+         detail::observables_at(problem, start.back(), std::span(start).first(problem.dimension()))
+             .front();
+}
 
 TimeGrid grid_of(const Arguments& arguments, const Problem& problem) {
   const Constant h = Arguments::constant("--h", arguments.h);
@@ -95,6 +108,10 @@ void show_state(const Arguments& arguments, const Problem& problem, const BigFlo
   std::vector<std::string> values;
   values.reserve(state.size());
   for (const BigFloat& x : state) values.push_back(x.text(digits));
+  Json observables = Json::object();
+  const std::vector<std::string> names = problem.observables();
+  for (std::size_t k = 0; const BigFloat& value : detail::observables_at(problem, t, state))
+    observables[names[k++]] = value.text(digits);
   Json bounds = Json::object();
   for (std::size_t i = 0; i < zero_within.size(); ++i) {
     // A bound is rounded up, and may be too small for a double.
@@ -105,6 +122,7 @@ void show_state(const Arguments& arguments, const Problem& problem, const BigFlo
     Json json{{"t", t.text(digits)}};
     json["state"] = values;
     json["variables"] = problem.variables();
+    if (!observables.empty()) json["observables"] = observables;
     json.update(facts);
     if (!bounds.empty()) json["zero_within"] = bounds;
     return print_json(json);
@@ -112,6 +130,8 @@ void show_state(const Arguments& arguments, const Problem& problem, const BigFlo
   std::string text = fmt::format("t = {}\n", t.text(digits));
   for (std::size_t i = 0; i < values.size(); ++i)
     text += fmt::format("{} = {}\n", problem.variables()[i], values[i]);
+  for (const auto& [name, value] : observables.items())
+    text += fmt::format("{} = {}\n", name, value.get<std::string>());
   for (const auto& [name, bound] : bounds.items())
     text += fmt::format("{} is zero within {}\n", name, bound.get<std::string>());
   for (const auto& [key, value] : facts.items()) {
@@ -134,22 +154,31 @@ int run_command(const Arguments& arguments) {
   std::function<void()> observe;
   if (!arguments.trajectory.empty()) {
     Trajectory& file = trajectory.emplace(arguments.trajectory, problem);
-    observe = [&] { file.add(orbit->time(), orbit->state()); };
+    observe = [&] {
+      if (orbit->steps_taken() % arguments.every == 0) file.add(orbit->time(), orbit->state());
+    };
     orbit->start(problem, grid.h);
     observe();
   }
+  // The last state is kept, whatever --every leaves out.
+  const auto finish_trajectory = [&] {
+    if (!trajectory) return;
+    if (orbit->steps_taken() % arguments.every != 0) trajectory->add(orbit->time(), orbit->state());
+    trajectory->finish();
+  };
   ProgressLine line;
   StepResult result;
   try {
     result = integrate(*orbit, problem, grid, observe, line.fraction_of("run"));
   } catch (...) {
     // The steps before a program's failure are kept, like those before a failed step.
-    if (trajectory) trajectory->finish();
+    finish_trajectory();
     throw;
   }
   line.clear();
-  if (trajectory) trajectory->finish();
+  finish_trajectory();
   Json facts{{"steps", orbit->steps_taken()}, {"precision", orbit->precision().name()}};
+  if (problem.is_dissipative()) facts["change_of_H"] = change_of_energy(problem, *orbit).text(6);
   if (grid.last_step && result) facts["last_step"] = grid.last_step->text();
   if (const auto parasite =
           orbit->history() != nullptr ? orbit->history()->parasite() : std::nullopt)

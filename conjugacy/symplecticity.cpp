@@ -10,9 +10,10 @@ Measurement measure_symplecticity(const Scheme& scheme, const MeasureOptions& op
   using namespace detail;
   const std::vector<Problem> problems =
       options.problem ? std::vector{*options.problem} : symplecticity_probes(scheme);
-  if (problems.empty() || !problems.front().has_constant_structure()) {
-    throw InputError("symplecticity is measured where S is constant, and it is not in " +
-                     options.problem.value_or(scheme.probes().front()).name());
+  if (problems.empty() || !has_symplectic_form(problems.front())) {
+    throw InputError(
+        "symplecticity is measured where S is constant and R is 0, which is not so in " +
+        options.problem.value_or(scheme.probes().front()).name());
   }
   const Defect defect =
       has_few_digits(restored_or_typed(scheme, options.progress), options.precision)

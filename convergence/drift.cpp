@@ -1,5 +1,6 @@
 #include <array>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include <driftless/convergence/detail/long_run/growth.hpp>
@@ -9,8 +10,10 @@
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/file/identities.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless {
 namespace {
@@ -86,17 +89,36 @@ struct ConservedFormula {
   }
 };
 
+/// Follows the H of a dissipative problem, from its changes since the start.
+struct RiseRecord {
+  EnergyRise rise;
+  /// The error of H in one step, relative to its scale.
+  long double noise = 0;
+
+  void add(long double change, const Orbit& orbit) {
+    const long double step = change - std::exchange(rise.change, change);
+    // The changes are long doubles, whatever the precision of the run.
+    const long double lost = 2 * std::numeric_limits<long double>::epsilon() * std::abs(change);
+    if (step > rise.rounding_bound + lost) ++rise.rising_steps;
+    if (rise.step > 0 && step <= rise.largest) return;
+    rise.largest = step;
+    rise.step = orbit.steps_taken();
+    rise.time = orbit.time().to_double();
+  }
+
+  void add_scale(long double scale) {
+    if (std::isfinite(scale)) rise.rounding_bound = std::max(rise.rounding_bound, noise * scale);
+  }
+};
+
+/// Those of the invariants, and then that of H if it is none.
 std::vector<long double> first_values(const Problem& problem) {
   constexpr long bits = 128;
-  std::vector<BigFloat> point;
-  for (const Constant& x : problem.start()) point.push_back(x.approximate(bits));
-  point.push_back(problem.t_start().approximate(bits));
+  const detail::ProblemData& data = problem.data();
   std::vector<long double> values;
-  for (const detail::Invariant& invariant : problem.data().invariants) {
-    values.push_back(detail::interpret(problem.data().graph, {&invariant.node, 1}, point, bits)
-                         .front()
-                         .to_long_double());
-  }
+  for (const BigFloat& value : detail::interpret(data.graph, detail::watched_nodes(data),
+                                                 detail::starting_point(data, bits), bits))
+    values.push_back(value.to_long_double());
   return values;
 }
 
@@ -116,11 +138,18 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
   const std::size_t declared = names.size();
   const bool has_conserved = scheme.facts().memory.has_conserved(problem);
   if (has_conserved) names.emplace_back("conserved");
-  if (names.empty())
+  if (names.empty() && !problem.is_dissipative())
     throw InputError(problem.name() + " declares no invariant whose drift to follow");
 
   const long window_count = std::min(grid.steps, most_windows);
   std::vector<long double> values = first_values(problem);
+  std::optional<RiseRecord> energy;
+  const long double first_energy = problem.is_dissipative() ? values.back() : 0;
+  if (problem.is_dissipative())
+    energy = {{}, 2 * roundings_at_once * precision.epsilon() + detail::solver_noise(scheme)};
+  // The orbit gives H after the invariants.
+  std::vector<long double> watched(values.size());
+  values.resize(declared);
   values.resize(names.size());
   ConservedFormula conserved;
   std::vector<Record> records(names.size());
@@ -130,17 +159,23 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
   Drift drift;
 
   const auto add_scales = [&] {
-    if (declared > 0) orbit->invariant_scales(std::span(scales).first(declared));
-    if (has_conserved) scales.back() = std::max(conserved.scale, declared > 0 ? scales.front() : 0);
+    if (!watched.empty()) orbit->invariant_scales(watched);
+    std::copy_n(watched.begin(), declared, scales.begin());
+    if (energy) energy->add_scale(watched.back());
+    if (has_conserved)
+      scales.back() = std::max(conserved.scale, watched.empty() ? 0 : watched.front());
     for (std::size_t k = 0; k < names.size(); ++k)
       records[k].add_scale(scales[k], values[k], errors[k]);
   };
   const auto close_windows = [&] {
     drift.times.push_back(orbit->time().to_double());
+    if (energy) energy->rise.values.push_back(first_energy + energy->rise.change);
     for (Record& record : records) record.windows.push_back(std::exchange(record.open, {}));
   };
   const auto observe = [&] {
-    if (declared > 0) orbit->invariant_errors(std::span(errors).first(declared));
+    if (!watched.empty()) orbit->invariant_errors(watched);
+    std::copy_n(watched.begin(), declared, errors.begin());
+    if (energy) energy->add(watched.back(), *orbit);
     if (has_conserved) errors.back() = conserved.follow(*orbit->history(), values.back());
     for (std::size_t k = 0; k < names.size(); ++k) records[k].open.add(errors[k]);
     const bool closes = ++drift.steps * window_count >= (std::ssize(drift.times) + 1) * grid.steps;
@@ -154,7 +189,8 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
   add_scales();
   const StepResult result = integrate(*orbit, problem, grid, observe, progress);
   if (!result) drift.failure = orbit->describe(result);
-  if (records.front().open.count > 0) close_windows();
+  if (!records.empty() && records.front().open.count > 0) close_windows();
+  if (energy) drift.rise = std::move(energy->rise);
 
   for (std::size_t k = 0; k < names.size(); ++k) {
     detail::Yardsticks& yardsticks = records[k].yardsticks;

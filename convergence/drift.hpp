@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,6 +45,23 @@ struct InvariantDrift {
   [[nodiscard]] bool conserved() const { return max_error <= rounding_bound; }
 };
 
+/// How the H of a dissipative problem has moved along a run.
+struct EnergyRise {
+  /// H at the end less H at the start.
+  long double change = 0;
+  /// The largest H(x_(n+1)) - H(x_n), which is negative if H fell in every step.
+  long double largest = 0;
+  /// The step that has it, counted from 1, and the time at its end.
+  long step = 0;
+  double time = 0;
+  /// What rounding and solver errors can add to H in one step.
+  long double rounding_bound = 0;
+  /// The number of steps in which H rose by more than that.
+  long rising_steps = 0;
+  /// H at Drift::times.
+  std::vector<long double> values = {};
+};
+
 struct Drift {
   std::vector<InvariantDrift> invariants;
   std::vector<double> times;
@@ -52,6 +70,8 @@ struct Drift {
   std::string failure;
   /// Set if a parasitic solution grows: from when, and how far.
   std::string parasite = {};
+  /// Set for a dissipative problem.
+  std::optional<EnergyRise> rise = std::nullopt;
 };
 
 /// Follows every invariant along one orbit, in memory that does not depend on its length. If the

@@ -44,7 +44,7 @@ class Orbit {
   /// That of the last step, which has more digits than the change of the state.
   [[nodiscard]] virtual std::vector<BigFloat> increment() const = 0;
 
-  /// Each invariant's change since start().
+  /// Each invariant's change since start(). One more place takes that of a dissipative problem's H.
   virtual void invariant_errors(std::span<long double> errors) = 0;
   /// |psi| + sum of |x_i dpsi/dx_i| + |t dpsi/dt|: times epsilon, what rounding does to each.
   virtual void invariant_scales(std::span<long double> scales) = 0;

@@ -44,6 +44,11 @@ Problem ProblemBuilder::build() const {
   auto data = std::make_shared<detail::ProblemData>();
   data->name = name_;
   data->variables = variables_;
+  for (const std::string& variable : variables_) {
+    data->names.values[variable] = graph_->variable(data->declarations.size());
+    data->declarations.push_back({variable, data->declarations.size()});
+  }
+  data->names.values["t"] = graph_->variable(variables_.size());
   check_size("start", start_.size());
   data->start = start_;
   data->t_start = t_start_;

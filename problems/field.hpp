@@ -37,8 +37,8 @@ class Field {
   /// H, or else the first invariant. This and the next two throw InputError if there is none.
   Real energy(const Real& t, std::span<const Real> x) {
     require_energy();
-    at(invariants_, detail::invariants_tape, t, x).run(1);
-    return invariants_.output(0);
+    at(energy_, detail::energy_tape, t, x).run(1);
+    return energy_.output(0);
   }
 
   void gradient(const Real& t, std::span<const Real> x, std::span<Real> slope) {
@@ -46,7 +46,8 @@ class Field {
     fill(gradient_, detail::energy_gradient_tape, t, x, slope);
   }
 
-  /// S in f = S grad H. If the problem declares none, it is (f g^T - g f^T)/|g|^2 with g = grad H.
+  /// S in f = S grad H, or S - R. If the problem declares none, it is (f g^T - g f^T)/|g|^2 with g
+  /// = grad H.
   void structure(const Real& t, std::span<const Real> x, Matrix<Real>& matrix) {
     require_energy();
     fill(structure_, detail::structure_tape, t, x, matrix);
@@ -58,7 +59,7 @@ class Field {
 
   void require_energy() {
     if (has_energy_) return;
-    if (problem_.invariants().empty())
+    if (!detail::has_energy(problem_))
       throw InputError(problem_.name() + " has neither a constant H nor an invariant");
     has_energy_ = true;
   }
@@ -92,7 +93,7 @@ class Field {
   Problem problem_;
   std::size_t dimension_;
   bool has_energy_ = false;
-  Evaluator field_, jacobian_, time_derivative_, invariants_, gradient_, structure_;
+  Evaluator field_, jacobian_, time_derivative_, energy_, gradient_, structure_;
 };
 
 }  // namespace driftless

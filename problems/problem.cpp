@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <driftless/problems/detail/file/declaration_checks.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/problem.hpp>
 
@@ -14,12 +15,21 @@ const Constant& Problem::t_start() const { return data_->t_start; }
 const std::optional<Constant>& Problem::t_end() const { return data_->t_end; }
 bool Problem::is_autonomous() const { return data_->autonomous; }
 bool Problem::has_hamiltonian() const { return data_->hamiltonian.has_value(); }
+bool Problem::is_dissipative() const { return data_->is_dissipative(); }
 bool Problem::has_constant_structure() const { return data_->constant_structure; }
 
 std::vector<std::string> Problem::invariants() const {
   std::vector<std::string> names;
   names.reserve(data_->invariants.size());
   for (const detail::Invariant& invariant : data_->invariants) names.push_back(invariant.name);
+  return names;
+}
+
+std::vector<std::string> Problem::observables() const {
+  std::vector<std::string> names;
+  names.reserve(data_->observables.size());
+  for (const detail::NamedFormula& observable : data_->observables)
+    names.push_back(observable.name);
   return names;
 }
 
@@ -35,6 +45,35 @@ void set_canonical_structure(ProblemData& data, const Entry& place) {
   for (std::size_t i = 0; i < n; ++i) {
     data.structure.push_back({i, (i + n / 2) % n, data.graph.constant(i < n / 2 ? 1 : -1)});
   }
+}
+
+void subtract_dissipation(ProblemData& data) {
+  std::map<std::pair<std::size_t, std::size_t>, NodeId> entries;
+  for (const auto& [row, column, value] : data.structure) entries[{row, column}] = value;
+  for (const auto& [row, column, value] : data.dissipation) {
+    NodeId& entry = entries.try_emplace({row, column}, data.graph.constant(0)).first->second;
+    entry = data.graph.subtract(entry, value);
+  }
+  data.structure.clear();
+  for (const auto& [where, value] : entries)
+    data.structure.push_back({where.first, where.second, value});
+}
+
+/// H is the first invariant, or the first observable if it decreases.
+void name_hamiltonian(ProblemData& data, NodeId hamiltonian, const Entry& place) {
+  if (!data.is_dissipative() && depends_on(data.graph, {&hamiltonian, 1}, data.dimension())) return;
+  std::vector<NamedFormula>& list = data.is_dissipative() ? data.observables : data.invariants;
+  // Listing it as an observable only repeats what a dissipative problem has.
+  if (data.is_dissipative())
+    std::erase_if(list, [&](const NamedFormula& each) {
+      return each.name == "H" && each.node == hamiltonian;
+    });
+  for (const std::vector<NamedFormula>* others : {&data.invariants, &list}) {
+    for (const NamedFormula& other : *others) {
+      if (other.name == "H") other.place.fail("the name H is the Hamiltonian's");
+    }
+  }
+  list.insert(list.begin(), {"H", hamiltonian, place});
 }
 
 void derive_field(ProblemData& data, NodeId hamiltonian) {
@@ -62,21 +101,22 @@ std::shared_ptr<const Tape> ProblemData::tape(const std::string& key,
 
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places) {
   const std::size_t time = data->dimension();
+  SparseMatrix skew;
   if (const std::optional<NodeId> hamiltonian = data->hamiltonian) {
-    data->canonical = canonical;
-    if (canonical) set_canonical_structure(*data, places.equations);
+    data->canonical = canonical && !data->is_dissipative();
+    if (canonical) {
+      set_canonical_structure(*data, places.equations);
+    } else {
+      skew = data->structure;
+    }
+    if (data->is_dissipative()) subtract_dissipation(*data);
     places.equations.locate([&] { derive_field(*data, *hamiltonian); });
     data->constant_structure = variables_in(data->graph, values_of(data->structure)).empty();
-    if (!depends_on(data->graph, {&*hamiltonian, 1}, time)) {
-      for (const Invariant& invariant : data->invariants) {
-        if (invariant.name == "H") invariant.place.fail("the name H is the Hamiltonian's");
-      }
-      data->invariants.insert(data->invariants.begin(), {"H", *hamiltonian, places.equations});
-    }
+    name_hamiltonian(*data, *hamiltonian, places.equations);
   }
   data->autonomous = !depends_on(data->graph, data->field, time);
   data->field_degree = polynomial_degree(data->graph, data->field);
-  check_declarations(*data, places);
+  check_declarations(*data, skew, places);
   return Problem(std::move(data));
 }
 

@@ -29,10 +29,14 @@ class Problem {
   [[nodiscard]] const std::optional<Constant>& t_end() const;
   /// The Hamiltonian, named H, comes first; the others are in the order of their declaration.
   [[nodiscard]] std::vector<std::string> invariants() const;
+  /// The Hamiltonian of a dissipative problem is no invariant, and comes first here.
+  [[nodiscard]] std::vector<std::string> observables() const;
 
   [[nodiscard]] bool is_autonomous() const;
   /// Whether the field was given as S grad H.
   [[nodiscard]] bool has_hamiltonian() const;
+  /// Whether it was given as (S - R) grad H, with an R that is not 0.
+  [[nodiscard]] bool is_dissipative() const;
   [[nodiscard]] bool has_constant_structure() const;
 
   [[nodiscard]] const detail::ProblemData& data() const { return *data_; }

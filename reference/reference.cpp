@@ -14,6 +14,7 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/reference/detail/known_solution.hpp>
 #include <driftless/reference/detail/taylor_expansion.hpp>
 #include <driftless/reference/detail/taylor_pass.hpp>
 #include <driftless/reference/reference.hpp>
@@ -141,15 +142,35 @@ std::pair<TaylorPass, TaylorPass> side_by_side(
   return passes;
 }
 
+/// The problem's own `solution` in place of a pass. Its formulas may lose digits to cancellation,
+/// which two precisions show as two passes do.
+TaylorPass evaluated(const Problem& problem, const std::vector<Constant>& times, long bits) {
+  TaylorPass pass{{}, -HUGE_VAL, 0};
+  for (const Constant& x : problem.start())
+    pass.log_scale = std::max(pass.log_scale, log_magnitude(x.approximate(bits)));
+  for (const Constant& time : times) {
+    for (const BigFloat& x :
+         pass.states.emplace_back(detail::solution_at(problem, time.approximate(bits))))
+      pass.log_scale = std::max(pass.log_scale, log_magnitude(x));
+  }
+  // Values that all vanish have no size of their own.
+  if (pass.log_scale < static_cast<double>(separation - bits)) pass.log_scale = 0;
+  return pass;
+}
+
 /// `times` lead away from the start.
 ReferenceSolution solve_one_way(const Problem& problem, const std::vector<Constant>& times,
                                 int digits, const Progress& progress) {
-  const auto taylor = std::make_shared<const detail::TaylorRecurrences>(problem);
+  const bool is_known = detail::has_solution(problem);
+  if (is_known) detail::require_solution_until(problem, times.back());
+  const auto taylor =
+      is_known ? nullptr : std::make_shared<const detail::TaylorRecurrences>(problem);
   const long wanted = bits_for_digits(digits + 2) + 2;
   const long highest = 2 * wanted + bits_for_digits(1000);
   long accuracy = std::max(wanted, 48L) + 16;
   const auto pass = [&](long bits, const Progress& report) {
-    return detail::taylor_pass(problem, taylor, times, bits, report);
+    return is_known ? evaluated(problem, times, bits)
+                    : detail::taylor_pass(problem, taylor, times, bits, report);
   };
   auto [coarse, fine] = side_by_side(pass, accuracy, progress);
   accuracy += separation;

@@ -21,8 +21,8 @@ struct ReferenceSolution {
 };
 
 /// The solution at `times`, in any order and on either side of the start, by a Taylor method that
-/// is repeated in higher precision until two passes agree. Throws NumericalError if they never do,
-/// or at a singularity.
+/// is repeated in higher precision until two passes agree. A problem's own `solution` takes the
+/// place of that method. Throws NumericalError if the passes never agree, or at a singularity.
 ReferenceSolution solve_reference(const Problem& problem, const std::vector<Constant>& times,
                                   int digits, const Progress& progress = {});
 

@@ -139,6 +139,8 @@ struct SeriesVerdicts {
   bool is_for_separable_problems = false;
   bool is_for_quadratic_kinetic_energy = false;
   std::optional<MultistepFacts> multistep = std::nullopt;
+  /// The order of the local error on Prothero and Robinson's equation, at every fixed h lambda.
+  std::optional<ExactVerdict> stiff_order = std::nullopt;
 };
 
 }  // namespace driftless

@@ -31,6 +31,7 @@ struct Verdict {
     runs_on_trees,
     trials,
     recurrence,
+    search,
   };
 
   struct Route {

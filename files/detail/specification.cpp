@@ -117,6 +117,13 @@ std::optional<Entry> Specification::take(const std::string& key) {
   return option;
 }
 
+std::vector<std::string> Specification::keys_left() const {
+  std::vector<std::string> keys;
+  keys.reserve(options_.size());
+  for (const Entry& option : options_) keys.push_back(option.key);
+  return keys;
+}
+
 void Specification::finish() const {
   if (options_.empty()) return;
   if (asked_.empty()) throw InputError(fmt::format("{}: takes no options", text_));

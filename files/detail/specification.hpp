@@ -61,6 +61,8 @@ class Specification {
 
   /// The option `key`, if it was given.
   std::optional<Entry> take(const std::string& key);
+  /// The options that no take() has asked for.
+  [[nodiscard]] std::vector<std::string> keys_left() const;
   /// Throws if an option was given that no take() asked for.
   void finish() const;
 

@@ -6,6 +6,7 @@ set(driftless_families
   partitioned
   nystrom
   additive
+  rosenbrock
   continuous_stage
   cohen_hairer
   composition

@@ -17,6 +17,13 @@ std::span<const NodeId> half_of(const ProblemData& data, std::size_t part) {
   return std::span(data.field).subspan(part * half, half);
 }
 
+std::vector<NodeId> rates_of(const ProblemData& data, Split split, std::size_t part, Graph& graph) {
+  if (!is_halved(data, split)) return data.parts[part];
+  std::vector<NodeId> rates(data.dimension(), graph.constant(0));
+  std::ranges::copy(half_of(data, part), &rates[part * data.dimension() / 2]);
+  return rates;
+}
+
 }  // namespace
 
 bool has_parts(const Problem& problem, Split split) {
@@ -28,11 +35,28 @@ TapePointer part_tape(const Problem& problem, Split split, std::size_t part) {
   const ProblemData& data = problem.data();
   const bool halved = is_halved(data, split);
   return data.tape(fmt::format("part {} {}", part, halved), [&](Graph& graph) {
-    if (!halved) return Tape(graph, data.parts[part], data.dimension() + 1);
-    std::vector<NodeId> rates(data.dimension(), graph.constant(0));
-    std::ranges::copy(half_of(data, part), &rates[part * data.dimension() / 2]);
-    return Tape(graph, rates, data.dimension() + 1);
+    return Tape(graph, rates_of(data, split, part, graph), data.dimension() + 1);
   });
+}
+
+TapePointer part_jacobian_tape(const Problem& problem, std::size_t part) {
+  const ProblemData& data = problem.data();
+  const std::size_t count = data.dimension() + 1;
+  return data.tape(fmt::format("Df{}", part), [&](Graph& graph) {
+    return matrix_tape(
+        graph, jacobian(graph, rates_of(data, Split::declared, part, graph), 0, count), count);
+  });
+}
+
+std::size_t part_with_time(const Problem& problem) {
+  const ProblemData& data = problem.data();
+  const auto is_linear = [&](std::size_t part) {
+    const std::span<const NodeId> rates =
+        is_halved(data, Split::declared) ? half_of(data, part) : std::span(data.parts[part]);
+    return polynomial_degree(data.graph, rates) == 1 &&
+           !depends_on(data.graph, rates, data.dimension());
+  };
+  return is_linear(0) && !is_linear(1) ? 1 : 0;
 }
 
 TapePointer half_tape(const Problem& problem, std::size_t part) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <driftless/files/detail/document.hpp>
+#include <driftless/problems/detail/formula/names.hpp>
 #include <driftless/problems/detail/graph/calculus.hpp>
 #include <driftless/problems/detail/graph/graph.hpp>
 #include <driftless/problems/detail/tape/tape.hpp>
@@ -16,23 +17,29 @@
 
 namespace driftless::detail {
 
-struct Invariant {
+/// A function of the state and the time.
+struct NamedFormula {
   std::string name;
   NodeId node;
   /// Where it was declared.
   Entry place;
 };
+using Invariant = NamedFormula;
 
 /// In the graph, the state is variables 0 .. n-1 and time is variable n.
 struct ProblemData {
   std::string name;
   std::string description;
   std::vector<std::string> variables;
+  /// The entries of the key `variables`, each of which may be an array.
+  std::vector<Declaration> declarations;
   std::vector<Constant> start;
   Constant t_start;
   std::optional<Constant> t_end;
   std::map<std::string, NodeId> parameters;
-  /// The document that it was read from; null if it was built in C++.
+  /// All that a further formula may use: also its definitions, invariants and observables.
+  Names names;
+  /// The document that it was read from, with the options written in; null if it was built in C++.
   std::shared_ptr<const Entry> file;
   /// That document as one text, which tells whether a saved result is still valid.
   std::string source;
@@ -42,9 +49,15 @@ struct ProblemData {
   /// The two fields whose sum it is, if they were declared.
   std::vector<std::vector<NodeId>> parts;
   std::optional<NodeId> hamiltonian;
-  /// S, if there is a Hamiltonian.
+  /// S - R, if there is a Hamiltonian.
   SparseMatrix structure;
+  /// R. It is empty unless the problem is dissipative, and H is then no invariant.
+  SparseMatrix dissipation;
   std::vector<Invariant> invariants;
+  /// The H of a dissipative problem comes first.
+  std::vector<NamedFormula> observables;
+  /// The exact solution, as functions of the time; empty if it is not known.
+  std::vector<NodeId> solution;
 
   bool autonomous = true;
   bool constant_structure = false;
@@ -52,6 +65,12 @@ struct ProblemData {
   std::optional<std::size_t> field_degree;
 
   [[nodiscard]] std::size_t dimension() const { return variables.size(); }
+  [[nodiscard]] bool is_dissipative() const { return !dissipation.empty(); }
+  /// What a scheme knows as H: the Hamiltonian, or else the first invariant. Null if there is none.
+  [[nodiscard]] const NamedFormula* energy() const {
+    if (is_dissipative()) return &observables.front();
+    return invariants.empty() ? nullptr : &invariants.front();
+  }
 
   /// The tape named `key`. On first use, `build` makes it from a scratch copy of the graph.
   std::shared_ptr<const Tape> tape(const std::string& key,
@@ -68,13 +87,10 @@ struct ProblemPlaces {
   Entry structure;
   Entry start;
   Entry parts = {};
+  Entry dissipation = {};
 };
 
-/// Derives the field from H and S (canonical if `canonical`), and checks all that was declared.
+/// Derives the field from H, R and S (canonical if `canonical`), and checks all that was declared.
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places);
-
-/// Throws unless S is skew, the field is finite at the start and is the sum of its parts, and every
-/// invariant is one.
-void check_declarations(const ProblemData& data, const ProblemPlaces& places);
 
 }  // namespace driftless::detail

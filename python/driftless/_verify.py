@@ -108,6 +108,9 @@ def verify(
     symplectic: bool | None = None,
     conserves: str | None = None,
     conjugate_symplectic_order: int | str | None = None,
+    stiff_order: int | str | None = None,
+    dissipates: bool | None = None,
+    volume_preserving: bool | None = None,
     needs: str | Sequence[str] | None = None,
     tolerance: float | None = None,
     digits: int | None = None,
@@ -136,6 +139,9 @@ def verify(
         "symplectic": symplectic,
         "conserves": conserves,
         "conjugate_symplectic_order": conjugate_symplectic_order,
+        "stiff_order": stiff_order,
+        "dissipates": dissipates,
+        "volume_preserving": volume_preserving,
     }
     title = name or _name_of(step, "stepper")
     keys: dict[str, object] = {f"claims.{key}": value for key, value in claims.items()}

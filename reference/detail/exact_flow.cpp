@@ -2,7 +2,10 @@
 #include <cmath>
 
 #include <driftless/files/detail/deadline.hpp>
+#include <driftless/numerics/detail/linear/norms.hpp>
+#include <driftless/numerics/error.hpp>
 #include <driftless/reference/detail/exact_flow.hpp>
+#include <driftless/reference/detail/known_solution.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -18,11 +21,42 @@ std::size_t order_for(long bits) { return static_cast<std::size_t>(12 + bits / 6
 }  // namespace
 
 ExactFlow::ExactFlow(const Problem& problem, long bits)
-    : bits_(bits + spare_bits),
+    : problem_(problem),
+      bits_(bits + spare_bits),
       expansion_(std::make_shared<const TaylorRecurrences>(problem), order_for(bits), bits_) {}
 
-std::optional<std::vector<BigFloat>> ExactFlow::increment(BigFloat t, std::vector<BigFloat> x,
+std::optional<std::vector<BigFloat>> ExactFlow::along_solution(const BigFloat& t,
+                                                               const std::vector<BigFloat>& x,
+                                                               const BigFloat& h) const {
+  // The steps of a start leave a few rounding errors in x.
+  constexpr long log_roundings = 6;
+  // The difference of two states has fewer digits than they have.
+  const std::vector<BigFloat> here = solution_at(problem_, BigFloat(t, 2 * bits_));
+  std::vector<BigFloat> change = solution_at(problem_, BigFloat(t, 2 * bits_) + h);
+  const BigFloat tolerance = ldexp(BigFloat::exactly(std::max(largest(here), largest(change))),
+                                   log_roundings + spare_bits - bits_);
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (abs(x[i] - here[i]) > tolerance) return std::nullopt;
+    change[i] -= here[i];
+  }
+  return change;
+}
+
+std::optional<std::vector<BigFloat>> ExactFlow::increment(const BigFloat& t,
+                                                          const std::vector<BigFloat>& x,
                                                           const BigFloat& h) {
+  if (has_solution(problem_)) {
+    try {
+      if (auto change = along_solution(t, x, h)) return change;
+    } catch (const NumericalError&) {
+      return std::nullopt;
+    }
+  }
+  return by_taylor_steps(t, x, h);
+}
+
+std::optional<std::vector<BigFloat>> ExactFlow::by_taylor_steps(BigFloat t, std::vector<BigFloat> x,
+                                                                const BigFloat& h) {
   t = BigFloat(t, bits_);
   for (BigFloat& value : x) value = BigFloat(value, bits_);
   std::vector<BigFloat> total(x.size(), BigFloat(0, bits_));

@@ -187,4 +187,10 @@ std::string file_stem(std::string_view text) {
   return stem.empty() ? "item" : stem;
 }
 
+std::string shell_word(std::string_view text) {
+  const bool is_plain = lower_case(text).find_first_not_of(
+                            "abcdefghijklmnopqrstuvwxyz0123456789-_.,:=/+") == std::string::npos;
+  return is_plain ? std::string(text) : "'" + replaced(std::string(text), "'", R"('\'')") + "'";
+}
+
 }  // namespace driftless::detail

@@ -20,4 +20,7 @@ std::string file_stem(std::string_view text);
 /// Control characters become spaces, and bytes that are not UTF-8 become U+FFFD.
 std::string one_line(std::string_view text);
 
+/// One argument of a POSIX shell, in quotes where it needs them.
+std::string shell_word(std::string_view text);
+
 }  // namespace driftless::detail

@@ -105,6 +105,7 @@ std::vector<Conditions> Theory::conditions(int highest_order) {
                          restricted_order_conditions()));
   all.back().needed = [this] { return needs_time_leaves(); };
   std::ranges::move(geometric_conditions(), std::back_inserter(all));
+  if (std::optional<Conditions> stiff = stiff_conditions()) all.push_back(std::move(*stiff));
   return all;
 }
 
@@ -204,6 +205,11 @@ void Theory::analyse_coloured(SeriesVerdicts& verdicts) {
   verdicts.conjugate_symplectic = proven(ConditionKind::conjugacy);
 }
 
+std::optional<StabilityExtents> Theory::extents(long double /*rounding*/) {
+  const std::optional<Amplification> r = amplification();
+  return r ? std::optional(extents_of(*r)) : std::nullopt;
+}
+
 void Theory::analyse(SeriesVerdicts& verdicts) {
   if (palette() != one_colour()) {
     analyse_coloured(verdicts);
@@ -214,6 +220,10 @@ void Theory::analyse(SeriesVerdicts& verdicts) {
   if (const std::optional<Amplification> r = amplification())
     verdicts.stability = stability_function(*r);
   verdicts.multistep = multistep();
+  if (const std::optional<Conditions> stiff = stiff_conditions()) {
+    verdicts.stiff_order = judged(stiff->impose, stiff->highest);
+    verdicts.stiff_order->checked_to = stiff->highest;
+  }
   if (StageAlgebra* algebra = stages()) verdicts.stages = algebra->facts();
 }
 

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include <driftless/series/detail/conditions/conditions.hpp>
-#include <driftless/series/detail/stability/stability.hpp>
+#include <driftless/series/detail/stability/extents.hpp>
 
 namespace driftless::detail {
 
@@ -79,6 +79,12 @@ class Theory {
   virtual int proven_order() { return 0; }
   virtual std::optional<Amplification> amplification() { return std::nullopt; }
   virtual std::optional<MultistepFacts> multistep() { return std::nullopt; }
+  /// `rounding` is the error of the coefficients as they were typed.
+  virtual std::optional<StabilityExtents> extents(long double rounding);
+  /// Whether no step raises H on x' = (S - R) grad H, where a criterion tells.
+  virtual std::optional<Proof> dissipation() { return std::nullopt; }
+  /// Those of the stiff order, if the family has them.
+  virtual std::optional<Conditions> stiff_conditions() { return std::nullopt; }
   /// Null unless the method is one tableau or one matrix M.
   virtual StageAlgebra* stages() { return nullptr; }
 
@@ -92,6 +98,7 @@ class Theory {
   virtual void analyse(SeriesVerdicts& verdicts);
 
  protected:
+  [[nodiscard]] bool is_autonomous() const { return restriction_.is_autonomous; }
   bool needs_time_leaves() { return !restriction_.is_autonomous && has_own_stage_times(); }
   /// Records the problems that the verdict on the order is for.
   void set_scope(SeriesVerdicts& verdicts);

@@ -1,4 +1,5 @@
 #include <driftless/verdicts/detail/judge.hpp>
+#include <driftless/verdicts/detail/linear_stability.hpp>
 #include <driftless/verdicts/detail/rules.hpp>
 
 namespace driftless::detail {
@@ -82,6 +83,15 @@ void note_rounding(reason::Rounded rounded, Finding& finding) {
   if (const auto* verdict = finding.exact.as<ExactVerdict>())
     rounded.residual = verdict->largest_residual;
   finding.reasons.emplace_back(std::move(rounded));
+}
+
+void note_blind_estimate(Subject& main, Subject& embedded, Finding& finding) {
+  const SeriesVerdicts* own = main.series_for_order();
+  const SeriesVerdicts* other = embedded.series_for_order();
+  const std::optional<Method>& method = main.scheme().method();
+  if (own != nullptr && other != nullptr && method &&
+      is_blind_to_linear_problems(*method, *own, *other))
+    finding.reasons.emplace_back(reason::BlindToLinearProblems{});
 }
 
 void gather_evidence(Subject& subject, Finding& finding) {
@@ -168,6 +178,7 @@ Finding judge(Subject& subject, const Property& property, std::optional<Level> c
   if (const std::optional<Method>& method = about->scheme().method();
       method && about != &subject && !method->description().empty())
     finding.reasons.emplace_back(reason::Companion{method->description()});
+  if (property.companion == CompanionKind::embedded) note_blind_estimate(subject, *about, finding);
   return finding;
 }
 

@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include <driftless/convergence/detail/long_step/energy_rise.hpp>
 #include <driftless/convergence/detail/solver/trial.hpp>
 #include <driftless/problems/detail/problem_class.hpp>
 #include <driftless/series/verdicts.hpp>
@@ -61,7 +62,8 @@ struct Lacks {
     whole_solves,
     one_step_map,
     secular_drift,
-    conserved_formula
+    conserved_formula,
+    stiff_equation
   };
   Part part;
 };
@@ -93,7 +95,40 @@ struct RoundingBound {
   bool includes_solver;
 };
 
+struct Counterexample {
+  static constexpr const char* code = "counterexample";
+  RisingStep step;
+  /// The method as `run` takes it; empty for a stepper in C++.
+  std::string method;
+  bool is_program;
+};
+
+struct NoCounterexample {
+  static constexpr const char* code = "no-counterexample";
+  long steps;
+  double longest_step;
+};
+
+/// The local error on Prothero and Robinson's equation, for the first polynomial that has one.
+struct StiffError {
+  static constexpr const char* code = "stiff-error";
+  int order;
+  long double error;
+  double z;
+};
+
+/// The embedded method has the same stability function.
+struct BlindToLinearProblems {
+  static constexpr const char* code = "blind-to-linear-problems";
+};
+
 // The problems that evidence is about.
+
+/// The one problem that a property was seen to hold on, whose class may be narrow.
+struct MeasuredOn {
+  static constexpr const char* code = "measured-on";
+  std::string problem;
+};
 
 /// Some probes lie outside the class that the series is for.
 struct NarrowerScope {
@@ -314,7 +349,8 @@ using Any =
                  SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits,
                  HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration, FailingCall,
                  WhereToLook, WrongTree, VariableOrder, OnlyLowerBound, LimitedByStart, NotTried,
-                 RootCondition, NotZeroStable, LimitedByStarter, CarriesStages, StabilityAngle>;
+                 RootCondition, NotZeroStable, LimitedByStarter, CarriesStages, StabilityAngle,
+                 Counterexample, NoCounterexample, StiffError, BlindToLinearProblems, MeasuredOn>;
 
 }  // namespace reason
 

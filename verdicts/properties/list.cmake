@@ -9,6 +9,7 @@ set(driftless_properties
   embedded_order:embedded_order:integer
   dense_order:dense_order:integer
   stage_order:stage_order:integer
+  stiff_order:stiff_order:integer
   zero_stability:zero_stable:boolean
   a_stability:a_stable:boolean
   l_stability:l_stable:boolean
@@ -17,6 +18,8 @@ set(driftless_properties
   quadratic_invariants
   invariants
   conserved:conserved:boolean
+  dissipation:dissipates:boolean
+  volume:volume_preserving:boolean
   symplecticity:symplectic:boolean
   conjugacy:conjugate_symplectic_order:integer_or_every
   drift

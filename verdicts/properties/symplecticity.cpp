@@ -8,7 +8,7 @@ namespace {
 std::vector<Problem> probes_with_constant_structure(Subject& subject) {
   if (!subject.measure().problem) return symplecticity_probes(subject.scheme());
   std::vector<Problem> named = subject.probes();
-  std::erase_if(named, std::not_fn(&Problem::has_constant_structure));
+  std::erase_if(named, std::not_fn(has_symplectic_form));
   return named;
 }
 
@@ -21,7 +21,7 @@ const Property& properties::symplecticity() {
       .claim = claim_named("symplectic"),
       .applies =
           [](Subject& subject) {
-            return std::ranges::any_of(subject.probes(), &Problem::has_constant_structure);
+            return std::ranges::any_of(subject.probes(), has_symplectic_form);
           },
       .probes = probes_with_constant_structure,
       .exact =

@@ -39,18 +39,6 @@ Place initial_place(const Problem& problem, int step_exponent) {
 
 BigFloat step_size(int halvings) { return ldexp(BigFloat(1, 64), -halvings); }
 
-class EvaluationLimit {
- public:
-  explicit EvaluationLimit(std::uint64_t more)
-      : outer_(std::exchange(evaluation_limit, evaluation_count + more)) {}
-  EvaluationLimit(const EvaluationLimit&) = delete;
-  EvaluationLimit& operator=(const EvaluationLimit&) = delete;
-  ~EvaluationLimit() { evaluation_limit = outer_; }
-
- private:
-  std::uint64_t outer_;
-};
-
 /// Compares the steps on one variant with those on its base.
 class Comparison {
  public:
@@ -145,8 +133,9 @@ class Comparison {
         !step_from(*base_orbit_, site_at(base_, initial_place(base_, 0), precision_, false), h);
     if (has_base_failed_) return std::nullopt;
 
-    const EvaluationLimit limit(most_extra_evaluations *
-                                (evaluation_count - before + variant_.dimension));
+    const EvaluationLimit limit(evaluation_count +
+                                most_extra_evaluations *
+                                    (evaluation_count - before + variant_.dimension));
     orbit.start(site.t, site.x, h);
     failure_ = orbit.advance(1).status;
     if (failure_ != StepStatus::ok) return std::nullopt;

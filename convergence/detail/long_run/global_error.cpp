@@ -203,14 +203,23 @@ void halve_until_settled(GlobalErrors& errors, const Constant& span, std::option
   settles_by_extrapolation();
 }
 
+/// Whether even the shortest step leaves the fastest mode of the problem unresolved.
+bool is_stiff_at(const Problem& problem, const std::vector<Constant>& steps) {
+  // The step of a site is at most a few times 1/|lambda|, so these have h |lambda| well above 1.
+  constexpr int doublings = 5;
+  const double resolving = std::ldexp(1.0, site_step_exponent(problem) + doublings);
+  return std::ranges::all_of(
+      steps, [&](const Constant& h) { return std::abs(h.to_double()) > resolving; });
+}
+
 /// At given steps the slopes cannot be followed further, so the order of one step has to confirm
 /// where they are heading.
 void follow_trend_of_slopes(Convergence& result,
-                            const std::function<std::optional<int>()>& local_order) {
+                            const std::function<std::optional<int>()>& local_order, bool is_stiff) {
   if (!result.order) {
     const std::optional<Convergence> fit = with_extrapolated_slopes(result);
     const std::optional<int> local = fit ? local_order() : std::nullopt;
-    if (fit && (!local || local == fit->order)) result = *fit;
+    if (fit && (!local || local == fit->order || (is_stiff && fit->order < local))) result = *fit;
   } else if (is_leaving_its_order(result)) {
     const std::optional<int> local = local_order();
     if (!local || local >= result.order) return;
@@ -251,7 +260,16 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
     halve_until_settled(errors, t_end - problem.t_start(), local);
   } else {
     for (const Constant& h : steps) errors.add(h);
-    follow_trend_of_slopes(result, local_order);
+    const bool is_stiff = is_stiff_at(problem, steps);
+    follow_trend_of_slopes(result, local_order, is_stiff);
+    if (const auto own = is_stiff && result.order > 0 ? local_order() : std::nullopt;
+        result.order < own) {
+      result.note = fmt::format(
+          "this is order reduction: the problem is stiff at these steps, and the order is {} only "
+          "as h tends to 0",
+          *own);
+      return result;
+    }
     // Steps of the user's choice may show a reduced order, but an error that stays is no order.
     if (result.order == 0 || memory.starter) local = local_order();
   }

@@ -51,6 +51,9 @@ Defect invariant_defect(const std::vector<std::size_t>& chosen);
 Defect symplecticity_defect();
 /// The same for few digits, by differences of high order, for steps that are off by `noise`.
 Defect symplecticity_defect_in_double(long double noise);
+/// det Phi' - 1, in the same two ways.
+Defect volume_defect();
+Defect volume_defect_in_double(long double noise);
 
 /// Takes one step from `site`. False if it fails. A method with memory gets the exact past.
 bool step_from(Orbit& orbit, const Site& site, const BigFloat& h);

@@ -5,7 +5,9 @@
 
 #include <driftless/convergence/detail/one_step/sites.hpp>
 #include <driftless/methods/detail/core/probes.hpp>
+#include <driftless/methods/orbit.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/reference/detail/known_solution.hpp>
 #include <driftless/reference/detail/taylor_pass.hpp>
 
 namespace driftless::detail {
@@ -160,6 +162,26 @@ Track track_of(const Problem& problem, const Constant& end, const Progress& hear
   return track;
 }
 
+/// On a stiff problem the rough solution does not get far, but a known one does.
+long double extent_of_solution(const Problem& problem, const Constant& end) {
+  constexpr long points = 17;
+  constexpr long bits = 128;
+  const auto at = [&](long k) {
+    return solution_at(
+        problem,
+        (problem.t_start() + (end - problem.t_start()) * fraction(k, points)).approximate(bits));
+  };
+  long double extent = 0;
+  try {
+    require_solution_until(problem, end);
+    const std::vector<BigFloat> start = at(0);
+    for (long k = 1; k <= points; ++k) extent = std::max(extent, distance(start, at(k)));
+  } catch (const NumericalError&) {
+    return 0;  // The rough solution has gone as far as there is one.
+  }
+  return extent;
+}
+
 Survey compute_survey(const Problem& problem, const Constant& end, const Progress& heartbeat) {
   const Track track = track_of(problem, end, heartbeat);
   const std::vector<Place>& steps = track.places;
@@ -170,6 +192,9 @@ Survey compute_survey(const Problem& problem, const Constant& end, const Progres
         steps, {}, [i](const Place& place) { return place.x[i].to_long_double(); });
     survey.extent = std::max(survey.extent, (high->x[i] - low->x[i]).to_long_double());
   }
+
+  if (has_solution(problem))
+    survey.extent = std::max(survey.extent, extent_of_solution(problem, end));
 
   // The action counts how many of its own time scales the solution has gone through.
   std::vector<double> time{0};

@@ -28,9 +28,14 @@ void require_class(const Problem& problem, ProblemClass wanted) {
 void require_energy(const Problem& problem) {
   const ProblemData& data = problem.data();
   require(data.autonomous, "an autonomous field");
-  require(!data.invariants.empty(), "a Hamiltonian or an invariant");
-  require(!depends_on(data.graph, {&data.invariants.front().node, 1}, data.dimension()),
+  require(data.energy() != nullptr, "a Hamiltonian or an invariant");
+  require(!depends_on(data.graph, {&data.energy()->node, 1}, data.dimension()),
           "a first invariant that does not depend on t");
+}
+
+void require_conserved_energy(const Problem& problem) {
+  require_energy(problem);
+  require(!problem.is_dissipative(), "a problem without dissipation, since it holds H constant");
 }
 
 }  // namespace driftless::detail

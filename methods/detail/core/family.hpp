@@ -123,6 +123,8 @@ FamilyFacts facts_built_on(const Method& of);
 
 void require(bool condition, const std::string& need);
 void require_class(const Problem& problem, ProblemClass wanted);
-/// An autonomous problem whose first invariant does not depend on time.
+/// An autonomous problem whose H, or first invariant, does not depend on time.
 void require_energy(const Problem& problem);
+/// The same, and without dissipation.
+void require_conserved_energy(const Problem& problem);
 }  // namespace driftless::detail

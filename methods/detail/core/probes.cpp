@@ -2,10 +2,12 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <string>
 
 #include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
+#include <driftless/problems/detail/file/identities.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 
 namespace driftless::detail {
@@ -96,7 +98,7 @@ std::vector<Problem> generic_probes_for(const Scheme& scheme) {
   const StepHabits habits = scheme.facts().step.habits();
   std::erase_if(probes, [&](const Problem& probe) {
     return !is_fair_to(habits, probe) ||
-           (habits.asks_for_energy && (!probe.is_autonomous() || probe.invariants().empty()));
+           (habits.asks_for_energy && (!probe.is_autonomous() || probe.data().energy() == nullptr));
   });
   if (probes.empty())
     throw InputError(scheme.name() +
@@ -113,7 +115,7 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
   const ProblemData& data = problem.data();
   std::vector<std::size_t> chosen;
   for (std::size_t k = 0; k < data.invariants.size(); ++k) {
-    if (what == Conservation::energy && k > 0) break;
+    if (what == Conservation::energy && (k > 0 || data.is_dissipative())) break;
     const auto degree = polynomial_degree(data.graph, {&data.invariants[k].node, 1});
     if (what != Conservation::quadratic || (degree && *degree <= 2)) chosen.push_back(k);
   }
@@ -133,10 +135,57 @@ std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what
   return probes;
 }
 
+bool has_symplectic_form(const Problem& problem) {
+  return problem.has_constant_structure() && !problem.is_dissipative();
+}
+
 std::vector<Problem> symplecticity_probes(const Scheme& scheme) {
   const std::vector<Problem> probes = scheme.probes();
-  const auto found = std::ranges::find_if(probes, &Problem::has_constant_structure);
+  const auto found = std::ranges::find_if(probes, has_symplectic_form);
   return found == probes.end() ? std::vector<Problem>{} : std::vector{*found};
+}
+
+bool has_own_problems(const Scheme& scheme) {
+  return !std::ranges::all_of(scheme.probes(), is_generic_probe);
+}
+
+std::vector<Problem> volume_probes(const Scheme& scheme) {
+  if (has_own_problems(scheme)) {
+    std::vector<Problem> own = scheme.probes();
+    std::erase_if(own, std::not_fn(is_divergence_free));
+    return own;
+  }
+  const StepHabits habits = scheme.facts().step.habits();
+  for (const char* name :
+       {"solenoidal", "constant", "canonical", "solenoidal-separable", "solenoidal-magnetic",
+        "solenoidal-magnetic:strength=0", "separable", "kinetic", "magnetic", "unit-mass",
+        "solenoidal-linear", "linear-canonical", "linear-kinetic", "linear-unit-mass"}) {
+    const Problem probe = probe_named(name);
+    if (scheme.fits(probe) && is_fair_to(habits, probe) &&
+        (!habits.asks_for_energy || probe.has_hamiltonian()))
+      return {probe};
+  }
+  return {};
+}
+
+std::vector<Problem> dissipation_probes(const Scheme& scheme) {
+  std::vector<Problem> probes;
+  if (has_own_problems(scheme)) {
+    probes = scheme.probes();
+    std::erase_if(probes, std::not_fn(&Problem::is_dissipative));
+    return probes;
+  }
+  const auto add = [&](const std::string& name) {
+    for (const char* options : {":rotation=0", "", ":damping=1e-9"}) {
+      const Problem probe = probe_named((name + options).c_str());
+      if (scheme.fits(probe) && is_fair_to(scheme.facts().step.habits(), probe))
+        probes.push_back(probe);
+    }
+  };
+  add("dissipative");
+  if (sees_invariants(scheme)) add("dissipative-varying");
+  if (probes.empty()) add("dissipative-linear");
+  return probes;
 }
 
 bool runs_on_canonical_problems(const Scheme& scheme) {

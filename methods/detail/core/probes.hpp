@@ -26,8 +26,21 @@ std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation
 /// The problems on which such a claim is tested. Each has an invariant of the kind.
 std::vector<Problem> conservation_probes(const Scheme& scheme, Conservation what);
 
-/// The first of the scheme's probes with a constant S, if it has one.
+/// Whether S is constant and R is 0.
+bool has_symplectic_form(const Problem& problem);
+
+/// The first of the scheme's probes with such an S, if it has one.
 std::vector<Problem> symplecticity_probes(const Scheme& scheme);
+
+/// Divergence-free problems of the widest class that the scheme runs on, or else its own.
+std::vector<Problem> volume_probes(const Scheme& scheme);
+
+/// Dissipative problems with an H that is not convex, from strong damping to almost none. R and S
+/// vary only if the scheme is given them. A scheme that has its own problem gets that.
+std::vector<Problem> dissipation_probes(const Scheme& scheme);
+
+/// Whether the scheme was written for problems of its own, which are no probes.
+bool has_own_problems(const Scheme& scheme);
 
 /// Whether the scheme runs on every canonical problem.
 bool runs_on_canonical_problems(const Scheme& scheme);

@@ -6,6 +6,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include <driftless/numerics/precision.hpp>
 
@@ -79,6 +80,18 @@ inline constexpr double cost_of_a_wide_scalar = 25;
 /// Once `evaluation_count` of this thread passes this, code gets NaN for the field and its step is
 /// refused. That ends an iteration which has no limit of its own.
 inline thread_local std::uint64_t evaluation_limit = std::numeric_limits<std::uint64_t>::max();
+
+/// Sets that limit to `last` until the end of the block.
+class EvaluationLimit {
+ public:
+  explicit EvaluationLimit(std::uint64_t last) : outer_(std::exchange(evaluation_limit, last)) {}
+  EvaluationLimit(const EvaluationLimit&) = delete;
+  EvaluationLimit& operator=(const EvaluationLimit&) = delete;
+  ~EvaluationLimit() { evaluation_limit = outer_; }
+
+ private:
+  std::uint64_t outer_;
+};
 
 /// The reason that code gave when it last refused a step on this thread.
 inline std::string& last_refusal() {

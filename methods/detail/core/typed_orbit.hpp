@@ -97,7 +97,8 @@ class TypedOrbit final : public Orbit {
     gradients_.run(1);
     for (std::size_t e = 0; e < gradients_.tape().pattern.size(); ++e) {
       const auto [k, i] = gradients_.tape().pattern[e];
-      scales[k] += magnitude(gradients_.output(e)) * magnitude(gradients_.input(i));
+      if (k < scales.size())
+        scales[k] += magnitude(gradients_.output(e)) * magnitude(gradients_.input(i));
     }
   }
 

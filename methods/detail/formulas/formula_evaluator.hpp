@@ -10,6 +10,7 @@
 #include <driftless/numerics/detail/linear/column_lu.hpp>
 #include <driftless/numerics/detail/linear/multiply.hpp>
 #include <driftless/numerics/detail/linear/phi_functions.hpp>
+#include <driftless/problems/detail/parts.hpp>
 
 namespace driftless::detail {
 
@@ -23,7 +24,7 @@ class FormulaEvaluator {
     /// That of an operation of the kind `factors`.
     Lu<Real> lu;
     std::unique_ptr<ColumnLu<Real>> sparse_lu;
-    /// Set if the formulas has a sparse plan. A matrix is then the column of its entries.
+    /// Set if the formulas have a sparse plan. A matrix is then the column of its entries.
     const SparseOperation* sparse = nullptr;
   };
 
@@ -43,7 +44,7 @@ class FormulaEvaluator {
   [[nodiscard]] bool is_sparse() const { return !plan_.empty(); }
   [[nodiscard]] const SchemeFormulas& formulas() const { return formulas_; }
   Matrix<Real>& operator[](std::size_t place) { return values_[place]; }
-  /// result = M b, where M is the last value. `b` is a vector, or a matrix if the formulas is
+  /// result = M b, where M is the last value. `b` is a vector, or a matrix if the formulas are
   /// dense.
   void last_times(std::span<const Real> b, std::span<Real> result) const {
     const Value& matrix = values_.back();
@@ -64,7 +65,7 @@ class FormulaEvaluator {
     run_all(false);
     return !is_singular_;
   }
-  /// Computes the rest of a formulas whose only unknown is the new state.
+  /// Computes the rest of formulas whose only unknown is the new state.
   void update(std::span<const Real> y) {
     y_ = y;
     run_all(true);
@@ -127,12 +128,28 @@ class FormulaEvaluator {
   void jacobian(Value& result, const Value& point) {
     fill(result, at(jacobian_, field_jacobian_with_time_tape, point));
   }
+  void part(Value& result, const Value& point, std::size_t which) {
+    Evaluator<Real>& rates = parts_.at(which);
+    if (!rates) {
+      rates = Evaluator<Real>(part_tape(problem_, Split::declared, which));
+      part_with_time_ = part_with_time(problem_);
+    }
+    rates.set(point.entries());
+    rates.evaluate(std::span(result.entries()).first(n_));
+    if (size_ > n_) result(n_, 0) = which == part_with_time_ ? 1 : 0;
+  }
+  void part_jacobian(Value& result, const Value& point, std::size_t which) {
+    Evaluator<Real>& entries = part_jacobians_.at(which);
+    if (!entries) entries = Evaluator<Real>(part_jacobian_tape(problem_, which));
+    entries.set(point.entries());
+    fill(result, entries);
+  }
   void second_derivative(Value& result, const Value& point, const Value& direction) {
     at(second_derivative_, field_second_derivative_tape, point).set(direction.entries(), n_ + 1);
     fill(result, second_derivative_);
   }
   void energy(Value& result, const Value& point) {
-    at(invariants_, invariants_tape, point).evaluate(std::span(result.entries()));
+    at(energy_, energy_tape, point).evaluate(std::span(result.entries()));
   }
   void gradient(Value& result, const Value& point) {
     at(gradient_, energy_gradient_tape, point).evaluate(std::span(result.entries()));
@@ -244,8 +261,9 @@ class FormulaEvaluator {
   Real t_{}, h_{};
   std::span<const Real> x_, y_;
   bool is_singular_ = false;
-  Evaluator<Real> field_, structure_, hessian_, jacobian_, second_derivative_, invariants_,
-      gradient_;
+  Evaluator<Real> field_, structure_, hessian_, jacobian_, second_derivative_, energy_, gradient_;
+  std::array<Evaluator<Real>, 2> parts_, part_jacobians_;
+  std::size_t part_with_time_ = 0;
   /// The scheme's own, and the one that gives differences of H.
   std::array<std::unique_ptr<GradientEvaluator<Real>>, 2> gradients_;
   std::vector<Real> column_;

@@ -42,6 +42,8 @@ void interpret_operation(const SchemeFormulas& formulas, std::size_t i, Algebra&
   if constexpr (requires { &Algebra::solve; }) {
     switch (operation.kind) {
       case jacobian: return algebra.jacobian(result, a);
+      case part: return algebra.part(result, a, operation.detail);
+      case part_jacobian: return algebra.part_jacobian(result, a, operation.detail);
       case second_derivative: return algebra.second_derivative(result, a, b);
       case energy: return algebra.energy(result, a);
       case gradient: return algebra.gradient(result, a);

@@ -11,7 +11,7 @@
 namespace driftless::detail {
 
 /// A value of a formula: constant multiples of some anchors, and the rest. The anchors are x, H(x)
-/// and what is made of them alone. They cancel while the formulas is built, so that y - x and
+/// and what is made of them alone. They cancel while the formulas are built, so that y - x and
 /// H(y) - H(x) keep their digits however short the step.
 struct Operand {
   SchemeFormulas::Type type = SchemeFormulas::Type::scalar;
@@ -22,7 +22,7 @@ struct Operand {
   std::optional<std::size_t> rest = std::nullopt;
 };
 
-/// Arithmetic on Operands, which it writes down as a formulas. The caller checks their types.
+/// Arithmetic on Operands, which it writes down as formulas. The caller checks their types.
 class OperationBuilder {
  public:
   using Kind = SchemeFormulas::Kind;

@@ -36,6 +36,8 @@ struct SchemeFormulas {
     q,
     // A discrete gradient scheme has none of the rest.
     jacobian,
+    part,               ///< `detail` is 0 for f1, and 1 for f2
+    part_jacobian,      ///< the same
     second_derivative,  ///< the derivative of the Jacobian at `a` along `b`
     energy,
     gradient,

@@ -7,6 +7,7 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/parts.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/problems/detail/tape/problem_tapes.hpp>
 
@@ -66,6 +67,8 @@ class SparsePlanner {
         return with(energy_hessian_tape(problem_)->pattern);
       case jacobian:
         return with(field_jacobian_with_time_tape(problem_)->pattern);
+      case part_jacobian:
+        return with(part_jacobian_tape(problem_, operation.detail)->pattern);
       case second_derivative:
         return with(field_second_derivative_tape(problem_)->pattern);
       case structure:

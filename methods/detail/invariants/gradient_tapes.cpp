@@ -13,7 +13,7 @@ namespace {
 class GradientFormulas {
  public:
   GradientFormulas(const Problem& problem, Graph& graph)
-      : g_(graph), n_(problem.dimension()), energy_(problem.data().invariants.at(0).node) {
+      : g_(graph), n_(problem.dimension()), energy_(problem.data().energy()->node) {
     for (std::size_t i = 0; i < n_; ++i) step_.push_back(g_.subtract(y_(i), x_(i)));
   }
 
@@ -147,7 +147,7 @@ TapePointer invariant_differences(const Problem& problem, const std::string& nam
 
 TapePointer discrete_gradient_tape(const Problem& problem, Gradient gradient) {
   return problem.data().tape(key("dg", gradient), [&](Graph& graph) {
-    return problem.data().invariants.at(0).place.locate([&] {
+    return problem.data().energy()->place.locate([&] {
       return Tape(graph, GradientFormulas(problem, graph).value(gradient), inputs(problem));
     });
   });

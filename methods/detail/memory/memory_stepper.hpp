@@ -114,7 +114,7 @@ class MemoryStepper final : public AnyStepper<Real>, public History {
     if (!flow_) flow_.emplace(problem_, Precision::of<Real>().bits);
     std::vector<BigFloat> start;
     for (const Real& value : x) start.push_back(to_big_float(value));
-    const auto exact = flow_->increment(to_big_float(t), std::move(start), to_big_float(h));
+    const auto exact = flow_->increment(to_big_float(t), start, to_big_float(h));
     if (!exact) {
       last_refusal() =
           "the exact flow, which starts the method, is singular or too stiff here; give a "

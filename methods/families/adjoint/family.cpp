@@ -28,6 +28,7 @@ class AdjointTheory final : public Theory {
   bool is_additive() override { return inner_->is_additive(); }
   bool is_for_constant_structure() override { return inner_->is_for_constant_structure(); }
   std::optional<Proof> proof(ConditionKind property) override { return inner_->proof(property); }
+  std::optional<Proof> dissipation() override { return inner_->dissipation(); }
   int proven_order() override { return inner_->proven_order(); }
 
   std::optional<BSeries> series(const Palette& colours, int order) override {

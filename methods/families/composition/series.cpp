@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <numeric>
 
 #include <driftless/methods/detail/core/method_theory.hpp>
@@ -45,6 +46,15 @@ class CompositionTheory final : public Theory {
       return Proof{true, "in each substep, " + inner->reason};
     if (judged(&CompositionTheory::palindrome, this, 1).order) return std::nullopt;
     return Proof{true, "it is a palindrome of symmetric steps"};
+  }
+
+  /// The adjoint of such a method has the matrix M reflected, or the points of S exchanged.
+  std::optional<Proof> dissipation() override {
+    const std::optional<Proof> inner = inner_->dissipation();
+    if (!inner || !inner->holds ||
+        std::ranges::any_of(weights_, [](const Number& w) { return w.sign() < 0; }))
+      return std::nullopt;
+    return Proof{true, "no substep goes backward, and in each, " + inner->reason};
   }
 
   std::optional<Amplification> amplification() override {

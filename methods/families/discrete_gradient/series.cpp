@@ -86,6 +86,12 @@ class SchemeTheory final : public Theory {
     return a;
   }
 
+  /// A step changes H by h DG^T Sbar DG, and each S(z) stands for S(z) - R(z).
+  std::optional<Proof> dissipation() override {
+    if (!is_positive_sum_of_structures(skew_.operations.size() - 1)) return std::nullopt;
+    return Proof{true, "Sbar is a sum of values of S with positive weights"};
+  }
+
   bool is_for_constant_structure() override { return own_.varying; }
   /// Its order conditions are on the differentials of S and H, and are all kept.
   void restrict_to(TreeRestriction /*restriction*/) override {}
@@ -139,6 +145,18 @@ class SchemeTheory final : public Theory {
   }
 
  private:
+  [[nodiscard]] bool is_positive_sum_of_structures(std::size_t place) const {
+    using enum SchemeFormulas::Kind;
+    const SchemeFormulas::Operation& operation = skew_.operations[place];
+    if (operation.kind == add)
+      return is_positive_sum_of_structures(operation.a) &&
+             is_positive_sum_of_structures(operation.b);
+    if (operation.kind == scale)
+      return skew_.operations[operation.a].kind == constant && constants_[operation.a].sign() > 0 &&
+             is_positive_sum_of_structures(operation.b);
+    return operation.kind == structure;
+  }
+
   [[nodiscard]] std::vector<Setting> settings() const {
     std::vector<Setting> all;
     for (const bool varying : {false, true}) {

@@ -22,21 +22,33 @@ struct EquationsText {
   std::optional<Entry> conserved;
   /// The largest j of an index [-j] on a variable.
   std::size_t depth = 0;
+
+  [[nodiscard]] bool defines(const std::string& name) const {
+    return parameters.contains(name) || std::ranges::count(definitions, name, &Entry::key) > 0;
+  }
 };
+
+Notation notation_for(const Problem& problem) {
+  return problem.data().names.has_array_index ? Notation::indexed : Notation::plain;
+}
 
 /// Finds how far back the formulas go, and that each carried definition has a first value.
 void find_memory(EquationsText& text, const Problem& problem) {
-  std::vector<Entry> formulas = text.slope.array();
+  std::vector<Entry> formulas;
+  for (const Entry& entry : text.slope.list())
+    std::ranges::copy(entry.list(), std::back_inserter(formulas));
   formulas.insert(formulas.end(), text.definitions.begin(), text.definitions.end());
   const auto has = [](const std::vector<Entry>& entries, const std::string& name) {
     return std::ranges::count(entries, name, &Entry::key) > 0;
   };
   for (const Entry& entry : formulas) {
     in_formula(entry, [&] {
-      visit_parts(parse_formula(entry), [&](const Formula& part) {
+      visit_parts(parse_formula(entry, notation_for(problem)), [&](const Formula& part) {
         const auto [name, back] = split_earlier_name(part.name);
         if (back == 0) return;
-        if (std::ranges::count(problem.variables(), name) > 0) {
+        if (std::ranges::count(problem.variables(), name) > 0 ||
+            (part.kind == Formula::Kind::element &&
+             std::ranges::count(problem.data().declarations, name, &Declaration::name) > 0)) {
           text.depth = std::max(text.depth, back);
         } else if (back > 1 || !has(text.definitions, name)) {
           throw FormulaError(
@@ -56,14 +68,11 @@ void find_memory(EquationsText& text, const Problem& problem) {
   }
 }
 
-std::vector<NodeId> roots_of(const EquationsText& text, Equations::Formulas which, std::size_t n,
-                             Scope& scope, const Graph& graph) {
+std::vector<NodeId> roots_of(const EquationsText& text, Equations::Formulas which,
+                             const ProblemData& data, Scope& scope, const Graph& graph) {
+  if (which == Equations::Formulas::slope) return scope.read_vector(text.slope, data.declarations);
+  const std::size_t n = data.dimension();
   std::vector<NodeId> roots;
-  if (which == Equations::Formulas::slope) {
-    for (const Entry& component : text.slope.array(n, "one for each variable of the problem"))
-      roots.push_back(scope.read(component));
-    return roots;
-  }
   for (const Entry& entry : text.initial) {
     roots.push_back(which == Equations::Formulas::initial ? scope.read(entry)
                                                           : scope.names().at(entry.key));
@@ -79,34 +88,58 @@ std::vector<NodeId> roots_of(const EquationsText& text, Equations::Formulas whic
   return roots;
 }
 
+/// Binds the problem's arrays, with a suffix to their names, to the inputs from `first` on. A name
+/// that the scheme defines itself stays its own.
+void bind_arrays(const ProblemData& data, const EquationsText& text, const std::string& suffix,
+                 std::size_t first, Scope& scope, Graph& graph) {
+  for (const auto& [name, offset, range] : data.declarations) {
+    if (!range || text.defines(name + suffix)) continue;
+    Array array{*range, {}};
+    for (std::size_t k = 0; k < range->size(); ++k)
+      array.elements.push_back(graph.variable(first + offset + k));
+    scope.rebind(name + suffix, std::move(array));
+  }
+}
+
 Tape build_tape(const EquationsText& text, Equations::Formulas which, const Problem& problem,
                 Rounding& rounding) {
+  const ProblemData& data = problem.data();
   Graph graph;
-  Scope scope(graph);
+  Names names;
+  names.notation = notation_for(problem);
+  names.has_array_index = data.names.has_array_index && !text.defines(array_index);
+  Scope scope(graph, names);
   scope.allow_removable();
   scope.read_literals_with(
       [&](const Literal& literal) { return rounding.read(literal, text.trusted_digits); });
-  const ProblemData& data = problem.data();
   const std::size_t n = data.dimension();
   for (std::size_t i = 0; i < n; ++i) {
     scope.bind(data.variables[i], graph.variable(i), text.slope);
     scope.bind(data.variables[i] + "'", graph.variable(n + 1 + i), text.slope);
   }
+  bind_arrays(data, text, "", 0, scope, graph);
+  bind_arrays(data, text, "'", n + 1, scope, graph);
   scope.bind("t", graph.variable(n), text.slope);
   scope.bind("h", graph.variable(2 * n + 1), text.slope);
   std::size_t inputs = 2 * n + 2;
   for (std::size_t back = 1; back <= text.depth; ++back) {
+    bind_arrays(data, text, fmt::format("[-{}]", back), inputs, scope, graph);
     for (const std::string& name : data.variables)
-      scope.bind_earlier(fmt::format("{}[-{}]", name, back), graph.variable(inputs++));
+      scope.rebind(fmt::format("{}[-{}]", name, back), graph.variable(inputs++));
   }
   for (const Entry& entry : text.initial)
-    scope.bind_earlier(entry.key + "[-1]", graph.variable(inputs++));
+    scope.rebind(entry.key + "[-1]", graph.variable(inputs++));
   std::map<std::string, Constant> constants = text.parameters;
   for (const auto& [name, node] : data.parameters) constants.emplace(name, data.graph.value(node));
   for (const Entry& definition : text.definitions) constants.erase(definition.key);
   for (const auto& [name, value] : constants) scope.bind(name, graph.constant(value), text.slope);
+  for (auto [name, list] : data.names.arrays) {
+    if (text.defines(name) || !variables_in(data.graph, list.elements).empty()) continue;
+    for (NodeId& element : list.elements) element = graph.constant(data.graph.value(element));
+    scope.rebind(name, std::move(list));
+  }
   scope.define(text.definitions);
-  const std::vector<NodeId> roots = roots_of(text, which, n, scope, graph);
+  const std::vector<NodeId> roots = roots_of(text, which, data, scope, graph);
   return {graph, roots, inputs};
 }
 
@@ -158,7 +191,9 @@ void read_equations(MethodReader& reader) {
   for (const auto& [key, node] : reader.scope().names())
     text.parameters[key] = reader.graph().value(node);
 
-  static_cast<void>(text.slope.array(problem.dimension(), "one for each variable of the problem"));
+  if (notation_for(problem) == Notation::plain)
+    static_cast<void>(
+        text.slope.array(problem.dimension(), "one for each variable of the problem"));
   find_memory(text, problem);
   MemoryFacts memory{text.depth + 1, !text.initial.empty()};
   if (text.conserved) memory.has_conserved_on = [](const Problem&) { return true; };

@@ -28,7 +28,7 @@ FamilyEntries LinearlyImplicit::entries() {
 }
 
 void LinearlyImplicit::require_fit(const Problem& problem) const {
-  require_energy(problem);
+  require_conserved_energy(problem);
 
   require(energy_degree(problem).value_or(3) <= 2, "a first invariant that is quadratic");
   detail::require_fit(of, problem);

@@ -68,6 +68,10 @@ class MultistepTheory final : public Theory {
     return linear_multistep_facts(alpha_, beta_);
   }
 
+  std::optional<StabilityExtents> extents(long double /*rounding*/) override {
+    return linear_multistep_extents(alpha_, beta_);
+  }
+
   std::vector<Conditions> conditions(int highest_order) override {
     std::vector<Conditions> all = Theory::conditions(highest_order);
     all.insert(all.begin(), {ConditionKind::structure, 1, [this](int, Judge& judge) {

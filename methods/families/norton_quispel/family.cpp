@@ -52,7 +52,7 @@ FamilyEntries NortonQuispel::entries() {
 }
 
 void NortonQuispel::require_fit(const Problem& problem) const {
-  require_energy(problem);
+  require_conserved_energy(problem);
   detail::require_fit(of, problem);
 }
 

@@ -15,6 +15,14 @@ bool uses_energy(const SchemeFormulas& formulas) {
       [&](SchemeFormulas::Kind kind) { return formulas.has(kind); });
 }
 
+bool CompiledStages::uses_parts() const {
+  return std::ranges::any_of(std::array{&formulas, &initial.formulas, &conserved.formulas},
+                             [](const SchemeFormulas* each) {
+                               return each->has(SchemeFormulas::Kind::part) ||
+                                      each->has(SchemeFormulas::Kind::part_jacobian);
+                             });
+}
+
 bool CompiledStages::uses_matrices() const {
   return std::ranges::count(formulas.operations, SchemeFormulas::Type::matrix,
                             &SchemeFormulas::Operation::type) > 0;

@@ -51,6 +51,7 @@ struct CompiledStages {
   [[nodiscard]] bool has_memory() const { return depth > 0 || !carried.empty(); }
   [[nodiscard]] bool uses_energy() const;
   [[nodiscard]] bool uses_matrices() const;
+  [[nodiscard]] bool uses_parts() const;
   /// The place of tau; empty if there is no integral.
   [[nodiscard]] std::optional<std::size_t> tau() const;
 

@@ -13,6 +13,8 @@ class Dependencies {
   explicit Dependencies(const StageSystem& system) {
     for (const StageDefinition& stage : system.stages) stages_[stage.name] = &stage;
     follow("y");
+    points.insert(system.result);
+    follow(system.result);
     for (const Entry& entry : system.constraints) {
       const std::pair<Formula, Formula> sides = parse_equation(entry);
       follow_parts(sides.first, {});
@@ -29,7 +31,8 @@ class Dependencies {
         follow_parts(stage.value, stage.parameters);
     }
     // The rule of an integral is judged by its effect on the unknowns, so y must be one.
-    if (has_integral_ || (has_gradient_ && system.gradient == Gradient::avf)) solved.insert("y");
+    if (has_integral_ || (has_gradient_ && system.gradient == Gradient::avf))
+      solved.insert({"y", system.result});
   }
 
   std::set<std::string> used;
@@ -63,8 +66,9 @@ class Dependencies {
       if (part.kind != Formula::Kind::call) return;
       has_integral_ = has_integral_ || part.name == "integral";
       has_gradient_ = has_gradient_ || part.name == "DG";
-      if (!StageCompiler::is_reserved(part.name) || part.name == "dot" || part.name == "solve" ||
-          part.name == "integral")
+      const bool is_part = StageCompiler::is_part(part.name) && !stages_.contains(part.name);
+      if (!(is_part || StageCompiler::is_reserved(part.name)) || part.name == "dot" ||
+          part.name == "solve" || part.name == "integral")
         return;
       for (const Formula& operand : part.operands) {
         if (operand.kind == Formula::Kind::name) points.insert(operand.name);

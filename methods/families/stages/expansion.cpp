@@ -83,7 +83,7 @@ class Expansion {
   /// Finds the underlying one-step method. On each order, the scheme gives y = y0 + mu Phi with one
   /// number mu, where y must be Phi. Returns rho, unless stages are carried.
   std::vector<Number> solve_with_memory(int highest) {
-    if (table_.is_tall) throw NoBSeries();
+    if (table_.is_tall || !table_.colours.empty()) throw NoBSeries();
     PastSeries& phi = phi_.emplace(highest, std::max<std::size_t>(stages_.depth, 1));
     const auto solve = [&](int order) {
       solve_from(order, [&](std::size_t j, TreeId t) { return phi.past(j)[t]; });
@@ -154,8 +154,10 @@ class Expansion {
         stages_.integrand_degree([&](const SchemeFormulas::Operation& operation, std::size_t a,
                                      std::size_t b) -> std::optional<std::size_t> {
           const SchemeFormulas::Kind kind = operation.kind;
-          if (kind == field || kind == gradient) return table_.is_tall ? a : others * a;
-          if (kind == jacobian || kind == hessian) return table_.is_tall ? 0 : others * a;
+          if (kind == field || kind == part || kind == gradient)
+            return table_.is_tall ? a : others * a;
+          if (kind == jacobian || kind == part_jacobian || kind == hessian)
+            return table_.is_tall ? 0 : others * a;
           if (kind == second_derivative) return table_.is_tall ? 0 : others * a + b;
           if (kind == structure || kind == q) return 0;
           // The multiple of I in the matrix of a solve may depend on tau too, and that is no
@@ -218,16 +220,18 @@ class Expansion {
 
 }  // namespace
 
-TreeTable TreeTable::all(int order) {
-  const std::shared_ptr<const Trees> trees = Trees::up_to(order);
+TreeTable TreeTable::all(int order, const Palette& palette) {
+  const std::shared_ptr<const Trees> trees = Trees::up_to(order, palette);
   TreeTable table;
+  if (palette != one_colour()) table.colours = {0, 1};
   for (TreeId t = 0; t < trees->count(order); ++t) table.parts.push_back((*trees)[t].parts);
   for (int n = 1; n <= order; ++n) table.counts.push_back(trees->count(n));
   return table;
 }
 
-TreeTable TreeTable::tall(int order) {
+TreeTable TreeTable::tall(int order, std::optional<std::size_t> part) {
   TreeTable table{{{0, 0}}, {1}, true};
+  if (part) table.colours = {*part};
   for (TreeId t = 1; t < static_cast<TreeId>(order); ++t) {
     table.parts.push_back({0, t - 1});
     table.counts.push_back(t + 1);

@@ -9,7 +9,7 @@
 
 namespace driftless::detail {
 
-/// Some trees, by how each is made of two smaller ones. Tree 0 is the single vertex.
+/// Some trees, by how each is made of two smaller ones. The single vertices come first.
 struct TreeTable {
   std::vector<Trees::Pair> parts;
   /// How many have up to 1, 2, ... vertices.
@@ -17,8 +17,12 @@ struct TreeTable {
   /// No vertex has two children, as for a linear problem.
   bool is_tall = false;
 
-  static TreeTable all(int order);
-  static TreeTable tall(int order);
+  /// The part of the field that each single vertex stands for. Empty if it stands for the whole.
+  std::vector<std::size_t> colours = {};
+
+  static TreeTable all(int order, const Palette& palette = one_colour());
+  /// With a `part`, the other part of the field is 0.
+  static TreeTable tall(int order, std::optional<std::size_t> part = {});
 };
 
 struct StageExpansion {

@@ -1,10 +1,13 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
 
 #include <fmt/format.h>
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/formulas/sparse_plan.hpp>
 #include <driftless/methods/detail/reading/coefficient_reader.hpp>
 #include <driftless/methods/detail/reading/method_reader.hpp>
@@ -12,15 +15,44 @@
 #include <driftless/methods/families/stages/family.hpp>
 #include <driftless/methods/families/stages/stage_compiler.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
+#include <driftless/problems/detail/parts.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/problems/detail/tape/problem_tapes.hpp>
 
 namespace driftless::detail {
 
 namespace {
 
+constexpr const char* embedded_result = "y_embedded";
+
+Stages family_of(const StageSystem& system, MethodReader& reader) {
+  const auto equations = std::make_shared<const CompiledStages>(
+      compile_stages(system, reader.scope(), reader.graph()));
+  return {equations, equations->has_constant_structure, has_b_series(*equations)};
+}
+
+/// The same stages with y_embedded as their result, if there is such a stage and it is a state.
+std::optional<Stages> embedded_scheme(StageSystem& system, MethodReader& reader) {
+  const auto stage = std::ranges::find(system.stages, embedded_result, &StageDefinition::name);
+  if (stage == system.stages.end() || !stage->parameters.empty()) return std::nullopt;
+  system.result = embedded_result;
+  try {
+    return family_of(system, reader);
+  } catch (const InputError& error) {
+    reader.method.warnings.push_back(
+        fmt::format("{} is no embedded result: {}", embedded_result, error.what()));
+    return std::nullopt;
+  }
+}
+
+struct CompiledFamily {
+  Stages main;
+  std::optional<Stages> embedded;
+};
+
 /// `stages` is the whole key, and `entries` are its lines.
-Stages compile_family(MethodReader& reader, const Entry& stages, const std::vector<Entry>& entries,
-                      StageSystem system) {
+CompiledFamily compile_family(MethodReader& reader, const Entry& stages,
+                              const std::vector<Entry>& entries, StageSystem system) {
   const auto is_taken = [&](const std::string& name) {
     return StageCompiler::is_reserved(name) || reader.scope().names().contains(name) ||
            name == "pi" || name.ends_with(']') ||
@@ -34,12 +66,17 @@ Stages compile_family(MethodReader& reader, const Entry& stages, const std::vect
   const auto y = std::ranges::find(system.stages, "y", &StageDefinition::name);
   if (y == system.stages.end() || !y->parameters.empty())
     stages.fail("no stage defines y, the new state, as in \"y = x + h*f(x)\"");
-  const auto equations = std::make_shared<const CompiledStages>(
-      compile_stages(system, reader.scope(), reader.graph()));
+  CompiledFamily family{family_of(system, reader), embedded_scheme(system, reader)};
   for (const StageDefinition* stage : unused_stages(system))
     reader.method.warnings.push_back(
         fmt::format("{}: the stage {} is never used", stage->entry->place(), stage->name));
-  return {equations, equations->has_constant_structure, has_b_series(*equations)};
+  return family;
+}
+
+std::vector<Problem> probes_with_parts(bool needs_energy) {
+  std::vector<Problem> probes = additive_probes();
+  if (needs_energy) std::erase_if(probes, std::not_fn(has_energy));
+  return probes;
 }
 
 /// The lines of a text, where each that is not empty is one equation.
@@ -61,8 +98,8 @@ std::vector<Entry> equations_in(const Entry& key) {
 bool evaluates_at_origin(const SchemeFormulas& formulas) {
   using enum SchemeFormulas::Kind;
   return std::ranges::any_of(formulas.operations, [&](const SchemeFormulas::Operation& operation) {
-    if (operation.kind != field && operation.kind != jacobian && operation.kind != gradient &&
-        operation.kind != hessian)
+    if (std::ranges::count(std::array{field, jacobian, part, part_jacobian, gradient, hessian},
+                           operation.kind) == 0)
       return false;
     const SchemeFormulas::Operation& point = formulas.operations[operation.a];
     return point.kind == scale && formulas.operations[point.a].kind == constant &&
@@ -83,7 +120,7 @@ MemoryFacts memory_of(const CompiledStages& equations) {
   if (equations.conserved.results.empty()) return memory;
   memory.has_conserved_on =
       [needs_energy = uses_energy(equations.conserved.formulas)](const Problem& problem) {
-        return !needs_energy || (problem.is_autonomous() && !problem.invariants().empty());
+        return !needs_energy || (problem.is_autonomous() && has_energy(problem));
       };
   return memory;
 }
@@ -111,11 +148,19 @@ void read_stages_file(MethodReader& reader) {
   if (const Entry* initial = reader.key("initial")) system.initial = initial->table();
   system.conserved = reader.key("conserved");
   const Entry& stages = reader.required_key("stages");
-  Stages family = compile_family(reader, stages, equations_in(stages), std::move(system));
+  auto [family, embedded] = compile_family(reader, stages, equations_in(stages), std::move(system));
   if (read_needs(reader).problems.has(ProblemClass::constant_structure))
     family.needs_constant_structure = true;
   family.memory = memory_of(*family.equations);
   read_memory_keys(reader, family.memory);
+  if (embedded && (family.memory.has_memory() || embedded->equations->has_memory())) {
+    reader.method.warnings.push_back(fmt::format("{}: {} is not judged in a scheme with memory",
+                                                 stages.place(), embedded_result));
+  } else if (embedded) {
+    embedded->needs_constant_structure =
+        embedded->needs_constant_structure || family.needs_constant_structure;
+    reader.method.companions[CompanionKind::embedded] = {erased(std::move(*embedded))};
+  }
   reader.set(std::move(family));
 }
 
@@ -141,7 +186,8 @@ void relaxation(MethodReader& reader) {
   Stages family = compile_family(reader, entries.back(), entries,
                                  {{},
                                   {{given(RelaxedStages::unknown, "1"), 1}},
-                                  {given("constraints", RelaxedStages::constraint)}});
+                                  {given("constraints", RelaxedStages::constraint)}})
+                      .main;
   // A pair may have stages for its embedded weights alone.
   reader.method.warnings.resize(warnings);
   family.of = of;
@@ -166,6 +212,8 @@ FamilyEntries Stages::entries() {
 
 void Stages::require_fit(const Problem& problem) const {
   if (equations->uses_energy()) require_energy(problem);
+  require(!equations->uses_parts() || has_parts(problem, Split::declared),
+          "a problem with `parts`, or a canonical one");
   if (equations->uses_matrices())
     require_room_for_matrices(equations->formulas, problem, equations->gradient);
   require(!needs_constant_structure || problem.has_constant_structure(),
@@ -173,17 +221,24 @@ void Stages::require_fit(const Problem& problem) const {
   require(!evaluates_at_origin(equations->formulas) || is_defined_at_origin(problem),
           "a field that is defined at 0*x");
 
-  if (of) detail::require_fit(*of, problem);
+  if (!of) return;
+  require_conserved_energy(problem);
+  detail::require_fit(*of, problem);
 }
 
 FamilyFacts Stages::facts() const {
   const SchemeFormulas& formulas = equations->formulas;
   return {.sees_invariants = equations->uses_energy(),
           .trees_tell_all = is_b_series && (!equations->uses_energy() || needs_constant_structure),
-          .stages = static_cast<std::size_t>(std::ranges::count(
-              formulas.operations, SchemeFormulas::Kind::field, &SchemeFormulas::Operation::kind)),
+          .stages = static_cast<std::size_t>(
+              std::ranges::count_if(formulas.operations,
+                                    [](const SchemeFormulas::Operation& operation) {
+                                      return operation.kind == SchemeFormulas::Kind::field ||
+                                             operation.kind == SchemeFormulas::Kind::part;
+                                    })),
           .underlying = of,
-          .own_probes = {},
+          .own_probes = equations->uses_parts() ? probes_with_parts(equations->uses_energy())
+                                                : std::vector<Problem>{},
           .variants = {},
           .has_constraints = !equations->constrained.empty(),
           .carries_time = true,

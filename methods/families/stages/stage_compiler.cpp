@@ -12,8 +12,9 @@ namespace {
 
 const std::vector<std::string> reserved_functions{"f", "Df", "H",   "gradH", "D2H",
                                                   "S", "DG", "dot", "solve", "integral"};
-const std::vector<std::string> further_functions{
-    "D2f", "Q", "norm", "outer", "transpose", "inv", "phi1", "phi2", "phi3", "phi4", "sqrt"};
+const std::vector<std::string> further_functions{"D2f",  "Q",    "norm", "outer", "transpose",
+                                                 "inv",  "phi1", "phi2", "phi3",  "phi4",
+                                                 "sqrt", "f1",   "f2",   "Df1",   "Df2"};
 
 bool is_tau(const std::string& name) { return name == "tau" || name == "\u03C4"; }
 
@@ -22,6 +23,10 @@ bool is_tau(const std::string& name) { return name == "tau" || name == "\u03C4";
 bool StageCompiler::is_reserved(const std::string& name) {
   return name == "x" || name == "h" || name == "I" || is_tau(name) ||
          std::ranges::count(reserved_functions, name) > 0;
+}
+
+bool StageCompiler::is_part(const std::string& name) {
+  return name == "f1" || name == "f2" || name == "Df1" || name == "Df2";
 }
 
 StageCompiler::StageCompiler(const StageSystem& system, std::map<std::string, Assumption> assumed,
@@ -72,10 +77,12 @@ CompiledStages StageCompiler::run() {
     if (stage.parameters.empty() && !values_.contains(stage.name))
       values_[stage.name] = body_of(stage, {});
   }
-  const StageDefinition& last = *stages_.at("y");
-  in_formula(*last.entry,
-             [&] { expect(values_.at("y"), Type::vector, last.value.offset, "the new state y"); });
-  result.increment = closed(builder_.add(values_.at("y"), -1, x_), *last.entry);
+  const StageDefinition& last = *stages_.at(system_.result);
+  const Operand& state = values_.at(system_.result);
+  in_formula(*last.entry, [&] {
+    expect(state, Type::vector, last.value.offset, "the new state " + system_.result);
+  });
+  result.increment = closed(builder_.add(state, -1, x_), *last.entry);
   for (std::size_t k = 0; k < system_.constraints.size(); ++k) {
     const Entry& entry = system_.constraints[k];
     const std::pair<Formula, Formula> sides = parse_equation(entry);
@@ -234,6 +241,13 @@ std::optional<Operand> StageCompiler::problem_function(const Formula& call) {
   if (const auto found = at_one_point.find(call.name); found != at_one_point.end()) {
     const Operand z = points(1).front();
     return builder_.operation(found->second.first, found->second.second, z, z);
+  }
+  if (is_part(call.name)) {
+    const Operand z = points(1).front();
+    const bool is_rate = call.name.front() == 'f';
+    return builder_.operation(is_rate ? Kind::part : Kind::part_jacobian,
+                              is_rate ? Type::vector : Type::matrix, z, z,
+                              call.name.back() == '1' ? 0 : 1);
   }
   if (call.name == "H") {
     // H(z) - H(x) is a discrete gradient times z - x, and the chain rule gives one that loses no

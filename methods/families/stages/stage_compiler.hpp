@@ -19,6 +19,8 @@ struct StageSystem {
   /// The first value of each carried stage, under its name.
   std::vector<Entry> initial = {};
   const Entry* conserved = nullptr;
+  /// The stage that is the new state.
+  std::string result = "y";
 };
 
 /// What is taken for granted of a stage that depends on itself, until its own formula is compiled.
@@ -44,6 +46,8 @@ class StageCompiler final : public FormulaCompiler {
 
   /// Whether the language has the name for itself. A stage may hide any other function.
   static bool is_reserved(const std::string& name);
+  /// Whether it is that of a part of the field, or of its Jacobian.
+  static bool is_part(const std::string& name);
 
  private:
   Operand named(const Formula& formula) override;

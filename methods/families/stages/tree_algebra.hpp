@@ -90,6 +90,12 @@ class TreeAlgebra {
   void field(Value& result, const Value& point) { set(result, {products(point), {}, -1, 0}); }
   void gradient(Value& result, const Value& point) { set(result, {products(point), {}, -1, 1}); }
   void jacobian(Value& result, const Value& point) { set_derivative(result, point, 0); }
+  void part(Value& result, const Value& point, std::size_t which) {
+    set(result, {products(point, which), {}, -1, 0});
+  }
+  void part_jacobian(Value& result, const Value& point, std::size_t which) {
+    set_derivative(result, point, 0, which);
+  }
   void hessian(Value& result, const Value& point) { set_derivative(result, point, 1); }
   static void structure(Value& result, const Value& /*point*/) {
     set_map(result, [](TreeVector v) {
@@ -108,7 +114,7 @@ class TreeAlgebra {
       const std::vector<Number> along_u = derivative(*z, p, *u);
       const std::vector<Number> along_v = derivative(*z, p, v);
       TreeVector both{std::vector<Number>(size()), {}, u->power + v.power - 1};
-      for (std::size_t t = 1; t < size(); ++t) {
+      for (std::size_t t = vertices(); t < size(); ++t) {
         const auto [trunk, branch] = table_.parts[t];
         both.a[t].add_product(both.a[trunk], z->a[branch]);
         both.a[t].add_product(along_u[trunk], v.a[branch]);
@@ -148,7 +154,7 @@ class TreeAlgebra {
     });
   }
 
-  // These lead out of the B-series. A stage formulas has no operation for the new state.
+  // These lead out of the B-series. The formulas of stages have no operation for the new state.
   static void new_state(Value& /*result*/) { throw NoBSeries(); }
   static void energy(Value& /*result*/, const Value& /*point*/) { throw NoBSeries(); }
   static void discrete_gradient(Value& /*result*/, const Value& /*a*/, const Value& /*b*/,
@@ -174,6 +180,8 @@ class TreeAlgebra {
  private:
   using Type = SchemeFormulas::Type;
 
+  [[nodiscard]] std::size_t vertices() const { return table_.counts.front(); }
+
   static void set_map(Value& result, Map map) {
     result.matrix = std::make_shared<const Map>(std::move(map));
   }
@@ -195,14 +203,17 @@ class TreeAlgebra {
     return v;
   }
 
-  /// For each tree, the product of the point's coefficients over its children.
-  std::vector<Number> products(const Value& point) {
+  /// For each tree, the product of the point's coefficients over its children. For a part of the
+  /// field, that is 0 unless the root has its colour.
+  std::vector<Number> products(const Value& point, std::optional<std::size_t> part = {}) {
+    if (part && table_.colours.empty()) throw NoBSeries();
     const TreeVector& z = *point.vector;
     if (z.a.empty() || z.power != 0 || z.lowered != 0) throw NoBSeries();
     offsets.push_back(z.anchor - 1);
     std::vector<Number> p(size());
-    p[0] = 1;
-    for (std::size_t t = 1; t < size(); ++t) p[t] = p[table_.parts[t].u] * z.a[table_.parts[t].v];
+    for (std::size_t t = 0; t < vertices(); ++t) p[t] = !part || table_.colours[t] == part ? 1 : 0;
+    for (std::size_t t = vertices(); t < size(); ++t)
+      p[t] = p[table_.parts[t].u] * z.a[table_.parts[t].v];
     return p;
   }
 
@@ -212,7 +223,7 @@ class TreeAlgebra {
     if (v.lowered != 0) throw NoBSeries();
     offsets.push_back(v.anchor);
     std::vector<Number> d(size());
-    for (std::size_t t = 1; t < size(); ++t) {
+    for (std::size_t t = vertices(); t < size(); ++t) {
       const auto [trunk, branch] = table_.parts[t];
       d[t].add_product(d[trunk], z.a[branch]);
       d[t].add_product(p[trunk], v.a[branch]);
@@ -220,10 +231,12 @@ class TreeAlgebra {
     return d;
   }
 
-  void set_derivative(Value& result, const Value& point, int lowered) {
-    set_map(result, [this, z = point.vector, p = products(point), lowered](const TreeVector& v) {
-      return v.a.empty() ? v : TreeVector{derivative(*z, p, v), {}, v.power - 1, lowered};
-    });
+  void set_derivative(Value& result, const Value& point, int lowered,
+                      std::optional<std::size_t> part = {}) {
+    set_map(result,
+            [this, z = point.vector, p = products(point, part), lowered](const TreeVector& v) {
+              return v.a.empty() ? v : TreeVector{derivative(*z, p, v), {}, v.power - 1, lowered};
+            });
   }
 
   /// The multiple of I in a matrix, and its power of h.

@@ -3,8 +3,8 @@
 #include <optional>
 #include <set>
 
-#include <driftless/numerics/detail/linear/norms.hpp>
 #include <driftless/problems/detail/file/distant_points.hpp>
+#include <driftless/problems/detail/file/rough_orbit.hpp>
 #include <driftless/problems/detail/graph/interpreter.hpp>
 
 namespace driftless::detail {
@@ -69,45 +69,14 @@ class PointSearch {
     }
   }
 
-  /// Follows the orbit by Heun's method, with Euler's to control the step.
-  void cross_kinks(Coordinates point) {
-    // The error of a step, and a distance from a kink that is clear of such errors.
-    constexpr long double tolerance = 1e-4L;
+  void cross_kinks() {
+    // This distance from a kink is clear of the errors of a rough orbit.
     constexpr long double clear_share = 0.05L;
-    // A step costs as much as this many nodes, however small the field.
-    constexpr double overhead = 50;
     if (kinks_.empty()) return;
-    work_ = 0;
     const std::vector<NodeId> kinks(kinks_.begin(), kinks_.end());
-    std::vector<BigFloat> sides = interpret(graph_, kinks, point, search_bits);
-    const double cost = 2 * static_cast<double>(Subgraph(graph_, data_.field).size()) +
-                        static_cast<double>(Subgraph(graph_, kinks).size());
-    const BigFloat span = data_.t_end ? (*data_.t_end - data_.t_start).approximate(search_bits)
-                                      : BigFloat::exactly(HUGE_VALL);
-    const BigFloat start = point.back();
-    for (long double h = span < BigFloat() ? -tolerance : tolerance; work_ < most_search_work;) {
-      work_ += cost + overhead;
-      const Coordinates first = euler_step(point, h);
-      Coordinates next = euler_step(first, h);
-      long double error = 0;
-      long double size = 0;
-      for (std::size_t i = 0; i < next.size(); ++i) {
-        next[i] = ldexp(next[i] + point[i], -1);
-        if (i == data_.dimension()) break;
-        error = std::max(error, std::abs((next[i] - first[i]).to_long_double()));
-        size = std::max(size, std::abs(next[i].to_long_double()));
-      }
-      if (!std::isfinite(largest(next)) || error > tolerance * size) {
-        h /= 2;
-        continue;
-      }
-      if (abs(next.back() - start) > abs(span)) {
-        if (std::abs(h) < tolerance * std::abs(span.to_long_double())) return;
-        h /= 2;
-        continue;
-      }
-      point = std::move(next);
-      h *= 1.1L;
+    std::vector<BigFloat> sides =
+        interpret(graph_, kinks, starting_point(data_, search_bits), search_bits);
+    follow_roughly(data_, Subgraph(graph_, kinks).size(), [&](const Coordinates& point) {
       const std::vector<BigFloat> now = interpret(graph_, kinks, point, search_bits);
       bool has_crossed = false;
       for (std::size_t k = 0; k < now.size(); ++k) {
@@ -116,8 +85,8 @@ class PointSearch {
         has_crossed = true;
       }
       if (has_crossed) keep(point);
-      if (points.size() > 2 * kinks.size() + switches_.size()) return;
-    }
+      return points.size() <= 2 * kinks.size() + switches_.size();
+    });
   }
 
   std::vector<Coordinates> points;
@@ -193,14 +162,6 @@ class PointSearch {
     return std::nullopt;
   }
 
-  [[nodiscard]] Coordinates euler_step(Coordinates point, long double h) const {
-    const BigFloat step = BigFloat::exactly(h);
-    const std::vector<BigFloat> field = interpret(graph_, data_.field, point, search_bits);
-    for (std::size_t i = 0; i < field.size(); ++i) point[i] += step * field[i];
-    point.back() += step;
-    return point;
-  }
-
   /// The caller evaluates the roots there in two precisions.
   void keep(Coordinates point) {
     work_ += 2 * size_;
@@ -224,10 +185,7 @@ std::vector<Coordinates> distant_points(const ProblemData& data, const Graph& gr
                                         std::span<const NodeId> roots, const Coordinates& near) {
   PointSearch search(data, graph, roots);
   search.visit_switches(near);
-  Coordinates start;
-  for (const Constant& value : data.start) start.push_back(value.approximate(search_bits));
-  start.push_back(data.t_start.approximate(search_bits));
-  search.cross_kinks(std::move(start));
+  search.cross_kinks();
   return std::move(search.points);
 }
 

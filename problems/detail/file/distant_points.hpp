@@ -4,12 +4,9 @@
 #include <span>
 #include <vector>
 
-#include <driftless/problems/detail/problem_data.hpp>
+#include <driftless/problems/detail/file/identities.hpp>
 
 namespace driftless::detail {
-
-/// The state, and then the time.
-using Coordinates = std::vector<BigFloat>;
 
 /// Points at which the switches and pulses in `roots` act, where they are out in their tails at
 /// `near`, and points of the orbit beyond a kink such as that of sqrt(u^2). An identity that holds

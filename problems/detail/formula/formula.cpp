@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <ranges>
 #include <tuple>
 #include <utility>
 
@@ -9,43 +10,15 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/problems/detail/formula/foreign_notation.hpp>
 #include <driftless/problems/detail/formula/formula.hpp>
+#include <driftless/problems/detail/formula/lexer.hpp>
 
 namespace driftless::detail {
 namespace {
 
-const Spellings spaces{" ", "\t", "\n", "\r", "\u00A0", "\u2009", "\u202F", "\u200B"};
-const Spellings minus_signs{"-", "\u2212", "\u2013"};
 const Spellings times_signs{"*", ".*", "\u00B7", "\u00D7", "\u22C5", "\u2217"};
 const Spellings division_signs{"//", "/", "./", "\u00F7", "\u2215"};
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
-
-/// The length in bytes of the letter that `text` starts with, or 0: Latin, Greek or Cyrillic.
-std::size_t letter_length(std::string_view text) {
-  if (text.empty()) return 0;
-  const auto c = static_cast<unsigned char>(text[0]);
-  if ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_') return 1;
-  if (text.size() < 2 || text.starts_with("\u00D7") || text.starts_with("\u00F7")) return 0;
-  return (c >= 0xC3 && c <= 0xD1) || text.starts_with("\u00B5") ? 2 : 0;
-}
-
-std::size_t name_length(std::string_view text) {
-  std::size_t end = letter_length(text);
-  while (end > 0 && end < text.size()) {
-    const std::string_view rest = text.substr(end);
-    if (is_digit(rest[0]) || rest[0] == '\'') {
-      ++end;
-    } else if (rest.size() >= 3 && rest.starts_with("\xE2\x82")) {
-      end += 3;  // a subscript
-    } else if (const std::size_t letter = letter_length(rest)) {
-      end += letter;
-    } else {
-      break;
-    }
-  }
-  return end;
-}
 
 const Spellings modules{"np.", "numpy.", "math.", "mp.",  "mpmath.",
                         "sp.", "sympy.", "std::", "Base."};
@@ -58,9 +31,20 @@ Formula whole_number(long value, std::size_t offset) {
   return formula;
 }
 
-class Parser {
+class Parser : Lexer {
  public:
-  Parser(std::string_view text, std::size_t start) : text_(text), at_(start) {}
+  Parser(std::string_view text, std::size_t start, Notation notation)
+      : Lexer(text, start), has_indices_(notation == Notation::indexed) {}
+
+  /// q[1..n], as a node whose operands are the bounds.
+  Formula array_declaration() {
+    Formula array = start(Formula::Kind::name);
+    array.name = name();
+    if (!take({"["})) unexpected();
+    read_range(array);
+    if (!take({"]"}) || !at_end()) unexpected();
+    return array;
+  }
 
   Formula whole() {
     Formula formula = measured([&] { return sum(); });
@@ -69,30 +53,6 @@ class Parser {
   }
 
  private:
-  [[nodiscard]] std::string_view rest() const { return text_.substr(at_); }
-
-  bool take_here(Spellings spellings) {
-    const auto* found = std::ranges::find_if(
-        spellings, [&](std::string_view spelling) { return rest().starts_with(spelling); });
-    if (found != spellings.end()) at_ += found->size();
-    return found != spellings.end();
-  }
-
-  bool at_end() {
-    // Most calls meet a visible ASCII character, which starts no space.
-    if (at_ < text_.size() && text_[at_] > ' ' && text_[at_] <= '~') return false;
-    while (take_here(spaces)) {
-    }
-    return rest().empty();
-  }
-
-  bool take(Spellings spellings) {
-    const std::size_t before = at_;
-    if (!at_end() && take_here(spellings)) return true;
-    at_ = before;
-    return false;
-  }
-
   /// What `parse` reads, with its extent.
   template <class Parse>
   Formula measured(Parse parse) {
@@ -215,22 +175,77 @@ class Parser {
     if (!at_end() && (is_digit(rest().front()) || rest().front() == '.')) return number();
     if (std::optional<Formula> symbol = root_or_fraction()) return std::move(*symbol);
     take_here(modules);
-    const std::size_t length = name_length(rest());
-    if (length == 0) unexpected();
-    formula.name = rest().substr(0, length);
-    at_ += length;
+    formula.name = name();
     if (formula.name == "M_PI") formula.name = "pi";
     const bool converts = is_conversion(formula.name);
     if (converts && rest().starts_with('"')) return argument(true);
     if (formula.name == "Sqrt" && take({"["})) return root_in_brackets(std::move(formula));
+    if (has_indices_ && rest().starts_with('[') && !is_at_earlier_index()) read_element(formula);
     formula.name += earlier_index();
-    if (!take({"("})) return formula;
+    if (formula.kind == Formula::Kind::element || !take({"("})) return formula;
     const std::size_t opening = at_ - 1;
+    if (has_indices_ && formula.name == "sum") return summation(formula.offset, opening);
     formula.kind = Formula::Kind::call;
     formula.operands.push_back(argument(converts));
     while (take({","})) formula.operands.push_back(argument(false));
     close(opening);
     return translated_call(std::move(formula));
+  }
+
+  std::string name() {
+    const std::size_t length = at_end() ? 0 : name_length(rest());
+    if (length == 0) unexpected();
+    at_ += length;
+    return std::string(text_.substr(at_ - length, length));
+  }
+
+  void read_element(Formula& array) {
+    const std::size_t opening = at_++;
+    array.kind = Formula::Kind::element;
+    array.operands.push_back(argument(false));
+    if (take({"]"})) return;
+    if (at_end()) throw FormulaError(opening, "this '[' is never closed");
+    if (rest().starts_with(',')) throw FormulaError(at_, "an array has one index");
+    unexpected();
+  }
+
+  /// Appends the two bounds of a..b to the operands.
+  void read_range(Formula& formula) {
+    formula.operands.push_back(argument(false));
+    if (!take({".."}) || rest().starts_with('.'))
+      throw FormulaError(at_, "expected a range, as in 1..n");
+    formula.operands.push_back(argument(false));
+    if (formula.kind == Formula::Kind::name && take({","}))
+      throw FormulaError(at_ - 1, "an array has one index");
+  }
+
+  /// sum(term, i = a..b, j = c..d), in which a later range may use an earlier index.
+  Formula summation(std::size_t offset, std::size_t opening) {
+    constexpr const char* form = "a sum has the form sum(q[i]^2, i = 1..n)";
+    Formula term = argument(false);
+    std::vector<Formula> ranges;
+    while (take({","})) {
+      descend();
+      Formula& range = ranges.emplace_back(start(Formula::Kind::summation));
+      if (name_length(rest()) == 0) throw FormulaError(at_, form);
+      range.name = name();
+      if (!take({"="})) throw FormulaError(at_, form);
+      read_range(range);
+    }
+    close(opening);
+    if (ranges.empty()) throw FormulaError(offset, form);
+    depth_ -= ranges.size();
+    for (Formula& range : std::views::reverse(ranges)) {
+      range.operands.push_back(std::move(term));
+      term = std::move(range);
+    }
+    return term;
+  }
+
+  [[nodiscard]] bool is_at_earlier_index() const {
+    const std::size_t end = rest().find_first_not_of("0123456789", 2);
+    return rest().starts_with("[-") && (end == 3 || end == 4) && rest()[2] != '0' &&
+           rest()[end] == ']';
   }
 
   /// The [-2] of x[-2], which is part of the name; empty if no index follows.
@@ -285,92 +300,7 @@ class Parser {
     return root;
   }
 
-  /// Whether a Fortran kind such as _8 stands here, and not a further group of digits.
-  bool is_at_kind(std::size_t group) {
-    const std::string_view word = rest().substr(0, rest().find_first_not_of("_0123456789"));
-    if (!is_among(word, {"_4", "_8", "_10", "_16"})) return false;
-    // Groups have three digits or five.
-    if (group == 3 || group == 5)
-      throw FormulaError(
-          at_,
-          "this could be a Fortran kind or further digits; leave the underscore or the kind out");
-    return true;
-  }
-
-  /// Skips what gives a number its type: _dp, or the L of 0.5L. Returns a suffix that could be a
-  /// name.
-  std::string take_suffix(bool is_decimal) {
-    const std::string_view word = rest().substr(0, name_length(rest()));
-    const bool is_letter = is_decimal && is_among(word, {"f", "F", "l", "L", "Q", "f0", "q0"}) &&
-                           !trimmed(rest().substr(word.size())).starts_with('(');
-    // Julia writes an exponent with f, and Fortran one with Q.
-    const std::string_view next = rest().substr(word.size());
-    if (is_among(word, {"f", "q", "Q"}) && next.size() > 1 && (next[0] == '-' || next[0] == '+') &&
-        is_digit(next[1])) {
-      throw FormulaError(at_, fmt::format("'{}' may start an exponent or give a type; write an "
-                                          "exponent with e, as in 7.5e-1",
-                                          word));
-    }
-    if (is_letter || word.starts_with('_')) at_ += word.size();
-    return is_letter ? std::string(word) : "";
-  }
-
-  std::string digits() {
-    std::string found;
-    for (bool has_groups = false; !rest().empty() && is_digit(rest().front());) {
-      found += text_[at_++];
-      if (rest().size() < 2 || rest()[0] != '_' || !is_digit(rest()[1]) ||
-          (!has_groups && is_at_kind(found.size())))
-        continue;
-      has_groups = true;
-      ++at_;
-    }
-    return found;
-  }
-
-  Formula number() {
-    Formula formula = start(Formula::Kind::number);
-    std::string mantissa = digits();
-    bool decimal = take_here({"."});
-    const std::string fraction = digits();
-    mantissa += fraction;
-    if (mantissa.empty()) throw FormulaError(formula.offset, "unexpected '.'");
-    long exponent = 0;
-    const std::size_t before_exponent = at_;
-    // In Julia, 2d-1 is 2 d - 1 where d has a value.
-    const bool may_be_name = !decimal && is_among(rest().substr(0, 2), {"d-", "d+", "D-", "D+"});
-    if (take_here({"e", "E", "d", "D"})) {
-      const bool negative = take_here(minus_signs);
-      if (!negative) take_here({"+"});
-      const std::string typed = digits();
-      if (typed.empty()) {
-        at_ = before_exponent;
-      } else {
-        decimal = true;
-        exponent = (negative ? -1 : 1) * (typed.size() > 9 ? 1'000'000'000 : std::stol(typed));
-      }
-    }
-    constexpr long most_digits = limits::constant_bits * 3 / 10;
-    if (std::abs(exponent) + std::ssize(mantissa) > most_digits) {
-      throw FormulaError(formula.offset, fmt::format("the limit is {} digits", most_digits));
-    }
-    Literal literal{mpz_class(mantissa, 10), 0};
-    if (decimal) {
-      literal.last_place = power_of_ten(exponent - std::ssize(fraction));
-      literal.value *= literal.last_place;
-      literal.significant_digits = static_cast<int>(
-          mantissa.size() - std::min(mantissa.find_first_not_of('0'), mantissa.size()));
-    }
-    formula.number = std::make_shared<const Literal>(std::move(literal));
-    formula.name = take_suffix(decimal);
-    if (may_be_name && decimal) formula.name = text_.substr(before_exponent, 1);
-    formula.digits_end = at_;
-    check_lone_ten(text_, formula.offset, at_);
-    return formula;
-  }
-
-  std::string_view text_;
-  std::size_t at_;
+  bool has_indices_;
   std::size_t depth_ = 0;
 };
 
@@ -399,8 +329,12 @@ std::optional<Literal> long_fraction(const Formula& numerator, const Formula& de
   return Literal{above->value / below->value, 1 / (below->value * below->value)};
 }
 
-Formula parse_formula(std::string_view text, std::size_t start) {
-  return Parser(text, start).whole();
+Formula parse_formula(std::string_view text, std::size_t start, Notation notation) {
+  return Parser(text, start, notation).whole();
+}
+
+Formula parse_array_declaration(std::string_view text) {
+  return Parser(text, 0, Notation::indexed).array_declaration();
 }
 
 bool is_identifier(std::string_view text) {

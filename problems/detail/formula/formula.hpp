@@ -27,7 +27,16 @@ struct Literal {
 
 /// The syntax tree of a formula. Sums and products are flat, however long.
 struct Formula {
-  enum class Kind : std::uint8_t { number, name, call, sum, product, power };
+  enum class Kind : std::uint8_t {
+    number,
+    name,
+    call,
+    sum,
+    product,
+    power,
+    element,    ///< `name` is the array, and the operand is the index
+    summation,  ///< `name` is the index, and the operands are its two bounds and the term
+  };
   /// Bytes from the start of the text.
   struct Extent {
     std::size_t begin = 0;
@@ -74,8 +83,14 @@ class FormulaError : public InputError {
   std::size_t offset_;
 };
 
+/// Only an indexed formula has elements of arrays, q[i], and sums over an index.
+enum class Notation : std::uint8_t { plain, indexed };
+
 /// Parses `text` from byte `start` on.
-Formula parse_formula(std::string_view text, std::size_t start = 0);
+Formula parse_formula(std::string_view text, std::size_t start = 0,
+                      Notation notation = Notation::plain);
+/// "q[1..n]", as a name whose operands are the two bounds.
+Formula parse_array_declaration(std::string_view text);
 
 /// Whether `text` is a name that a formula can refer to.
 bool is_identifier(std::string_view text);
@@ -95,8 +110,8 @@ decltype(auto) in_formula(const Entry& entry, Action action) {
   });
 }
 
-inline Formula parse_formula(const Entry& entry) {
-  return in_formula(entry, [&] { return parse_formula(entry.text()); });
+inline Formula parse_formula(const Entry& entry, Notation notation = Notation::plain) {
+  return in_formula(entry, [&] { return parse_formula(entry.text(), 0, notation); });
 }
 
 }  // namespace driftless::detail

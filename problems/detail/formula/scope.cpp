@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 
 #include <fmt/format.h>
 
@@ -17,81 +18,46 @@ std::optional<Rational> exact_exponent(const Formula& exponent) {
   return exponent.is_negation() ? Rational(-size->value) : size->value;
 }
 
-void collect_names(const Formula& formula, std::vector<std::string>& names) {
-  if (formula.kind == Formula::Kind::name) names.push_back(formula.name);
-  for (const Formula& operand : formula.operands) collect_names(operand, names);
-}
-
-struct Definition {
-  const Entry* entry = nullptr;
-  Formula formula;
-  std::vector<std::string> waits_for;
-  bool open = false;
-  bool done = false;
-};
-
-[[noreturn]] void refuse_cycle(const std::vector<Definition*>& path, const Definition& repeated) {
-  std::vector<std::string> names;
-  for (auto step = std::ranges::find(path, &repeated); step != path.end(); ++step) {
-    names.push_back((*step)->entry->key);
-  }
-  names.push_back(repeated.entry->key);
-  repeated.entry->fail("circular definition: " + joined(names, " -> "));
-}
-
 }  // namespace
 
-Scope::Scope(Graph& graph) : graph_(graph) {}
+Scope::Scope(Graph& graph, Names names) : graph_(graph), names_(std::move(names)) {}
 
-void Scope::bind(const std::string& name, NodeId node, const Entry& place) {
+void Scope::require_free(const std::string& name, const Entry& place) const {
   if (!is_identifier(name)) {
     place.fail(fmt::format("'{}' is not a name: use letters, digits and _, a letter first", name));
   }
-  if (is_pi(name) || !names_.emplace(name, node).second) {
-    place.fail(fmt::format("the name '{}' is taken", name));
-  }
+  if (names_.has_array_index && name == array_index)
+    place.fail("the name 'i' is taken: it is the index of the arrays");
+  if (is_pi(name) || names_.has(name)) place.fail(fmt::format("the name '{}' is taken", name));
 }
 
-void Scope::define(const std::vector<Entry>& definitions) {
-  std::map<std::string, Definition> pending;
-  for (const Entry& entry : definitions) {
-    if (names_.contains(entry.key) || pending.contains(entry.key)) {
-      entry.fail(fmt::format("the name '{}' is taken", entry.key));
+void Scope::bind(const std::string& name, NodeId node, const Entry& place) {
+  require_free(name, place);
+  rebind(name, node);
+}
+
+void Scope::bind(const std::string& name, Array array, const Entry& place) {
+  require_free(name, place);
+  const auto check_elements = [&](const auto& others) {
+    for (const auto& [other, value] : others) {
+      if (const std::optional<long> index = index_in_name(other, name, array.range))
+        place.fail(fmt::format("the name '{}' is taken, but {}[{}] needs it", other, name, *index));
     }
-    Definition& definition = pending[entry.key];
-    definition.entry = &entry;
-    definition.formula = parse_formula(entry);
-    collect_names(definition.formula, definition.waits_for);
+  };
+  if (array.names_its_elements) {
+    check_elements(names_.values);
+    check_elements(names_.arrays);
   }
-  // Depth first without recursion: a chain of definitions may be as long as the file.
-  for (const Entry& entry : definitions) {
-    std::vector<Definition*> path{&pending[entry.key]};
-    while (!path.empty() && !path.back()->done) {
-      Definition& current = *path.back();
-      current.open = true;
-      if (current.waits_for.empty()) {
-        const NodeId node = in_formula(*current.entry, [&] { return build(current.formula); });
-        bind(current.entry->key, node, *current.entry);
-        current.done = true;
-        path.pop_back();
-        continue;
-      }
-      const auto next = pending.find(current.waits_for.back());
-      current.waits_for.pop_back();
-      if (next == pending.end() || next->second.done) continue;
-      if (next->second.open) refuse_cycle(path, next->second);
-      path.push_back(&next->second);
-    }
-  }
+  rebind(name, std::move(array));
 }
 
 NodeId Scope::read(const Entry& entry) {
-  return in_formula(entry, [&] { return build(parse_formula(entry.text())); });
+  return in_formula(entry, [&] { return build(parse_formula(entry.text(), 0, names_.notation)); });
 }
 
 Constant Scope::read_constant(const Entry& entry) {
   return in_formula(entry, [&]() -> Constant {
-    const Formula formula = parse_formula(entry.text());
+    const Formula formula = parse_formula(entry.text(), 0, names_.notation);
     // A fit reads a table of plain numbers thousands of times, and those need no graph.
     if (formula.unsigned_part().number) {
       const Rational size = value_of(formula.unsigned_part());
@@ -104,6 +70,11 @@ Constant Scope::read_constant(const Entry& entry) {
 }
 
 NodeId Scope::build(const Formula& formula) {
+  closed_sums_.clear();
+  return build_part(formula);
+}
+
+NodeId Scope::build_part(const Formula& formula) {
   try {
     switch (formula.kind) {
       case Formula::Kind::number:
@@ -112,10 +83,16 @@ NodeId Scope::build(const Formula& formula) {
         return build_name(formula);
       case Formula::Kind::call:
         return build_call(formula);
+      case Formula::Kind::element:
+        return build_element(formula.name, whole_number(formula.operands.front(), "an index"));
+      case Formula::Kind::summation:
+        return build_summation(formula);
       default:
         return build_operation(formula);
     }
   } catch (const FormulaError&) {
+    throw;
+  } catch (const LocatedError&) {
     throw;
   } catch (const InputError& error) {
     throw FormulaError(formula.offset, error.what());
@@ -123,7 +100,7 @@ NodeId Scope::build(const Formula& formula) {
 }
 
 Rational Scope::value_of(const Formula& number) {
-  if (!number.name.empty() && names_.contains(number.name))
+  if (!number.name.empty() && names_.has(number.name))
     throw FormulaError(number.digits_end - number.name.size(),
                        "an operator is missing here; write a product with *, as in 2*x");
   const Literal& literal = *number.number;
@@ -142,24 +119,40 @@ std::optional<NodeId> Scope::build_long_fraction(const Formula& numerator,
 
 NodeId Scope::build_name(const Formula& formula) {
   if (is_pi(formula.name)) return graph_.constant(Constant::pi());
-  if (const auto found = names_.find(formula.name); found != names_.end()) return found->second;
+  for (const auto& [index, value] : std::views::reverse(indices_)) {
+    if (index == formula.name) return graph_.constant(value);
+  }
+  if (const std::optional<NodeId> value = names_.value_of(formula.name)) return *value;
+  if (names_.arrays.contains(formula.name) || names_.indexed.contains(formula.name))
+    throw InputError(fmt::format("{0} needs an index, as in {0}[i]", formula.name));
+  if (const std::size_t bracket = formula.name.find('[');
+      bracket != std::string::npos && names_.notation == Notation::indexed)
+    return build_element(formula.name.substr(0, bracket),
+                         std::stol(formula.name.substr(bracket + 1)));
+  if (names_.has_array_index && formula.name == array_index)
+    throw InputError("the index i has no value here; sum over it, as in sum(q[i]^2, i = 1..n)");
   if (formula.name == "sqrt" || function_named(formula.name)) {
     throw InputError(fmt::format("a function needs brackets, as in {}(x)", formula.name));
   }
   std::vector<std::string> known;
-  known.reserve(names_.size() + 1);
-  for (const auto& [name, node] : names_) known.push_back(name);
+  known.reserve(names_.values.size() + 1);
+  for (const auto& [name, node] : names_.values) known.push_back(name);
+  for (const auto& [name, array] : names_.arrays) known.push_back(name);
   known.emplace_back("pi");
   throw InputError(unknown_name("name", formula.name, known));
 }
 
 NodeId Scope::build_call(const Formula& formula) {
+  if (formula.name == "delta" && names_.notation == Notation::indexed && !names_.has("delta"))
+    return build_delta(formula);
+  if (names_.arrays.contains(formula.name) || names_.indexed.contains(formula.name))
+    throw InputError(fmt::format("an index takes square brackets, as in {}[i]", formula.name));
   std::vector<std::string> known{"exprel", "logrel", "sinc"};
   if (!removable_) known.clear();
   const auto removable = std::ranges::find(known, formula.name);
   const auto function = function_named(formula.name);
   if (!function && removable == known.end() && formula.name != "sqrt") {
-    if (names_.contains(formula.name)) {
+    if (names_.has(formula.name)) {
       throw InputError(
           fmt::format("'{0}' is no function; write a product as {0}*(...)", formula.name));
     }
@@ -171,7 +164,7 @@ NodeId Scope::build_call(const Formula& formula) {
     throw InputError(
         fmt::format("{} takes one argument; a decimal takes a point, not a comma", formula.name));
   }
-  const NodeId argument = build(formula.operands.front());
+  const NodeId argument = build_part(formula.operands.front());
   if (function) return graph_.apply(*function, argument);
   if (removable == known.end()) return graph_.raise(argument, fraction(1, 2));
   return graph_.removable(static_cast<Removable>(removable - known.begin()), argument);
@@ -180,9 +173,9 @@ NodeId Scope::build_call(const Formula& formula) {
 NodeId Scope::build_operation(const Formula& formula) {
   const std::vector<Formula>& parts = formula.operands;
   if (formula.kind == Formula::Kind::power) {
-    const NodeId base = build(parts[0]);
+    const NodeId base = build_part(parts[0]);
     const std::optional<Rational> exact = exact_exponent(parts[1]);
-    return graph_.power(base, exact ? graph_.constant(*exact) : build(parts[1]));
+    return graph_.power(base, exact ? graph_.constant(*exact) : build_part(parts[1]));
   }
   const bool is_sum = formula.kind == Formula::Kind::sum;
   std::vector<NodeId> operands;
@@ -194,7 +187,7 @@ NodeId Scope::build_operation(const Formula& formula) {
       ++i;
       continue;
     }
-    NodeId node = build(parts[i]);
+    NodeId node = build_part(parts[i]);
     if (parts[i].inverted) node = is_sum ? graph_.negate(node) : graph_.raise(node, -1);
     operands.push_back(node);
   }

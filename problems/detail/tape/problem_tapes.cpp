@@ -6,15 +6,8 @@
 namespace driftless::detail {
 namespace {
 
-std::vector<NodeId> invariant_nodes(const ProblemData& data) {
-  std::vector<NodeId> nodes;
-  nodes.reserve(data.invariants.size());
-  for (const Invariant& invariant : data.invariants) nodes.push_back(invariant.node);
-  return nodes;
-}
-
 std::vector<NodeId> energy_gradient(const ProblemData& data, Graph& graph) {
-  return dense(graph, gradient(graph, data.invariants.at(0).node), data.dimension());
+  return dense(graph, gradient(graph, data.energy()->node), data.dimension());
 }
 
 SparseMatrix default_structure(const ProblemData& data, Graph& graph) {
@@ -51,6 +44,14 @@ TapePointer jacobian_tape(const Problem& problem, const std::string& key, Roots 
 
 }  // namespace
 
+std::vector<NodeId> watched_nodes(const ProblemData& data) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(data.invariants.size());
+  for (const Invariant& invariant : data.invariants) nodes.push_back(invariant.node);
+  if (data.is_dissipative()) nodes.push_back(data.energy()->node);
+  return nodes;
+}
+
 Tape matrix_tape(const Graph& graph, const SparseMatrix& matrix, std::size_t variables) {
   Tape tape(graph, values_of(matrix), variables);
   for (const MatrixEntry& entry : matrix) tape.pattern.emplace_back(entry.row, entry.column);
@@ -83,14 +84,19 @@ TapePointer field_second_derivative_tape(const Problem& problem) {
 }
 
 TapePointer invariants_tape(const Problem& problem) {
-  return vector_tape(problem, "psi", [&](Graph&) { return invariant_nodes(problem.data()); });
+  return vector_tape(problem, "psi", [&](Graph&) { return watched_nodes(problem.data()); });
 }
 
 TapePointer invariant_gradients_tape(const Problem& problem) {
   const std::size_t count = problem.dimension() + 1;
   return problem.data().tape("Dpsi", [&](Graph& graph) {
-    return matrix_tape(graph, jacobian(graph, invariant_nodes(problem.data()), 0, count), count);
+    return matrix_tape(graph, jacobian(graph, watched_nodes(problem.data()), 0, count), count);
   });
+}
+
+TapePointer energy_tape(const Problem& problem) {
+  return vector_tape(problem, "H",
+                     [&](Graph&) { return std::vector{problem.data().energy()->node}; });
 }
 
 TapePointer energy_gradient_tape(const Problem& problem) {
@@ -120,7 +126,7 @@ std::optional<std::size_t> gradient_degree(const Problem& problem) {
 }
 
 std::optional<std::size_t> energy_degree(const Problem& problem) {
-  return polynomial_degree(problem.data().graph, {&problem.data().invariants.at(0).node, 1});
+  return polynomial_degree(problem.data().graph, {&problem.data().energy()->node, 1});
 }
 
 TapePointer field_time_derivative_tape(const Problem& problem) {
@@ -131,6 +137,8 @@ TapePointer field_time_derivative_tape(const Problem& problem) {
     return slopes;
   });
 }
+
+bool has_energy(const Problem& problem) { return problem.data().energy() != nullptr; }
 
 void require_dimension(const Problem& problem, std::size_t size, const char* what) {
   if (size == problem.dimension()) return;

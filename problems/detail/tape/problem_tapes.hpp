@@ -6,8 +6,8 @@
 #include <driftless/problems/detail/tape/tape.hpp>
 #include <driftless/problems/problem.hpp>
 
-/// What steppers evaluate of a problem. The inputs are the state, then the time. "Energy" is the
-/// first invariant, which is H where there is one.
+/// What steppers evaluate of a problem. The inputs are the state, then the time. "Energy" is H,
+/// or else the first invariant.
 namespace driftless::detail {
 
 using TapePointer = std::shared_ptr<const Tape>;
@@ -21,12 +21,16 @@ TapePointer field_jacobian_with_time_tape(const Problem& problem);
 /// The derivative of that matrix along a direction, whose components are further inputs.
 TapePointer field_second_derivative_tape(const Problem& problem);
 TapePointer field_time_derivative_tape(const Problem& problem);
+/// The invariants, and then the H of a dissipative problem. The next two tapes are of these.
+std::vector<NodeId> watched_nodes(const ProblemData& data);
 TapePointer invariants_tape(const Problem& problem);
 /// With a last column for time.
 TapePointer invariant_gradients_tape(const Problem& problem);
+bool has_energy(const Problem& problem);
+TapePointer energy_tape(const Problem& problem);
 TapePointer energy_gradient_tape(const Problem& problem);
 TapePointer energy_hessian_tape(const Problem& problem);
-/// S as declared, or else (f g^T - g f^T)/|g|^2 with g the gradient (Norton and Quispel, (4)).
+/// S - R as declared, or else (f g^T - g f^T)/|g|^2 with g the gradient (Norton and Quispel, (4)).
 TapePointer structure_tape(const Problem& problem);
 
 /// Degrees, of those that are polynomials.

@@ -51,6 +51,21 @@ std::string drift_note(const Finding& conjugacy) {
   return note;
 }
 
+std::string rise_words(const EnergyRise& rise) {
+  if (rise.step == 0) return "";
+  const std::string change = "H changed by " + scientific(rise.change, 4);
+  if (rise.largest < 0)
+    return fmt::format("{}, and fell in every step, by {} at least\n", change,
+                       scientific(-rise.largest, 4));
+  return fmt::format(
+      "{}; its largest rise is {}, in step {} (t = {:.6g})\n{} the rounding bound {}\n", change,
+      scientific(rise.largest, 4), rise.step, rise.time,
+      rise.rising_steps == 0
+          ? "no rise exceeds"
+          : fmt::format("in {} of the steps, it rose by more than", rise.rising_steps),
+      scientific(rise.rounding_bound, 2));
+}
+
 std::string growth_notes(const Drift& drift) {
   std::vector<std::string> notes;
   if (!drift.parasite.empty()) notes.push_back(drift.parasite);
@@ -184,6 +199,19 @@ Json to_json(const DriftResult& result) {
                                      {"growth", to_string(each.growth)},
                                      {"rounding_bound", static_cast<double>(each.rounding_bound)}};
   }
+  if (const std::optional<EnergyRise>& rise = drift.rise) {
+    const auto finite = [](long double value) {
+      constexpr long double most = std::numeric_limits<double>::max();
+      return static_cast<double>(std::clamp(value, -most, most));
+    };
+    json["largest_rise"] = finite(std::max(rise->largest, 0.0L));
+    json["dissipation"] = {{"change", finite(rise->change)},
+                           {"largest_step_change", finite(rise->largest)},
+                           {"step", rise->step},
+                           {"t", rise->time},
+                           {"rounding_bound", finite(rise->rounding_bound)},
+                           {"rising_steps", rise->rising_steps}};
+  }
   if (const std::string note = growth_notes(drift); !note.empty()) json["note"] = note;
   if (!drift.parasite.empty()) json["parasitic"] = drift.parasite;
   if (!drift.failure.empty()) json["error"] = drift.failure;
@@ -197,7 +225,8 @@ std::string to_text(const DriftResult& result) {
                           scientific(each.rounding_bound, 2), to_string(each.growth)});
   std::string last = fmt::format("{} steps in {}", result.drift.steps, result.precision.name());
   add_note(last, growth_notes(result.drift));
-  return text_table(table) + last + '\n';
+  return (table.rows.empty() ? "" : text_table(table)) +
+         (result.drift.rise ? rise_words(*result.drift.rise) : "") + last + '\n';
 }
 
 }  // namespace driftless::detail

@@ -4,6 +4,7 @@
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/reports/detail/results/json.hpp>
 #include <driftless/reports/results.hpp>
+#include <driftless/series/detail/stability/extents.hpp>
 #include <driftless/tuning/detail/polish.hpp>
 #include <driftless/tuning/detail/tune.hpp>
 #include <driftless/verdicts/detail/finding.hpp>
@@ -29,10 +30,14 @@ struct SeriesResult {
   /// The kind of series whose coefficients were asked for, and those.
   std::string listed_kind = {};
   std::vector<TreeCoefficient> listed = {};
+  std::optional<StabilityExtents> extents = std::nullopt;
+  /// This too may rest on steps.
+  std::optional<Finding> stiff_order = std::nullopt;
+  bool is_blind_to_linear_problems = false;
 
-  /// False if the rounding of the coefficients leaves a verdict open.
   bool has_memory = false;
 
+  /// False if the rounding of the coefficients leaves a verdict open.
   [[nodiscard]] bool is_conclusive() const;
 };
 

@@ -1,4 +1,5 @@
 #include <array>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -40,6 +41,8 @@ class SeriesOutput {
     if (v_.stability) stability(*v_.stability);
     json["zero_stable"] = true;
     if (result.has_memory) multistep(v_.multistep);
+    if (result.extents) extents(*result.extents);
+    if (result.stiff_order) stiff_order(*result.stiff_order);
     if (v_.error_norm) {
       json["error_norm"] = *v_.error_norm;
       line("norm of the leading error", fmt::format("{:.6g}", *v_.error_norm));
@@ -95,7 +98,10 @@ class SeriesOutput {
       if (!part.companion || is_for_another_class(*part.companion)) continue;
       const std::string prefix = part.companion == CompanionKind::embedded ? "embedded_" : "dense_";
       order(part, prefix, order_property(*part.companion).name);
-      note(prefix + "note", part.note);
+      std::string remark = part.note;
+      if (part.companion == CompanionKind::embedded && result.is_blind_to_linear_problems)
+        add_note(remark, remark_on(reason::BlindToLinearProblems{}).text);
+      note(prefix + "note", remark);
     }
   }
 
@@ -235,11 +241,31 @@ class SeriesOutput {
     if (!facts->is_linear()) return;
     json["error_constant"] = facts->error_constant.empty() ? Json() : Json(facts->error_constant);
     if (!facts->error_constant.empty()) line("error constant", facts->error_constant);
-    json["a_alpha"] = or_null(facts->a_alpha);
+
     json["a_stable"] = facts->a_stable();
     json["l_stable"] = facts->l_stable();
+  }
+
+  void extents(const StabilityExtents& found) {
+    const auto length = [&](const char* key, std::string_view label, double value) {
+      json[key] = std::isinf(value) ? Json("inf") : Json(value);
+      line(label, std::isinf(value) ? "unbounded" : fmt::format("{:.12g}", value));
+    };
+    json["a_alpha"] = or_null(found.a_alpha);
     line("A(alpha)-stable",
-         facts->a_alpha ? fmt::format("alpha = {:.8g} degrees", *facts->a_alpha) : "no");
+         found.a_alpha ? fmt::format("alpha = {:.8g} degrees", *found.a_alpha) : "no");
+    length("real_interval", "real stability interval", found.real_interval);
+    length("imaginary_interval", "imaginary stability interval", found.imaginary_interval);
+    json["ssp_coefficient"] = Json();
+    if (found.ssp_coefficient) length("ssp_coefficient", "SSP coefficient", *found.ssp_coefficient);
+  }
+
+  void stiff_order(const Finding& finding) {
+    const Level level = finding.answer();
+    json["stiff_order"] = or_null(level.order());
+    if (level != Level::unknown())
+      line("stiff order", level_words(Scale::order, level) +
+                              (finding.exact.level == level ? "" : ", by measurement"));
   }
 
   const SeriesVerdicts& v_;

@@ -9,7 +9,8 @@ const std::vector<std::string> scale_names{"order", "holding", "yes-or-no", "ine
 const std::vector<std::string> source_names{
     "none",     "trees",         "criterion",        "series-from-steps",
     "slope",    "fit",           "vanishing-defect", "secular-drift",
-    "long-run", "runs-on-trees", "trials",           "recurrence"};
+    "long-run", "runs-on-trees", "trials",           "recurrence",
+    "search"};
 
 Json bound_json(int bound) {
   if (bound == Level::infinite) return "every";

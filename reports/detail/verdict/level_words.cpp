@@ -76,6 +76,8 @@ std::string measured_words(const Finding& finding) {
     return "no defect seen";
   if (const auto* measurement = measured.as<Measurement>())
     return measurement_words(finding.property->scale, *measurement);
+  if (measured.source == Source::search)
+    return measured.has<reason::Counterexample>() ? "no (counterexample)" : "no rise found";
   if (const auto* trials = measured.as<TrialSummary>()) return describe(*trials);
   if (const auto* work = measured.as<SolverWork>()) return describe(*work);
   if (const auto* drift = measured.as<SecularDrift>()) {

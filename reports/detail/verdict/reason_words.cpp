@@ -1,9 +1,11 @@
 #include <array>
+#include <cmath>
 
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/reading/needs.hpp>
+#include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/verdict/level_words.hpp>
 #include <driftless/reports/detail/verdict/reason_words.hpp>
 #include <driftless/reports/detail/verdict/solver_words.hpp>
@@ -39,13 +41,15 @@ struct ReasonWords {
         "no stability function is known for this scheme",
         "the scheme has no embedded weights",
         "the scheme has no dense output",
-        "there is no problem with the constant S or the invariant that this is measured on",
+        "there is no problem to measure this on: it takes a constant S, an invariant, a "
+        "dissipation or a divergence-free field, as the property requires",
         "this is a property of single steps, which a whole solver does not offer",
         "this is a property of a whole solver; give the code as `family = \"solver\"`",
         "the scheme carries stages, so single steps do not show an underlying one-step method",
         "a secular drift is not measured for a method with memory, whose parasitic solutions would "
         "hide it; `series` decides this",
-        "the scheme has no formula `conserved` that has a value on the problem"};
+        "the scheme has no formula `conserved` that has a value on the problem",
+        "the scheme takes no step on y' = lambda (y - g(t)) + g'(t)"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
@@ -60,6 +64,30 @@ struct ReasonWords {
     return fmt::format("rounding {}errors can add up to {}", r.includes_solver ? "and solver " : "",
                        scientific(r.bound, 2));
   }
+
+  Text operator()(const reason::Counterexample& r) const {
+    const RisingStep& step = r.step;
+    const Text rise =
+        fmt::format("H rises from {:.6g} by {} in step {}", static_cast<double>(step.energy),
+                    scientific(step.rise, 3), step.step);
+    if (r.method.empty())
+      return fmt::format("{} of size {} on {}", rise, step.h.get_str(), step.problem);
+    return fmt::format("{} of `driftless run {} {} --h {} --steps {}{}`", rise,
+                       shell_word(r.method), shell_word(step.problem), step.h.get_str(), step.step,
+                       r.is_program ? " --run-programs" : "");
+  }
+  Text operator()(const reason::NoCounterexample& r) const {
+    return fmt::format("H rose in none of {} steps with h up to {:g}", r.steps, r.longest_step);
+  }
+  Text operator()(const reason::StiffError& r) const {
+    return fmt::format("for a polynomial g and h lambda = {:.3g}, the local error is {} h^{}", r.z,
+                       scientific(std::abs(r.error), 2), r.order + 1);
+  }
+  Text operator()(reason::BlindToLinearProblems /*r*/) const {
+    return "the error estimate vanishes on linear problems y' = A y + b, since both results have "
+           "the same stability function";
+  }
+  Text operator()(const reason::MeasuredOn& r) const { return "measured on " + r.problem; }
 
   Text operator()(const reason::NarrowerScope& r) const {
     return fmt::format("the series is for {}, and so gives an upper bound", describe(r.scope));

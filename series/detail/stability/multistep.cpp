@@ -1,6 +1,9 @@
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <limits>
 #include <numbers>
+#include <utility>
 
 #include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/series/detail/stability/multistep.hpp>
@@ -85,7 +88,61 @@ Number error_coefficient(const NumberPolynomial& rho, const NumberPolynomial& si
   return sum;
 }
 
+/// The first x > 0 at which the root condition fails for `characteristic(x)`. The search takes 8
+/// points in each doubling from 2^-12 to 2^20, and would miss a gap that lies between them.
+double first_instability(const std::function<NumberPolynomial(const Number&)>& characteristic) {
+  constexpr int halvings = 52;
+  const auto is_stable = [&](double x) {
+    const NumberPolynomial p = characteristic(Rational(x));
+    return !p.back().is_zero() && has_roots_in_disc(p, true);
+  };
+  double stable = 0;
+  double unstable = 0x1p-12;
+  while (is_stable(unstable)) {
+    if (unstable > 0x1p20) return std::numeric_limits<double>::infinity();
+    stable = std::exchange(unstable, unstable + std::ldexp(1.0, std::ilogb(unstable) - 3));
+  }
+  for (int round = 0; round < halvings && stable > 0; ++round) {
+    const double middle = (stable + unstable) / 2;
+    (is_stable(middle) ? stable : unstable) = middle;
+  }
+  return stable;
+}
+
+/// The least of -alpha_j/beta_j, if the step is a convex combination of Euler steps (Lenferink,
+/// Numer. Math. 55, 1989).
+double multistep_ssp_coefficient(const NumberPolynomial& rho, const NumberPolynomial& sigma) {
+  double least = std::numeric_limits<double>::infinity();
+  for (std::size_t j = 0; j < rho.size(); ++j) {
+    const Number alpha = -rho[j] / rho.back();
+    const Number beta = sigma[j] / rho.back();
+    const bool is_old = j + 1 < rho.size();
+    if (beta.sign() < 0 || (is_old && alpha.sign() < 0)) return 0;
+    if (is_old && !beta.is_zero()) least = std::min(least, (alpha / beta).value().get_d());
+  }
+  return least;
+}
+
 }  // namespace
+
+StabilityExtents linear_multistep_extents(const NumberPolynomial& rho,
+                                          const NumberPolynomial& sigma) {
+  const MultistepFacts facts = linear_multistep_facts(rho, sigma);
+  StabilityExtents extents{0, 0, facts.a_alpha, multistep_ssp_coefficient(rho, sigma)};
+  if (!facts.zero_stable) return extents;
+  extents.real_interval = first_instability([&](const Number& x) {
+    NumberPolynomial p = rho;
+    add_multiple(p, x, sigma);
+    return p;
+  });
+  // This is (rho - i y sigma)(rho + i y sigma).
+  extents.imaginary_interval = first_instability([&](const Number& y) {
+    NumberPolynomial p = product(rho, rho);
+    add_multiple(p, y * y, product(sigma, sigma));
+    return p;
+  });
+  return extents;
+}
 
 bool meets_root_condition(NumberPolynomial rho) { return has_roots_in_disc(std::move(rho), true); }
 

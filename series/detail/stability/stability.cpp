@@ -6,24 +6,6 @@
 namespace driftless::detail {
 namespace {
 
-NumberPolynomial at_multiple(NumberPolynomial p, const Number& factor) {
-  Number power = 1;
-  for (Number& coefficient : p) {
-    coefficient *= power;
-    power *= factor;
-  }
-  return p;
-}
-
-/// |Q(iy)|^2 - |P(iy)|^2 as a polynomial in y^2.
-NumberPolynomial modulus_margin(const Amplification& r) {
-  NumberPolynomial even = product(r.denominator, at_multiple(r.denominator, -1));
-  add_multiple(even, Number(-1), product(r.numerator, at_multiple(r.numerator, -1)));
-  NumberPolynomial margin;
-  for (std::size_t i = 0; i < even.size(); i += 2) margin.push_back(even[i]);
-  return at_multiple(margin, -1);
-}
-
 /// Below this, the noise of coefficients is far smaller than any true coefficient of R.
 constexpr long double harmless_noise = 1e-45L;
 
@@ -69,6 +51,23 @@ void require_zeros(const NumberPolynomial& p, int highest, Judge& judge) {
 
 }  // namespace
 
+NumberPolynomial at_multiple(NumberPolynomial p, const Number& factor) {
+  Number power = 1;
+  for (Number& coefficient : p) {
+    coefficient *= power;
+    power *= factor;
+  }
+  return p;
+}
+
+NumberPolynomial modulus_margin(const Amplification& r) {
+  NumberPolynomial even = product(r.denominator, at_multiple(r.denominator, -1));
+  add_multiple(even, Number(-1), product(r.numerator, at_multiple(r.numerator, -1)));
+  NumberPolynomial margin;
+  for (std::size_t i = 0; i < even.size(); i += 2) margin.push_back(even[i]);
+  return at_multiple(margin, -1);
+}
+
 Amplification Amplification::then(const Amplification& next, const Number& weight) const {
   return {product(numerator, at_multiple(next.numerator, weight)),
           product(denominator, at_multiple(next.denominator, weight))};
@@ -103,11 +102,16 @@ std::optional<Amplification> rational_function(const NumberPolynomial& taylor) {
   return Amplification{numerator, trimmed(denominator)};
 }
 
-StabilityFunction stability_function(Amplification r) {
+bool ReducedAmplification::is_a_stable() const {
+  return r.numerator.size() <= r.denominator.size() &&
+         has_all_roots_in_right_half_plane(r.denominator) &&
+         is_nonnegative_for_positive_argument(margin);
+}
+
+ReducedAmplification in_lowest_terms(Amplification r) {
   std::optional<NumberPolynomial> margin;
-  if (const long double noise = std::ranges::max(r.numerator, {}, &Number::noise).noise();
-      noise > harmless_noise)
-    std::tie(r, margin) = denoised(r, noise);
+  const long double noise = std::ranges::max(r.numerator, {}, &Number::noise).noise();
+  if (noise > harmless_noise) std::tie(r, margin) = denoised(r, noise);
   r = {trimmed(r.numerator), trimmed(r.denominator)};
   NumberPolynomial shared = common_factor(r.numerator, r.denominator);
   const Number constant = shared.front();
@@ -116,6 +120,12 @@ StabilityFunction stability_function(Amplification r) {
     r = {exact_quotient(r.numerator, shared), exact_quotient(r.denominator, shared)};
   }
 
+  return {r, margin ? *margin : modulus_margin(r), std::max(noise, harmless_noise)};
+}
+
+StabilityFunction stability_function(const Amplification& typed) {
+  const ReducedAmplification reduced = in_lowest_terms(typed);
+  const Amplification& r = reduced.r;
   StabilityFunction result;
   const auto store = [](const NumberPolynomial& p, auto& texts, std::vector<Rational>& values) {
     for (const Number& c : p) {
@@ -125,9 +135,7 @@ StabilityFunction stability_function(Amplification r) {
   };
   store(r.numerator, result.numerator, result.numerator_values);
   store(r.denominator, result.denominator, result.denominator_values);
-  result.a_stable = r.numerator.size() <= r.denominator.size() &&
-                    has_all_roots_in_right_half_plane(r.denominator) &&
-                    is_nonnegative_for_positive_argument(margin ? *margin : modulus_margin(r));
+  result.a_stable = reduced.is_a_stable();
   result.l_stable = result.a_stable && r.numerator.size() < r.denominator.size();
   return result;
 }

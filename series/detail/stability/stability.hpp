@@ -18,7 +18,23 @@ struct Amplification {
 /// fix it.
 std::optional<Amplification> rational_function(const NumberPolynomial& taylor);
 
-StabilityFunction stability_function(Amplification r);
+/// p(factor z)
+NumberPolynomial at_multiple(NumberPolynomial p, const Number& factor);
+/// |Q(iy)|^2 - |P(iy)|^2 for R = P/Q, as a polynomial in y^2.
+NumberPolynomial modulus_margin(const Amplification& r);
+
+/// R without common factors, and without the coefficients that are only noise.
+struct ReducedAmplification {
+  Amplification r;
+  NumberPolynomial margin;
+  /// The relative error of the coefficients.
+  long double noise;
+
+  [[nodiscard]] bool is_a_stable() const;
+};
+
+ReducedAmplification in_lowest_terms(Amplification r);
+StabilityFunction stability_function(const Amplification& typed);
 
 // A- and L-stability often hold with no margin, since some coefficients vanish that rounding would
 // leave with either sign. In these conditions, "order" k is that the first k of them vanish.

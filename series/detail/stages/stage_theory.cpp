@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include <driftless/series/detail/stages/stage_theory.hpp>
+#include <driftless/series/detail/stages/stiff_order.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -137,6 +138,20 @@ std::optional<StageAlgebra> with_factors_exchanged(const StageAlgebra& tableau, 
   return StageAlgebra::of_tableau(std::move(a), b, tableau.times());
 }
 
+/// By symmetric elimination: a pivot is positive, or else its whole row is 0.
+bool is_positive_semidefinite(Matrix<Number> m) {
+  for (std::size_t k = 0; k < m.rows(); ++k) {
+    const bool is_zero = m(k, k).is_zero();
+    if (is_zero ? !std::ranges::all_of(m.row(k).subspan(k), &Number::is_zero) : m(k, k).sign() < 0)
+      return false;
+    for (std::size_t i = k + 1; !is_zero && i < m.rows(); ++i) {
+      const Number factor = -m(i, k) / m(k, k);
+      for (std::size_t j = k + 1; j < m.rows(); ++j) m(i, j).add_product(factor, m(k, j));
+    }
+  }
+  return true;
+}
+
 std::optional<Proof> proof_if(bool holds, const char* reason) {
   return holds ? std::optional(Proof{true, reason}) : std::nullopt;
 }
@@ -181,6 +196,36 @@ std::optional<Proof> StageTheory::proof(ConditionKind property) {
     return proof_if(meets(symmetric_matrix, algebra_), "M is symmetric");
   return proof_if(property == ConditionKind::symmetry && meets(reflected_kernel, algebra_),
                   "the kernel is its own adjoint");
+}
+
+/// For a symmetric M, a step changes H by -h sum of M_ij g_i^T R g_j, where g_i is the i-th moment
+/// of grad H along the stage (Hairer and Lubich, IMA J. Numer. Anal. 34, 2014, for collocation).
+std::optional<Proof> StageTheory::dissipation() {
+  if (!algebra_.is_continuous() || algebra_.nodes() || !meets(symmetric_matrix, algebra_))
+    return std::nullopt;
+  if (is_positive_semidefinite(algebra_.matrix()))
+    return Proof{true, "M is symmetric and positive semi-definite"};
+  return Proof{false, "M has a negative eigenvalue"};
+}
+
+std::optional<StabilityExtents> StageTheory::extents(long double rounding) {
+  std::optional<StabilityExtents> extents = Theory::extents(rounding);
+  if (extents && !algebra_.is_continuous()) {
+    const StageAlgebra irreducible = reduced(algebra_);
+    extents->ssp_coefficient =
+        ssp_coefficient(irreducible.matrix(), irreducible.weights(), rounding);
+  }
+  return extents;
+}
+
+std::optional<Conditions> StageTheory::stiff_conditions() {
+  return Conditions{ConditionKind::structure, algebra_.beyond_quadrature_order(),
+                    [this](int highest, Judge& judge) {
+                      stiff_order_conditions(
+                          algebra_,
+                          is_autonomous() ? algebra_.apply_a(algebra_.one()) : algebra_.times(),
+                          highest, judge);
+                    }};
 }
 
 int StageTheory::proven_order() {
@@ -244,15 +289,21 @@ std::vector<Conditions> StageTheory::finite_conditions() {
   add(continuous ? ConditionKind::energy : ConditionKind::symplecticity,
       continuous ? symmetric_matrix : symplectic_tableau);
 
-  const auto s = static_cast<int>(algebra_.size());
+  std::ranges::move(stability_conditions(algebra_), std::back_inserter(all));
+  return all;
+}
+
+std::vector<Conditions> stability_conditions(StageAlgebra& algebra) {
+  std::vector<Conditions> all;
+  const auto s = static_cast<int>(algebra.size());
   const auto add_stability = [&](std::function<void(const Amplification&, int, Judge&)> impose) {
     all.push_back(
         {.property = ConditionKind::structure,
          .highest = s + 1,
-         .impose = [this, impose = std::move(impose)](
+         .impose = [&algebra, impose = std::move(impose)](
                        int highest,
-                       Judge& judge) { impose(algebra_.amplification(), highest, judge); },
-         .needed = [this] { return trimmed(algebra_.amplification().denominator).size() > 1; },
+                       Judge& judge) { impose(algebra.amplification(), highest, judge); },
+         .needed = [&algebra] { return trimmed(algebra.amplification().denominator).size() > 1; },
          .stride = s + 1});
   };
   add_stability(vanishing_at_infinity);

@@ -19,6 +19,9 @@ class StageTheory final : public Theory {
   std::optional<Proof> proof(ConditionKind property) override;
   int proven_order() override;
   std::optional<Amplification> amplification() override { return algebra_.amplification(); }
+  std::optional<StabilityExtents> extents(long double rounding) override;
+  std::optional<Proof> dissipation() override;
+  std::optional<Conditions> stiff_conditions() override;
   StageAlgebra* stages() override { return &algebra_; }
   std::vector<Number> design_defects() override;
 
@@ -28,5 +31,8 @@ class StageTheory final : public Theory {
   StageAlgebra algebra_;
   bool is_for_constant_structure_;
 };
+
+/// Those under which A- and L-stability hold with no margin. They refer to `algebra`.
+std::vector<Conditions> stability_conditions(StageAlgebra& algebra);
 
 }  // namespace driftless::detail
