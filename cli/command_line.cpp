@@ -161,7 +161,8 @@ class CommandLine {
   void declare_coefficients() {
     CLI::App& show = command("show", "A method's coefficients or equations, or a problem's file",
                              "show dormand-prince5 --latex", show_command);
-    method(show);
+    show.add_option("METHOD", a_.method, "A name or a file, of a method or a problem")->required();
+    run_programs(show);
     show.add_flag("--latex", a_.latex, "As LaTeX")
         ->excludes(show.add_flag("--toml", a_.toml, "As a file that loads again, with all digits"));
 

@@ -73,7 +73,8 @@ BSeries series_in_own_colours(const Method& method, int order) {
   Arithmetic arithmetic = arithmetic_for(method);
   const std::unique_ptr<Theory> theory = theory_of(method, arithmetic);
   if (!theory || theory->palette() == one_colour()) return require_b_series(method, order);
-  const int highest = theory->conditions(order).front().highest;
+  const std::vector<Conditions> sets = theory->conditions(order);
+  const int highest = std::ranges::find(sets, ConditionKind::order, &Conditions::property)->highest;
   if (order > highest)
     throw InputError(fmt::format("the trees of {} are limited to order {}, not {}", method.name(),
                                  highest, order));

@@ -35,6 +35,7 @@ constexpr std::array of_each_family{
     Known{"lobatto-iiia-iiib:s=2", 2, true, true, false},
     Known{"nystrom4", 4, false, false, false},
     Known{"ars222", 2, false, false, false},
+    Known{"rodas3", 3, false, false, false},
     Known{"ep-collocation:s=2", 4, true, false, true},
     Known{"cohen-hairer:s=1", 2, true, false, true},
     Known{"triple-jump:of=midpoint", 4, true, true, false},

@@ -14,25 +14,13 @@
 #include <driftless/studies/study.hpp>
 #include <driftless/verdicts/series.hpp>
 
+#include "golden_file.hpp"
 #include "support.hpp"
 
 namespace driftless::test {
 namespace {
 
 using Json = nlohmann::json;
-
-std::string toml_value(const Json& value) {
-  if (!value.is_object()) return value.dump();
-  std::vector<std::string> pairs;
-  for (const auto& [key, each] : value.items()) pairs.push_back(key + " = " + each.dump());
-  return fmt::format("{{ {} }}", fmt::join(pairs, ", "));
-}
-
-Method method_in_file(const Json& file) {
-  std::string text;
-  for (const auto& [key, value] : file.items()) text += key + " = " + toml_value(value) + "\n";
-  return parse_method(text);
-}
 
 Json golden_methods() {
   return Json::parse(read_text(source_path("tests/golden/memory.json")))["memory"];

@@ -67,11 +67,14 @@ TEST(ProblemFile, KeepsInvariantsInTheOrderOfTheFile) {
 }
 
 TEST(Catalogue, LoadsEveryProblemAndTakesOptions) {
-  for (const std::string& name : catalogue_problems())
-    EXPECT_EQ(load_problem(name).invariants().empty(),
-              name.ends_with("-forced") || name.ends_with("-friction") || name == "probe-parts" ||
-                  name == "probe-linear")
+  for (const std::string& name : catalogue_problems()) {
+    const Problem problem = load_problem(name);
+    EXPECT_EQ(problem.invariants().empty() && !problem.is_dissipative(),
+              name.ends_with("-forced") || name.ends_with("-friction") ||
+                  name.starts_with("probe-solenoidal") || name == "probe-parts" ||
+                  name == "probe-linear" || name == "prothero-robinson")
         << name;
+  }
   EXPECT_EQ(load_problem("kepler").start()[3].text(), "2");
   EXPECT_EQ(load_problem("kepler:e=0.8").start()[3].text(), "3");
   EXPECT_THAT(refusal([] { load_problem("keppler"); }), HasSubstr("did you mean 'kepler'"));

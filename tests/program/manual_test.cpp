@@ -72,10 +72,11 @@ TEST_P(Manual, ExamplesRunAsShown) {
 
 INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
-                                         "docs/solvers.md", "docs/memory.md", "docs/ci.md",
-                                         "docs/file-formats.md", "docs/studies.md",
-                                         "docs/commands.md", "docs/rounding.md", "docs/tuning.md",
-                                         "docs/cpp-api.md", "docs/architecture.md"));
+                                         "docs/solvers.md", "docs/memory.md", "docs/pdes.md",
+                                         "docs/long-steps.md", "docs/ci.md", "docs/file-formats.md",
+                                         "docs/studies.md", "docs/commands.md", "docs/rounding.md",
+                                         "docs/tuning.md", "docs/cpp-api.md",
+                                         "docs/architecture.md"));
 
 TEST(Completion, OffersCommandsNamesAndFlags) {
   const Workspace work;

@@ -119,8 +119,8 @@ TEST(Limits, EachIsARefusal) {
               HasSubstr("nested more than 200"));
   EXPECT_THAT(refusal([] { parse_problem(repeated("a.", 100'000) + "a = 1"); }),
               HasSubstr("nested more than 200"));
-  EXPECT_THAT(refusal([] { parse_problem("variables = [" + repeated("'x',", 20'001) + "]"); }),
-              HasSubstr("1 to 20000"));
+  EXPECT_THAT(refusal([] { parse_problem("variables = ['x[1..200000]', 'y']"); }),
+              HasSubstr("the limit is 200000 variables"));
   EXPECT_THAT(refusal([] { load_method(repeated("suzuki:of=", 7) + "avf"); }),
               HasSubstr("limited to 10000 substeps"));
 
@@ -133,7 +133,7 @@ TEST(Limits, EachIsARefusal) {
            {"series avf --max-order 40", "limited to orders 1 to 13"},
            {"reference kepler --digits 1000000", "1 to 5000 digits"},
            {"run rk4 kepler --h 1e-99 --t-end 1", "number of steps"},
-           {"run rk4 fput:n=1000000 --h 1", "from 2 to 10000"}}) {
+           {"run rk4 fput:n=1000000 --h 1", "the limit is 200000 variables"}}) {
     const auto outcome = work.run(arguments);
     EXPECT_EQ(outcome.code, 2) << arguments;
     EXPECT_THAT(outcome.err, HasSubstr(cause));

@@ -62,8 +62,7 @@ void note_time_dependence(Finding& finding, const std::vector<Problem>& probes) 
 std::optional<Evidence> measure(Subject& subject, const Finding& finding,
                                 const std::vector<Problem>& probes) {
   const Property& property = *finding.property;
-  if (property.probes && probes.empty())
-    return no_evidence(reason::Lacks{reason::Lacks::Part::probe});
+  if (property.probes && probes.empty()) return no_evidence(reason::Lacks{property.without_probes});
   std::optional<Evidence> evidence = property.measured(subject);
   if (evidence || !finding.claimed || settles(finding.exact.level, finding.claimed))
     return evidence;

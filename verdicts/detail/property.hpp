@@ -44,6 +44,8 @@ struct Property {
 
   /// The problems that it is measured on. Null for a property of the coefficients alone.
   std::function<std::vector<Problem>(Subject&)> probes = nullptr;
+  /// What is lacking if there are none.
+  reason::Lacks::Part without_probes = reason::Lacks::Part::probe;
   /// Each route is null if the property has none.
   std::function<Evidence(Subject&)> exact = nullptr;
   /// This gives nothing if the effort of the options does not allow for it.

@@ -63,7 +63,9 @@ struct Lacks {
     one_step_map,
     secular_drift,
     conserved_formula,
-    stiff_equation
+    stiff_equation,
+    dissipative_problem,
+    divergence_free_problem
   };
   Part part;
 };

@@ -74,6 +74,7 @@ const Property& properties::dissipation() {
             return std::ranges::any_of(subject.probes(), &Problem::is_dissipative);
           },
       .probes = dissipative_probes,
+      .without_probes = reason::Lacks::Part::dissipative_problem,
       .exact = exact_dissipation,
       .measured = searched_dissipation,
   };

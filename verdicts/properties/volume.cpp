@@ -51,6 +51,7 @@ const Property& properties::volume() {
       .scale = Scale::holding,
       .claim = claim_named("volume_preserving"),
       .probes = divergence_free_probes,
+      .without_probes = reason::Lacks::Part::divergence_free_problem,
       .exact = exact_volume,
       .measured = measured_volume,
   };

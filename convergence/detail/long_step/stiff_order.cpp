@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -7,6 +8,7 @@
 #include <driftless/convergence/detail/one_step/ladder.hpp>
 #include <driftless/convergence/detail/one_step/noise.hpp>
 #include <driftless/convergence/detail/rounding/restoration.hpp>
+#include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/problems/detail/tape/evaluator.hpp>
@@ -31,8 +33,9 @@ Rational g_at(int degree, const Rational& t) {
   return product + fraction(1, 3);
 }
 
-/// In the autonomous form, time is the variable s.
-Problem equation_for(int degree, const Rational& lambda, bool is_autonomous) {
+/// The parts are g' and the stiff term. For a scheme that needs a linear part, that is lambda y. In
+/// the autonomous form, time is the variable s.
+Problem equation_for(const Scheme& scheme, int degree, const Rational& lambda, bool is_autonomous) {
   const char* time = is_autonomous ? "s" : "t";
   std::string definitions = "g0 = 1\nd0 = 0\n";
   for (int j = 0; j < degree; ++j) {
@@ -40,12 +43,17 @@ Problem equation_for(int degree, const Rational& lambda, bool is_autonomous) {
         fmt::format("g{0} = '4*({2} - {3})*g{1}'\nd{0} = '4*({2} - {3})*d{1} + 4*g{1}'\n", j + 1, j,
                     time, root_of_g(j).get_str());
   }
-  return parse_problem(
-      fmt::format("variables = ['y'{2}]\nstart = [0{3}]\nparts = [['d{0}'{4}], ['({1})*(y - g{0} - "
-                  "1/3)'{3}]]\n[definitions]\n{5}",
-                  degree, lambda.get_str(), is_autonomous ? ", 's'" : "",
-                  is_autonomous ? ", 0" : "", is_autonomous ? ", 1" : "", definitions),
-      "prothero-robinson");
+  const std::optional<std::size_t> linear = linear_part_of(scheme);
+  const std::string g = fmt::format("(g{} + 1/3)", degree);
+  std::array<std::string, 2> parts{
+      fmt::format("['d{} - lambda*{}'{}]", degree, linear ? g : "0", is_autonomous ? ", 1" : ""),
+      fmt::format("['lambda*(y - {})'{}]", linear ? "0" : g, is_autonomous ? ", 0" : "")};
+  if (linear == 0) std::swap(parts[0], parts[1]);
+  return parse_problem(fmt::format("{}\nparts = [{}, {}]\n[definitions]\nlambda = '{}'\n{}",
+                                   is_autonomous ? "variables = ['y', 's']\nstart = [0, 0]"
+                                                 : "variables = ['y']\nstart = [0]",
+                                   parts[0], parts[1], lambda.get_str(), definitions),
+                       "prothero-robinson");
 }
 
 class StiffSteps {
@@ -71,7 +79,8 @@ class StiffSteps {
       if (is_autonomous_) x.emplace_back(s, bits);
       return x;
     };
-    const auto orbit = scheme_.orbit(equation_for(degree, z / h, is_autonomous_), precision_);
+    const auto orbit =
+        scheme_.orbit(equation_for(scheme_, degree, z / h, is_autonomous_), precision_);
     orbit->start({0, bits}, state(g_at(degree, 0) + offset, 0), {h, bits});
     long double size = 1;
     if (History* history = orbit->history(); history != nullptr && history->depth() > 0) {
@@ -161,9 +170,9 @@ StiffOrder confirmed(const StiffSteps& steps, const std::vector<StiffPoint>& poi
 
 std::optional<StiffOrder> measure_stiff_order(const Scheme& typed, const Progress& heartbeat) {
   const Scheme scheme = restored_or_typed(typed, heartbeat);
-  const bool is_autonomous = !scheme.fits(equation_for(2, -1, false));
+  const bool is_autonomous = !scheme.fits(equation_for(scheme, 2, -1, false));
   if (scheme.facts().step.habits().asks_for_energy ||
-      (is_autonomous && !scheme.fits(equation_for(2, -1, true))))
+      (is_autonomous && !scheme.fits(equation_for(scheme, 2, -1, true))))
     return std::nullopt;
   const StiffSteps steps(scheme, is_autonomous);
   const std::vector<StiffPoint> points = usable_points(scheme, steps);

@@ -134,12 +134,29 @@ RunOrder limited_by_start(Bench& bench, RunOrder found, int order) {
   return found;
 }
 
+/// A two-step method may keep the error of its start to the odd steps.
+const std::vector<int> early_steps{steps_of_a_stretch, steps_of_a_stretch + 1,
+                                   2 * steps_of_a_stretch};
+
+/// What follows from an error of `ratio` times the noise, on one member of a block.
+std::pair<RunOrder, Trend> examine_error(Bench& bench, const TreeBlock& block, std::size_t member,
+                                         std::size_t output, double ratio, int order) {
+  RunOrder found{order - 1, Doubt::none, TreeBlock::name_of(block.members()[member]),
+                 ratio * noise_on_trees(bench.solver())};
+  const TreeBlock smallest({block.members()[member]});
+  const HistoryRun alone(bench, smallest, early_steps);
+  if (alone.attempt.run.has_finished())
+    found.fault = alone.fault_at(bench.solver(), output, smallest.members().size() - 1);
+  const bool is_clear = ratio >= clearance_on_trees(bench.solver());
+  const Trend trend = is_clear ? trend_of(bench, block) : Trend::unknown;
+  if (trend == Trend::unknown) found.doubt = is_clear ? Doubt::no_trend : Doubt::small_error;
+  if (trend == Trend::growing && falls_too_fast(bench, smallest)) found.doubt = Doubt::no_b_series;
+  return {found, trend};
+}
+
 }  // namespace
 
 RunOrder order_with_history(Bench& bench) {
-  // A two-step method may keep the error of its start to the odd steps.
-  const std::vector<int> early_steps{steps_of_a_stretch, steps_of_a_stretch + 1,
-                                     2 * steps_of_a_stretch};
   for (int order = 1; order <= deepest_run; ++order) {
     std::optional<RunOrder> from_start;
     for (const TreeBlock& block : TreeBlock::of_order(order)) {
@@ -148,17 +165,7 @@ RunOrder order_with_history(Bench& bench) {
         return {order - 1, Doubt::no_answer, "", 0, run.attempt.fault};
       const auto [output, i, ratio] = run.worst();
       if (ratio <= 1) continue;
-      RunOrder found{order - 1, Doubt::none, TreeBlock::name_of(block.members()[i]),
-                     ratio * noise_on_trees(bench.solver())};
-      const TreeBlock smallest({block.members()[i]});
-      const HistoryRun alone(bench, smallest, early_steps);
-      if (alone.attempt.run.has_finished())
-        found.fault = alone.fault_at(bench.solver(), output, smallest.members().size() - 1);
-      const bool is_clear = ratio >= clearance_on_trees(bench.solver());
-      const Trend trend = is_clear ? trend_of(bench, block) : Trend::unknown;
-      if (trend == Trend::unknown) found.doubt = is_clear ? Doubt::no_trend : Doubt::small_error;
-      if (trend == Trend::growing && falls_too_fast(bench, smallest))
-        found.doubt = Doubt::no_b_series;
+      const auto [found, trend] = examine_error(bench, block, i, output, ratio, order);
       if (trend != Trend::constant) return found;
       if (!from_start) from_start = found;
     }

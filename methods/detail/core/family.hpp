@@ -73,6 +73,8 @@ struct FamilyFacts {
   /// Set if it takes whole solves, and no single steps.
   std::shared_ptr<const WholeSolver> solver = nullptr;
   MemoryFacts memory = {};
+  /// Set if it is meant for problems in which this part of the field is linear.
+  std::optional<std::size_t> linear_part = std::nullopt;
 };
 
 /// A family is the type of its methods' exact data. There is no default for any piece. The last one

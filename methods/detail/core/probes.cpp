@@ -5,6 +5,7 @@
 #include <string>
 
 #include <driftless/files/error.hpp>
+#include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/probes.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/problems/detail/file/identities.hpp>
@@ -111,6 +112,17 @@ const std::vector<Problem>& additive_probes() {
   return probes;
 }
 
+std::vector<Problem> semilinear_probes(std::size_t linear_part) {
+  const std::string option = linear_part == 0 ? ":swap=1" : "";
+  return {probe_named(("semilinear" + option).c_str()),
+          probe_named(("semilinear-forced" + option).c_str())};
+}
+
+std::optional<std::size_t> linear_part_of(const Scheme& scheme) {
+  const std::optional<Method>& method = scheme.method();
+  return method ? facts_of(*method).linear_part : std::nullopt;
+}
+
 std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation what) {
   const ProblemData& data = problem.data();
   std::vector<std::size_t> chosen;
@@ -155,6 +167,7 @@ std::vector<Problem> volume_probes(const Scheme& scheme) {
     std::erase_if(own, std::not_fn(is_divergence_free));
     return own;
   }
+  if (linear_part_of(scheme)) return {};
   const StepHabits habits = scheme.facts().step.habits();
   for (const char* name :
        {"solenoidal", "constant", "canonical", "solenoidal-separable", "solenoidal-magnetic",

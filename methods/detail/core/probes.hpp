@@ -20,6 +20,11 @@ std::vector<Problem> generic_probes_for(const Scheme& scheme);
 /// Problems whose two parts are generic, for additive methods.
 const std::vector<Problem>& additive_probes();
 
+/// Problems in which this part, 0 or 1, is L x with a constant L, for exponential methods.
+std::vector<Problem> semilinear_probes(std::size_t linear_part);
+/// Set if the scheme is meant for such problems.
+std::optional<std::size_t> linear_part_of(const Scheme& scheme);
+
 /// The indices of those invariants of the problem that a claim is about.
 std::vector<std::size_t> invariants_of_kind(const Problem& problem, Conservation what);
 

@@ -23,6 +23,28 @@ bool CompiledStages::uses_parts() const {
                              });
 }
 
+std::optional<std::size_t> CompiledStages::linear_part() const {
+  using enum SchemeFormulas::Kind;
+  // For each operation: a bit for each part whose Jacobian it holds, and whether it holds x.
+  std::vector<unsigned> jacobians;
+  std::vector<bool> states;
+  unsigned applied = 0;
+  for (const SchemeFormulas::Operation& operation : formulas.operations) {
+    const SchemeFormulas::Kind kind = operation.kind;
+    const bool has_operands = SchemeFormulas::has_operands(kind);
+    const unsigned inherited = has_operands && operation.type == SchemeFormulas::Type::matrix
+                                   ? jacobians[operation.a] | jacobians[operation.b]
+                                   : 0;
+    if ((kind == product || kind == solve) && states[operation.b])
+      applied |= jacobians[operation.a];
+    jacobians.push_back(kind == part_jacobian ? 1U << operation.detail : inherited);
+    states.push_back(kind == x || ((kind == add || kind == subtract || kind == scale) &&
+                                   (states[operation.a] || states[operation.b])));
+  }
+  if (applied != 1 && applied != 2) return std::nullopt;
+  return applied - 1;
+}
+
 bool CompiledStages::uses_matrices() const {
   return std::ranges::count(formulas.operations, SchemeFormulas::Type::matrix,
                             &SchemeFormulas::Operation::type) > 0;

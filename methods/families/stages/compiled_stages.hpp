@@ -52,6 +52,9 @@ struct CompiledStages {
   [[nodiscard]] bool uses_energy() const;
   [[nodiscard]] bool uses_matrices() const;
   [[nodiscard]] bool uses_parts() const;
+  /// The one part whose Jacobian is applied to the state itself, as in exp(h*Df2(x))*x. That has a
+  /// meaning only where the part is linear.
+  [[nodiscard]] std::optional<std::size_t> linear_part() const;
   /// The place of tau; empty if there is no integral.
   [[nodiscard]] std::optional<std::size_t> tau() const;
 

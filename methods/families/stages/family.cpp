@@ -73,9 +73,11 @@ CompiledFamily compile_family(MethodReader& reader, const Entry& stages,
   return family;
 }
 
-std::vector<Problem> probes_with_parts(bool needs_energy) {
-  std::vector<Problem> probes = additive_probes();
-  if (needs_energy) std::erase_if(probes, std::not_fn(has_energy));
+std::vector<Problem> probes_with_parts(const CompiledStages& equations) {
+  if (!equations.uses_parts()) return {};
+  const std::optional<std::size_t> linear = equations.linear_part();
+  std::vector<Problem> probes = linear ? semilinear_probes(*linear) : additive_probes();
+  if (equations.uses_energy()) std::erase_if(probes, std::not_fn(has_energy));
   return probes;
 }
 
@@ -151,6 +153,12 @@ void read_stages_file(MethodReader& reader) {
   auto [family, embedded] = compile_family(reader, stages, equations_in(stages), std::move(system));
   if (read_needs(reader).problems.has(ProblemClass::constant_structure))
     family.needs_constant_structure = true;
+  if (const std::optional<std::size_t> part = family.equations->linear_part()) {
+    reader.method.warnings.push_back(
+        fmt::format("{0}: Df{1} is applied to the state itself, so the scheme is judged on "
+                    "problems whose f{1} is linear",
+                    stages.place(), *part + 1));
+  }
   family.memory = memory_of(*family.equations);
   read_memory_keys(reader, family.memory);
   if (embedded && (family.memory.has_memory() || embedded->equations->has_memory())) {
@@ -237,12 +245,12 @@ FamilyFacts Stages::facts() const {
                                              operation.kind == SchemeFormulas::Kind::part;
                                     })),
           .underlying = of,
-          .own_probes = equations->uses_parts() ? probes_with_parts(equations->uses_energy())
-                                                : std::vector<Problem>{},
+          .own_probes = probes_with_parts(*equations),
           .variants = {},
           .has_constraints = !equations->constrained.empty(),
           .carries_time = true,
-          .memory = memory};
+          .memory = memory,
+          .linear_part = equations->linear_part()};
 }
 
 }  // namespace driftless::detail

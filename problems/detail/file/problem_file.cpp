@@ -100,12 +100,11 @@ class ProblemReader {
     std::size_t n = 0;
     for (const Entry& entry : list.array()) {
       n += data_->declarations.emplace_back(read_declaration(entry, n, definitions)).size();
-      if (n > limits::dimension) break;
+      if (n > limits::dimension)
+        list.fail(fmt::format("the limit is {} variables, and {} brings them to {}",
+                              limits::dimension, data_->declarations.back().name, n));
     }
-    if (n == 0 || n > limits::dimension)
-      list.fail(fmt::format("expected 1 to {} variables, found {}{}", limits::dimension,
-                            data_->declarations.size() < list.array().size() ? "more than " : "",
-                            n));
+    if (n == 0) list.fail("expected at least one name");
     Graph& graph = data_->graph;
     scope_.bind("t", graph.variable(n), list);
     for (std::size_t k = 0; const auto& [name, offset, range] : data_->declarations) {

@@ -41,6 +41,8 @@ class SeriesOutput {
     if (v_.stability) stability(*v_.stability);
     json["zero_stable"] = true;
     if (result.has_memory) multistep(v_.multistep);
+    for (const char* key : {"a_alpha", "real_interval", "imaginary_interval", "ssp_coefficient"})
+      json[key] = Json();
     if (result.extents) extents(*result.extents);
     if (result.stiff_order) stiff_order(*result.stiff_order);
     if (v_.error_norm) {
@@ -256,7 +258,6 @@ class SeriesOutput {
          found.a_alpha ? fmt::format("alpha = {:.8g} degrees", *found.a_alpha) : "no");
     length("real_interval", "real stability interval", found.real_interval);
     length("imaginary_interval", "imaginary stability interval", found.imaginary_interval);
-    json["ssp_coefficient"] = Json();
     if (found.ssp_coefficient) length("ssp_coefficient", "SSP coefficient", *found.ssp_coefficient);
   }
 

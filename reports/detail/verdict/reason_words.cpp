@@ -41,15 +41,16 @@ struct ReasonWords {
         "no stability function is known for this scheme",
         "the scheme has no embedded weights",
         "the scheme has no dense output",
-        "there is no problem to measure this on: it takes a constant S, an invariant, a "
-        "dissipation or a divergence-free field, as the property requires",
+        "there is no problem with the constant S or the invariant that this is measured on",
         "this is a property of single steps, which a whole solver does not offer",
         "this is a property of a whole solver; give the code as `family = \"solver\"`",
         "the scheme carries stages, so single steps do not show an underlying one-step method",
         "a secular drift is not measured for a method with memory, whose parasitic solutions would "
         "hide it; `series` decides this",
         "the scheme has no formula `conserved` that has a value on the problem",
-        "the scheme takes no step on y' = lambda (y - g(t)) + g'(t)"};
+        "the scheme takes no step on y' = lambda (y - g(t)) + g'(t)",
+        "there is no autonomous problem with a `dissipation` that the scheme runs on",
+        "there is no divergence-free problem that the scheme is meant for"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
