@@ -105,7 +105,9 @@ foreach(folder files series problems methods reference convergence verdicts tuni
   driftless_group(driftless ${folder} "${folder}/")
 endforeach()
 driftless_group(driftless numerics "numerics/")
-driftless_group(driftless eigen "numerics/detail/(linear/dense|linear/gmres|nonlinear/simplified)")
+driftless_group(driftless eigen "numerics/detail/(linear/de|linear/gmres|nonlinear/simplified)")
+# FLINT's headers define macros such as `ulong`, which no other source should see.
+driftless_group(driftless flint "numerics/detail/exact/rational_function")
 driftless_group(driftless solvers "convergence/detail/solver/|verdicts/properties/solver/")
 driftless_group(driftless families "methods/families/")
 driftless_group(driftless reference "conjugacy/|learning/")
@@ -118,7 +120,7 @@ target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
 target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
 target_link_libraries(driftless
   PUBLIC Boost::headers PkgConfig::driftless_mpfr
-  PRIVATE driftless::klu PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
+  PRIVATE driftless::klu driftless::flint PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 if(DRIFTLESS_HAS_ASMJIT)
   target_link_libraries(driftless PRIVATE asmjit::asmjit)

@@ -32,6 +32,9 @@ struct Arguments {
   std::optional<int> digits_given;
   std::vector<std::string> claims;
   int max_order = 10;
+  int order = 4;
+  std::optional<int> modified;
+  std::string property = "order";
   std::string trajectory;
   long every = 1;
   long points = 100;
@@ -85,6 +88,8 @@ int train_command(const Arguments& arguments);
 int show_command(const Arguments& arguments);
 int polish_command(const Arguments& arguments);
 int tune_command(const Arguments& arguments);
+int modified_command(const Arguments& arguments);
+int conditions_command(const Arguments& arguments);
 /// verify, compare, study, reproduce and merge
 int study_command(const Arguments& arguments);
 

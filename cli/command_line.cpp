@@ -29,6 +29,7 @@ class CommandLine {
     declare_studies();
     declare_measurements();
     declare_coefficients();
+    declare_formulas();
     declare_solvers();
     declare_training();
     command("list", "The catalogue", "list methods", list_command)
@@ -158,6 +159,45 @@ class CommandLine {
                        help + "; 0 if left out");
   }
 
+  void free_parameters(CLI::App& sub) {
+    sub.add_option("--free", a_.free,
+                   "Parameters, or real options of a generator, with commas between")
+        ->required()
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->type_name("A,B,...");
+  }
+
+  void declare_formulas() {
+    constexpr int any = std::numeric_limits<int>::max();
+    CLI::App& modified =
+        command("modified", "The modified field and Hamiltonian, in trees or on a problem",
+                "modified verlet pendulum --order 4", modified_command);
+    method(modified);
+    problem(modified);
+    digits_given(modified);
+    whole<int>(modified, "--order", a_.order, 0, any, "The highest power of h; 4 if left out");
+    CLI::Option* toml =
+        modified.add_flag("--toml", a_.toml, "As a problem file with the parameter h");
+    modified.add_flag("--latex", a_.latex, "As LaTeX")->excludes(toml);
+    text(modified, "--h", a_.h, "The value of h in that file; 1/10 if left out")->needs(toml);
+
+    CLI::App& conditions =
+        command("conditions", "The conditions for a property, as polynomials in free parameters",
+                "conditions miyatake-butcher4 --free theta --order 5", conditions_command);
+    method(conditions);
+    free_parameters(conditions);
+    digits_given(conditions);
+    whole<int>(conditions, "--order", a_.order, 0, any,
+               "The order to which it is to hold; 4 if left out");
+    conditions
+        .add_option(
+            "--for", a_.property,
+            "order, symmetric, symplectic, energy or conjugate-symplectic; order if left out")
+        ->type_name("PROPERTY");
+    conditions.add_flag("--latex", a_.latex, "As LaTeX");
+  }
+
   void declare_coefficients() {
     CLI::App& show = command("show", "A method's coefficients or equations, or a problem's file",
                              "show dormand-prince5 --latex", show_command);
@@ -179,11 +219,7 @@ class CommandLine {
         command("tune", "Minimise the leading error over some parameters, keeping the claims",
                 "tune mine.toml --free a,b --starts 100", tune_command);
     method(tune);
-    tune.add_option("--free", a_.free, "The parameters to vary, with commas between")
-        ->required()
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->type_name("A,B,...");
+    free_parameters(tune);
     whole<std::size_t>(tune, "--starts", a_.starts, 1, 1'000'000,
                        "The typed start, and N - 1 random ones around it");
     seed(tune, "For the random starts");
@@ -242,8 +278,11 @@ class CommandLine {
         ->allow_extra_args(false)
         ->type_name("H,H,...");
 
-    time_grid(command("drift", "The largest error of each invariant, and how it grows",
-                      "drift rk4 kepler --h 1/100 --t-end 200*pi", drift_command));
+    CLI::App& drift = command("drift", "The largest error of each invariant, and how it grows",
+                              "drift rk4 kepler --h 1/100 --t-end 200*pi", drift_command);
+    time_grid(drift);
+    whole<int>(drift, "--modified", a_.modified, 0, std::numeric_limits<int>::max(),
+               "Also follow the modified energy through this power of h");
 
     CLI::App& series =
         command("series", "Exact verdicts from trees", "series ep-collocation:s=2", series_command);

@@ -45,6 +45,8 @@ SeriesResult series_result(const Method& method, int max_order) {
   }
   result.extents = detail::stability_extents(method);
   detail::Subject subject(method, {.routes = detail::Routes::exact_first}, own);
+  detail::Subject of_trees(method, {.routes = detail::Routes::exact}, own);
+  result.effective_order = judge(of_trees, detail::properties::effective_order(), std::nullopt);
   result.stiff_order = judge(subject, detail::properties::stiff_order(), std::nullopt);
   if (own.symmetry) {
     result.symmetry = judge(subject, detail::properties::symmetry(), Level::every());

@@ -14,6 +14,7 @@
 #include <driftless/reports/detail/commands/outputs.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
+#include <driftless/verdicts/detail/backward/modified.hpp>
 
 #include "arguments.hpp"
 #include "json.hpp"
@@ -234,11 +235,16 @@ int reference_command(const Arguments& arguments) {
 
 int drift_command(const Arguments& arguments) {
   const Scheme scheme(arguments.load(arguments.method));
-  const Problem problem = arguments.load_problem();
+  Problem problem = arguments.load_problem();
   const Precision precision = arguments.chosen_precision().value_or(Precision{});
+  const TimeGrid grid = grid_of(arguments, problem);
+  if (arguments.modified) {
+    std::string note;
+    problem = detail::with_modified_energy(scheme, problem, *arguments.modified, grid.h, note);
+    if (!note.empty()) message("warning: " + note);
+  }
   ProgressLine line;
-  const Drift drift = measure_drift(scheme, problem, grid_of(arguments, problem), precision,
-                                    line.fraction_of("drift"));
+  const Drift drift = measure_drift(scheme, problem, grid, precision, line.fraction_of("drift"));
   line.clear();
   if (!drift.failure.empty())
     message("error: " + drift.failure + "; the drift up to there follows");

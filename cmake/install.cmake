@@ -22,7 +22,7 @@ configure_file(cmake/driftless-config.cmake.in driftless-config.cmake @ONLY)
 write_basic_package_version_file(driftless-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/driftless-config.cmake"
               "${PROJECT_BINARY_DIR}/driftless-config-version.cmake" cmake/driftless_add_study.cmake cmake/klu.cmake
-
+              cmake/flint.cmake
         DESTINATION "${package_folder}")
 
 install(FILES docs/driftless.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
@@ -42,7 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # The shared libraries of the program are found from it. These are for users of the library.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-      "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libnlopt-dev, libsuitesparse-dev,  libtbb-dev, libtomlplusplus-dev, pkg-config")
+      "libboost-dev, libboost-iostreams-dev, libboost-filesystem-dev, libfmt-dev, libgmp-dev, libmpfr-dev, libnlopt-dev, libsuitesparse-dev, libflint-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
   if(DRIFTLESS_HAS_ASMJIT)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libasmjit-dev")
   endif()

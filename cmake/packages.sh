@@ -5,7 +5,7 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config gnuplot-nox
   libboost-dev libboost-iostreams-dev libboost-filesystem-dev libgmp-dev libmpfr-dev libeigen3-dev
   libgnuplot-iostream-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libtbb-dev
-  libnlopt-dev libsuitesparse-dev libasmjit-dev
+  libnlopt-dev libsuitesparse-dev libflint-dev libasmjit-dev
 )
 test_packages=(libgtest-dev libgmock-dev libxml2-utils)
 benchmark_packages=(libbenchmark-dev libsundials-dev)
@@ -19,7 +19,7 @@ name_requirements() {
   cat <<'TEXT'
 driftless needs a C++20 compiler, CMake 3.25, pkg-config and gnuplot, and the development files of
 Boost 1.74 (multiprecision, iostreams, filesystem), GMP with its C++ classes, MPFR, Eigen 3,
-gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt and KLU from SuiteSparse. With AsmJit,
+gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt, FLINT and KLU from SuiteSparse. With AsmJit,
 long runs in double are quicker. The tests need GoogleTest with GoogleMock, and the benchmarks need Google
 Benchmark. Install them with this system's package manager, then run this again.
 TEXT

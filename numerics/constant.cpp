@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <mutex>
 #include <optional>
@@ -8,6 +9,8 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/numerics/constant.hpp>
 #include <driftless/numerics/detail/exact/elementary.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
+#include <driftless/numerics/detail/exact/rational_function.hpp>
 #include <driftless/numerics/error.hpp>
 
 namespace driftless {
@@ -16,6 +19,7 @@ struct Constant::Value {
   std::optional<Rational> rational;
   Recipe recipe;
   std::size_t depth = 0;
+  std::shared_ptr<const detail::RationalFunction> formula;
   // Recipes share operands; without a cache, evaluation is exponential in their depth.
   mutable std::mutex mutex;
   mutable std::map<long, BigFloat> estimates;
@@ -41,11 +45,22 @@ Constant combine(const Constant& a, const Constant& b, Operation operation) {
                   std::max(a.depth(), b.depth()) + 1);
 }
 
+/// `value` in the field of `model`. An irrational becomes a fraction that is very near.
+detail::RationalFunction in_field_of(const detail::RationalFunction& model, const Constant& value) {
+  constexpr long bits = 500;
+  if (value.formula() != nullptr) return *value.formula();
+  if (value.rational() != nullptr) return model.constant(*value.rational());
+  return model.constant(detail::exact_fraction(value.approximate(bits)),
+                        std::scalbln(1.0L, -bits * 2 / 3));
+}
+
 template <class Operation>
 Constant arithmetic(const Constant& a, const Constant& b, Operation operation) {
   if (a.rational() != nullptr && b.rational() != nullptr) {
     return Rational(operation(*a.rational(), *b.rational()));
   }
+  if (const detail::RationalFunction* model = a.formula() != nullptr ? a.formula() : b.formula())
+    return Constant(operation(in_field_of(*model, a), in_field_of(*model, b)));
   return combine(a, b, operation);
 }
 
@@ -95,6 +110,16 @@ Constant::Constant(Recipe recipe, std::size_t depth) {
   }
 }
 
+Constant::Constant(const detail::RationalFunction& formula) {
+  auto stored = std::make_shared<Value>();
+  if (formula.noise() == 0) stored->rational = formula.as_constant();
+  if (!stored->rational)
+    stored->formula = std::make_shared<const detail::RationalFunction>(formula);
+  value_ = std::move(stored);
+}
+
+const detail::RationalFunction* Constant::formula() const { return value_->formula.get(); }
+
 Constant Constant::pi() {
   static const Constant value(Recipe([](long bits) {
     BigFloat result(0, bits);
@@ -112,6 +137,8 @@ std::size_t Constant::depth() const { return value_->depth; }
 
 BigFloat Constant::estimate(long bits) const {
   if (const Rational* exact = rational()) return {*exact, bits};
+  if (formula() != nullptr)
+    throw InputError("a free parameter may enter only through + - * / and whole powers");
   {
     const std::scoped_lock lock(value_->mutex);
     const auto found = value_->estimates.find(bits);
@@ -124,6 +151,8 @@ BigFloat Constant::estimate(long bits) const {
 
 BigFloat Constant::approximate(long bits) const {
   if (const Rational* exact = rational()) return {*exact, bits};
+  if (const detail::RationalFunction* own = formula())
+    return {own->numerator().empty() ? Rational(0) : own->at_sample(), bits};
   long working = first_bits;
   while (working < bits + 32) working *= 2;
   // Ziv's strategy. A value that shrinks with every doubling is rounding error about zero.
@@ -177,6 +206,11 @@ Constant pow(const Constant& base, const Constant& exponent) {
   if (base.rational() != nullptr && exponent.rational() != nullptr) {
     if (const auto exact = rational_power(*base.rational(), *exponent.rational())) return *exact;
   }
+  constexpr long highest_power = 1000;
+  if (const Rational* whole = exponent.rational(); base.formula() != nullptr && whole != nullptr &&
+                                                   whole->get_den() == 1 &&
+                                                   abs(*whole) <= highest_power)
+    return Constant(base.formula()->power(whole->get_num().get_si()));
   return combine(base, exponent, detail::power);
 }
 

@@ -9,6 +9,10 @@
 
 namespace driftless {
 
+namespace detail {
+class RationalFunction;
+}
+
 /// An exact real number: a rational, or a recipe that yields any number of correct bits.
 /// Arithmetic throws InputError where the result is not a real number or is too large.
 class Constant {
@@ -24,10 +28,17 @@ class Constant {
   Constant(double) = delete;
   explicit Constant(Recipe recipe, std::size_t depth = 0);
 
+  /// A function of free parameters. Its sign and approximations are those at its sample point, and
+  /// no
+  /// recipe can take it.
+  explicit Constant(const detail::RationalFunction& formula);
+
   static Constant pi();
 
   /// The value if it is known to be rational, else null.
   [[nodiscard]] const Rational* rational() const;
+  /// Null unless it is a function of free parameters.
+  [[nodiscard]] const detail::RationalFunction* formula() const;
   /// The value rounded to `bits` bits.
   [[nodiscard]] BigFloat approximate(long bits) const;
   /// One evaluation in `bits` bits, for use in other recipes.

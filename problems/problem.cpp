@@ -90,13 +90,24 @@ void derive_field(ProblemData& data, NodeId hamiltonian) {
 
 std::shared_ptr<const Tape> ProblemData::tape(const std::string& key,
                                               const std::function<Tape(Graph&)>& build) const {
-  const std::scoped_lock lock(mutex_);
-  auto& cached = tapes_[key];
+  const std::scoped_lock lock(tapes_.mutex);
+  auto& cached = tapes_.known[key];
   if (!cached) {
     Graph scratch = graph;
     cached = std::make_shared<const Tape>(build(scratch));
   }
   return cached;
+}
+
+Problem with_invariant(const Problem& problem, Graph graph, const std::string& name, NodeId node) {
+  auto data = std::make_shared<ProblemData>(problem.data());
+  for (const Invariant& other : data->invariants) {
+    if (other.name == name)
+      other.place.fail(fmt::format("the name {} is needed here; rename this invariant", name));
+  }
+  data->graph = std::move(graph);
+  data->invariants.push_back({name, node, Entry::given(data->name, name, "")});
+  return Problem(std::move(data));
 }
 
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places) {

@@ -5,6 +5,7 @@
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/verdicts/detail/backward/method_series.hpp>
 #include <driftless/verdicts/series.hpp>
 
 namespace driftless {
@@ -68,18 +69,13 @@ ObservedSeries require_observed(const Scheme& scheme, int order) {
   }
 }
 
-BSeries series_in_own_colours(const Method& method, int order) {
+BSeries series_in_own_colours(const Scheme& scheme, int order) {
   check_tree_order(order);
-  Arithmetic arithmetic = arithmetic_for(method);
-  const std::unique_ptr<Theory> theory = theory_of(method, arithmetic);
-  if (!theory || theory->palette() == one_colour()) return require_b_series(method, order);
-  const std::vector<Conditions> sets = theory->conditions(order);
-  const int highest = std::ranges::find(sets, ConditionKind::order, &Conditions::property)->highest;
-  if (order > highest)
-    throw InputError(fmt::format("the trees of {} are limited to order {}, not {}", method.name(),
-                                 highest, order));
-  std::optional<BSeries> a = theory->series(theory->palette(), order);
-  return a ? std::move(*a) : require_b_series(method, order);
+  const MethodSeries series = method_series(scheme, order);
+  if (order > series.highest && !series.is_from_steps)
+    throw InputError(fmt::format("the trees of {} are limited to order {}, not {}", scheme.name(),
+                                 series.highest, order));
+  return series.up_to(order);
 }
 
 }  // namespace
@@ -128,10 +124,7 @@ std::vector<TreeCoefficient> b_series(const Method& method, SeriesKind kind, int
 }
 
 std::vector<TreeCoefficient> b_series(const Scheme& scheme, SeriesKind kind, int max_order) {
-  const std::optional<Method>& method = scheme.method();
-  BSeries a = method && !is_black_box(scheme)
-                  ? series_in_own_colours(restoration_of(*method)->method, max_order)
-                  : require_observed(scheme, max_order).plain;
+  BSeries a = series_in_own_colours(scheme, max_order);
   if (kind == SeriesKind::modifying_integrator && a.trees->palette() != one_colour())
     throw InputError("the modifying integrator is for trees of one colour, and those of " +
                      scheme.name() + " have two");

@@ -26,6 +26,10 @@ inline constexpr std::size_t jobs = 100'000;
 inline constexpr int reference_digits = 5'000;
 inline constexpr int trusted_digits = 1'000;
 inline constexpr int tree_order = 13;
+/// The highest power of h in the modified equation of a problem.
+inline constexpr int modified_formula_order = 8;
+inline constexpr std::size_t differential_nodes = 2'000'000;
+inline constexpr long polynomial_products = 4'000'000;
 inline constexpr long steps = 1'000'000'000'000;
 
 }  // namespace driftless::detail::limits

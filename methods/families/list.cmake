@@ -11,6 +11,7 @@ set(driftless_families
   cohen_hairer
   composition
   adjoint
+  processed
   discrete_gradient
   norton_quispel
   linearly_implicit

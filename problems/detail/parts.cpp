@@ -17,13 +17,6 @@ std::span<const NodeId> half_of(const ProblemData& data, std::size_t part) {
   return std::span(data.field).subspan(part * half, half);
 }
 
-std::vector<NodeId> rates_of(const ProblemData& data, Split split, std::size_t part, Graph& graph) {
-  if (!is_halved(data, split)) return data.parts[part];
-  std::vector<NodeId> rates(data.dimension(), graph.constant(0));
-  std::ranges::copy(half_of(data, part), &rates[part * data.dimension() / 2]);
-  return rates;
-}
-
 }  // namespace
 
 bool has_parts(const Problem& problem, Split split) {
@@ -31,11 +24,19 @@ bool has_parts(const Problem& problem, Split split) {
   return split == Split::halves ? data.dimension() % 2 == 0 : data.canonical || !data.parts.empty();
 }
 
+std::vector<NodeId> part_rates(const ProblemData& data, Split split, std::size_t part,
+                               Graph& graph) {
+  if (!is_halved(data, split)) return data.parts[part];
+  std::vector<NodeId> rates(data.dimension(), graph.constant(0));
+  std::ranges::copy(half_of(data, part), &rates[part * data.dimension() / 2]);
+  return rates;
+}
+
 TapePointer part_tape(const Problem& problem, Split split, std::size_t part) {
   const ProblemData& data = problem.data();
   const bool halved = is_halved(data, split);
   return data.tape(fmt::format("part {} {}", part, halved), [&](Graph& graph) {
-    return Tape(graph, rates_of(data, split, part, graph), data.dimension() + 1);
+    return Tape(graph, part_rates(data, split, part, graph), data.dimension() + 1);
   });
 }
 
@@ -44,7 +45,7 @@ TapePointer part_jacobian_tape(const Problem& problem, std::size_t part) {
   const std::size_t count = data.dimension() + 1;
   return data.tape(fmt::format("Df{}", part), [&](Graph& graph) {
     return matrix_tape(
-        graph, jacobian(graph, rates_of(data, Split::declared, part, graph), 0, count), count);
+        graph, jacobian(graph, part_rates(data, Split::declared, part, graph), 0, count), count);
   });
 }
 

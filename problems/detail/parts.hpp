@@ -16,7 +16,9 @@ enum class Split : std::uint8_t {
 };
 
 bool has_parts(const Problem& problem, Split split);
-/// Part 0 or 1, with an output for every variable.
+/// Part 0 or 1, with a rate for every variable.
+std::vector<NodeId> part_rates(const ProblemData& data, Split split, std::size_t part,
+                               Graph& graph);
 TapePointer part_tape(const Problem& problem, Split split, std::size_t part);
 /// The Jacobian of a declared part, with a last column for time.
 TapePointer part_jacobian_tape(const Problem& problem, std::size_t part);

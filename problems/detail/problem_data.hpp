@@ -77,8 +77,18 @@ struct ProblemData {
                                    const std::function<Tape(Graph&)>& build) const;
 
  private:
-  mutable std::mutex mutex_;
-  mutable std::map<std::string, std::shared_ptr<const Tape>> tapes_;
+  /// A copy of a problem starts without tapes, since it is made to be changed.
+  struct Tapes {
+    Tapes() = default;
+    Tapes(const Tapes& /*other*/) {}
+    Tapes& operator=(const Tapes&) = delete;
+    ~Tapes() = default;
+
+    std::mutex mutex;
+    std::map<std::string, std::shared_ptr<const Tape>> known;
+  };
+
+  mutable Tapes tapes_;
 };
 
 /// Where the parts of a problem were declared, for messages.
@@ -92,5 +102,8 @@ struct ProblemPlaces {
 
 /// Derives the field from H, R and S (canonical if `canonical`), and checks all that was declared.
 Problem complete(std::shared_ptr<ProblemData> data, bool canonical, const ProblemPlaces& places);
+
+/// The problem with one more invariant, which is not checked. `graph` extends the problem's own.
+Problem with_invariant(const Problem& problem, Graph graph, const std::string& name, NodeId node);
 
 }  // namespace driftless::detail

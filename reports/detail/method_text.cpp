@@ -130,18 +130,6 @@ class MathWriter {
   std::string_view source_;
 };
 
-std::string equation_latex(const std::string& line) try {
-  const std::size_t equals = line.find('=');
-  if (equals == std::string::npos) return latex_text(line);
-  const MathWriter writer(line);
-  return fmt::format(
-      "${} = {}$",
-      writer.text(parse_formula(std::string_view(line).substr(0, line.find_first_of(":=")))),
-      writer.text(parse_formula(line, std::min(line.find_first_not_of('=', equals), line.size()))));
-} catch (const FormulaError&) {
-  return latex_text(line);
-}
-
 /// The characters that a cell takes, where a fraction stands on two lines or on one.
 std::size_t width_of_cell(const std::string& cell, bool is_stacked) {
   const std::size_t bar = is_stacked ? cell.find('/') : std::string::npos;
@@ -223,6 +211,22 @@ std::string array_latex(const Table& table) {
 }
 
 }  // namespace
+
+std::string equation_latex(const std::string& line) try {
+  const std::size_t equals = line.find('=');
+  if (equals == std::string::npos) return latex_text(line);
+  const MathWriter writer(line);
+  return fmt::format(
+      "${} = {}$",
+      writer.text(parse_formula(std::string_view(line).substr(0, line.find_first_of(":=")))),
+      writer.text(parse_formula(line, std::min(line.find_first_not_of('=', equals), line.size()))));
+} catch (const FormulaError&) {
+  return latex_text(line);
+}
+
+std::string formula_latex(const std::string& formula) {
+  return MathWriter(formula).text(parse_formula(formula));
+}
 
 std::string definition_text(const std::vector<Table>& definition) {
   constexpr std::size_t widest = 120;

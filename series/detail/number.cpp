@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <stdexcept>
 
@@ -13,6 +14,24 @@ namespace driftless::detail {
 
 Number::Number(Rational value) {
   if (sgn(value) != 0) value_ = std::move(value);
+}
+
+Number::Number(const RationalFunction& formula) {
+  const std::optional<Rational> constant =
+      formula.noise() == 0 ? formula.as_constant() : std::nullopt;
+  if (!constant) value_ = formula;
+  if (constant && *constant != 0) value_ = *constant;
+}
+
+RationalFunction Number::in_field_of(const RationalFunction& model) const {
+  return formula() != nullptr ? *formula() : model.constant(value(), noise());
+}
+
+template <class Operation>
+bool Number::apply_to_formulas(const Number& other, Operation operation) {
+  const RationalFunction* model = formula() != nullptr ? formula() : other.formula();
+  if (model != nullptr) *this = Number(operation(in_field_of(*model), other.in_field_of(*model)));
+  return model != nullptr;
 }
 
 template <class Exact, class Mixed, class Rounded>
@@ -66,14 +85,14 @@ long double Number::noise() const {
 
 Number& Number::operator+=(const Number& other) {
   if (is_trivial()) return *this = other;
-  if (other.is_trivial()) return *this;
+  if (other.is_trivial() || apply_to_formulas(other, std::plus{})) return *this;
   const long double bound = is_measured() || other.is_measured() ? noise() + other.noise() : 0;
   apply(other, &mpq_add, &mpfr_add_q, &mpfr_add);
   return bound > 0 ? bounded_by(bound) : *this;
 }
 
 Number& Number::operator-=(const Number& other) {
-  if (other.is_trivial()) return *this;
+  if (other.is_trivial() || apply_to_formulas(other, std::minus{})) return *this;
   const long double bound = is_measured() || other.is_measured() ? noise() + other.noise() : 0;
   apply(other, &mpq_sub, &mpfr_sub_q, &mpfr_sub);
   return bound > 0 ? bounded_by(bound) : *this;
@@ -81,7 +100,7 @@ Number& Number::operator-=(const Number& other) {
 
 Number& Number::operator*=(const Number& other) {
   if (other.is_trivial()) value_ = {};
-  if (is_trivial()) return *this;
+  if (is_trivial() || apply_to_formulas(other, std::multiplies{})) return *this;
   const long double bound = is_measured() || other.is_measured()
                                 ? size() * other.noise() + noise() * (other.size() + other.noise())
                                 : 0;
@@ -91,7 +110,7 @@ Number& Number::operator*=(const Number& other) {
 
 Number& Number::operator/=(const Number& other) {
   if (other.is_trivial()) throw std::logic_error("a coefficient of a series is divided by zero");
-  if (is_trivial()) return *this;
+  if (is_trivial() || apply_to_formulas(other, std::divides{})) return *this;
   const long double bound = is_measured() || other.is_measured()
                                 ? (noise() + size() / other.size() * other.noise()) / other.size()
                                 : 0;
@@ -113,6 +132,10 @@ void Number::add_product(const Number& a, const Number& b) {
     return;
   }
   const long bits = left->value.bits();
+  if (formula() != nullptr) {
+    *this += a * b;
+    return;
+  }
   work_done += work_of_a_product(bits);
   if (is_exact()) value_ = Inexact{approximate(bits), 0};
   auto& sum = std::get<Inexact>(value_);
@@ -122,7 +145,9 @@ void Number::add_product(const Number& a, const Number& b) {
 
 long double Number::significance() const {
   if (const auto* own = std::get_if<Inexact>(&value_)) return size() / own->noise;
-  return is_trivial() ? 0 : std::numeric_limits<long double>::infinity();
+  const bool vanishes = is_trivial() || (formula() != nullptr && formula()->noise() > 0 &&
+                                         formula()->numerator().empty());
+  return vanishes ? 0 : std::numeric_limits<long double>::infinity();
 }
 
 long double Number::size() const {
@@ -134,6 +159,7 @@ int Number::sign() const { return is_zero() ? 0 : sgn(value()); }
 
 Rational Number::value() const {
   if (const auto* exact = std::get_if<Rational>(&value_)) return *exact;
+  if (formula() != nullptr) return formula()->at_sample();
   const auto* own = std::get_if<Inexact>(&value_);
   return own != nullptr ? exact_fraction(own->value) : Rational(0);
 }
@@ -165,7 +191,14 @@ Arithmetic Arithmetic::on_trial(long bits) {
   return arithmetic;
 }
 
+Arithmetic Arithmetic::with_free_parameters(long bits) {
+  Arithmetic arithmetic = on_trial(bits);
+  arithmetic.keeps_rationals_ = true;
+  return arithmetic;
+}
+
 Number Arithmetic::operator()(const Constant& value) {
+  if (value.formula() != nullptr) return Number(*value.formula());
   const Rational* exact = value.rational();
   if (exact != nullptr && (keeps_rationals_ || sgn(*exact) == 0)) return *exact;
   exact_ = false;

@@ -7,17 +7,14 @@
 #include <driftless/series/detail/theory.hpp>
 
 namespace driftless::detail {
-namespace {
 
 /// Where colours combine freely, the trees are about 4.6 times as many with each order: 19,000 have
 /// 8 vertices, and with leaves for time, about as many have 6.
-int largest_trees(const Palette& palette, int wanted) {
+int largest_trees_of(const Palette& palette, int wanted) {
   if (palette == two_colours()) return std::min(wanted, 8);
   if (palette == with_time(two_colours())) return std::min(wanted, 6);
   return wanted;
 }
-
-}  // namespace
 
 void Theory::add_leading_error(const BSeries& a, int order, SeriesVerdicts& verdicts) const {
   double norm = 0;
@@ -68,7 +65,7 @@ Palette Theory::own_palette() { return needs_time_leaves() ? with_time(palette()
 
 Conditions Theory::on_trees(ConditionKind property, int highest, const Palette& palette,
                             std::function<void(const BSeries&, Judge&)> impose) {
-  return {property, largest_trees(palette, highest),
+  return {property, largest_trees_of(palette, highest),
           [this, palette, impose = std::move(impose)](int order, Judge& judge) {
             if (const std::optional<BSeries> a = series(palette, order)) impose(*a, judge);
           },
@@ -168,7 +165,7 @@ void Theory::analyse_coloured(SeriesVerdicts& verdicts) {
   const int highest = verdicts.checked_to;
   const auto deepening = [&](const Palette& colours, int wanted,
                              const std::function<void(const BSeries&, Judge&)>& impose) {
-    const int limit = largest_trees(colours, wanted);
+    const int limit = largest_trees_of(colours, wanted);
     for (int order = std::min(3, limit);; order = std::min(order + 2, limit)) {
       const std::optional<BSeries> a = series(colours, order);
       if (!a) throw InputError("the scheme that it repeats has no series");

@@ -69,6 +69,7 @@ class Theory {
   virtual std::optional<BSeries> series(const Palette& palette, int order) = 0;
   /// Whether the stage times differ from the row sums, so that trees need leaves for time.
   virtual bool has_own_stage_times() { return false; }
+  bool needs_time_leaves() { return !restriction_.is_autonomous && has_own_stage_times(); }
   /// Whether the method also runs where S varies, and its series does not describe it there.
   virtual bool is_for_constant_structure() { return false; }
   /// Whether its two colours are any two Hamiltonian fields, and not the rates of q and of p.
@@ -99,7 +100,7 @@ class Theory {
 
  protected:
   [[nodiscard]] bool is_autonomous() const { return restriction_.is_autonomous; }
-  bool needs_time_leaves() { return !restriction_.is_autonomous && has_own_stage_times(); }
+
   /// Records the problems that the verdict on the order is for.
   void set_scope(SeriesVerdicts& verdicts);
 
@@ -122,6 +123,9 @@ class Theory {
 
   TreeRestriction restriction_;
 };
+
+/// The largest trees that are expanded in these colours, up to `wanted`.
+int largest_trees_of(const Palette& palette, int wanted);
 
 /// The weights of the substeps read the same backwards.
 void palindrome_conditions(const std::vector<Number>& weights, Judge& judge);

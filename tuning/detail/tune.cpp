@@ -20,6 +20,7 @@
 #include <driftless/series/detail/depth.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/tuning/detail/diagnosis.hpp>
+#include <driftless/tuning/detail/free_parameters.hpp>
 #include <driftless/tuning/detail/tune.hpp>
 #include <driftless/verdicts/series.hpp>
 
@@ -108,9 +109,8 @@ std::optional<Optimum> refined(const TuningProblem& problem, const Basin& basin)
 
 /// Fills in the file, and the order if that has risen.
 Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
-  const Entry document = problem.document_with(optimum.values);
   Claims claims = problem.method().claims();
-  const Method tuned = problem.method().data().edit(document, false);
+  const Method tuned = problem.method_with(optimum.values, false);
   if (optimum.error_norm == 0) {
     const SeriesVerdicts risen =
         analyse_series(tuned, std::min(problem.order() + orders_beyond, limits::tree_order));
@@ -121,7 +121,9 @@ Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
   optimum.file =
       fmt::format("# Tuned by driftless: a local minimum of the leading error over {}.\n",
                   joined(problem.names())) +
-      method_file_text(problem.method().with_claims(claims), document);
+      // The coefficients of a generated method would hide which of their digits are rounded.
+      (tuned.data().file ? method_file_text(tuned.with_claims(claims))
+                         : file_that_names(tuned.with_claims(claims)));
   return tuned.with_claims(claims);
 }
 
@@ -129,18 +131,8 @@ Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
 
 TuningProblem::TuningProblem(const Method& method, std::vector<std::string> names)
     : method_(method), names_(std::move(names)) {
-  const MethodFile* file = method.data().file.get();
-  const Entry* parameters = file != nullptr ? file->document.find("parameters") : nullptr;
-  if (parameters == nullptr)
-    throw InputError(method.name() +
-                     " has no [parameters] to tune; write it as a file that has some");
-  for (const std::string& name : names_) {
-    if (parameters->find(name) == nullptr)
-      parameters->fail(unknown_name("parameter", name, parameters->keys()));
-    if (std::ranges::count(names_, name) > 1)
-      throw InputError(fmt::format("--free has {} twice", name));
-    typed_.push_back(file->constants.at(name).to_double());
-  }
+  for (const Constant& value : values_of_parameters(method, names_))
+    typed_.push_back(value.to_double());
   // What holds here, where no parameter has a special value, holds by the form of the method.
   const Method model = trial_at(widened(drawn_start(typed_, 0, 0), 127));
   Arithmetic arithmetic = Arithmetic::on_trial(128);
@@ -166,14 +158,10 @@ TuningProblem::TuningProblem(const Method& method, std::vector<std::string> name
   }
 }
 
-Entry TuningProblem::document_with(const std::vector<std::string>& values) const {
-  Entry document = method_.data().file->document;
-  for (Entry& parameter :
-       std::ranges::find(document.children, "parameters", &Entry::key)->children) {
-    if (const auto name = std::ranges::find(names_, parameter.key); name != names_.end())
-      parameter.content = values[name - names_.begin()];
-  }
-  return document;
+Method TuningProblem::method_with(const std::vector<std::string>& values, bool is_trial) const {
+  FreeValues given;
+  for (std::size_t k = 0; k < names_.size(); ++k) given[names_[k]] = {values[k]};
+  return method_.data().with_values(given, is_trial);
 }
 
 Method TuningProblem::trial_at(std::span<const BigFloat> x) const {
@@ -183,7 +171,7 @@ Method TuningProblem::trial_at(std::span<const BigFloat> x) const {
   std::ranges::transform(x, values.begin(), [](const BigFloat& each) {
     return each.text(static_cast<int>(each.bits() / 3 + 3));
   });
-  Method trial = method_.data().edit(document_with(values), true);
+  Method trial = method_with(values, true);
   if (moves_.empty()) return trial;
   std::vector<Rational> moves;
   for (const TypedNumber& number : trial.data().numbers)

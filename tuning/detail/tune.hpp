@@ -32,8 +32,8 @@ class TuningProblem {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const std::vector<double>& typed() const { return typed_; }
   [[nodiscard]] int order() const { return order_; }
-  /// The method's file with these values.
-  [[nodiscard]] Entry document_with(const std::vector<std::string>& values) const;
+  /// The method with these values. A trial is quicker, and has no file.
+  [[nodiscard]] Method method_with(const std::vector<std::string>& values, bool is_trial) const;
 
  private:
   [[nodiscard]] Method trial_at(std::span<const BigFloat> x) const;

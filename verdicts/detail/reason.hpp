@@ -65,7 +65,8 @@ struct Lacks {
     conserved_formula,
     stiff_equation,
     dissipative_problem,
-    divergence_free_problem
+    divergence_free_problem,
+    processor
   };
   Part part;
 };
@@ -88,6 +89,15 @@ struct Measured {
 /// So no secular drift was sought.
 struct EveryStepSymplectic {
   static constexpr const char* code = "every-step-symplectic";
+};
+
+/// The symplectic defect, after a change of coordinates if that helps, bounds the
+/// conjugate-symplectic order from below. The secular drift bounds it from above.
+struct LowerBoundOnConjugacy {
+  static constexpr const char* code = "conjugacy-lower-bound";
+  int order;
+  bool is_processed;
+  bool meets_upper_bound;
 };
 
 /// What rounding errors, and those of inexact solves, can add up to over a run.
@@ -342,17 +352,16 @@ struct SearchStopped {
   static constexpr const char* code = "search-stopped";
 };
 
-using Any =
-    std::variant<FailedCondition, Criterion, SimplifyingAssumptions, Stability, SeriesFromSteps,
-                 NoSeries, Lacks, Companion, Measured, EveryStepSymplectic, RoundingBound,
-                 NarrowerScope, DefectOutsideScope, WiderScope, OnlyEnergy, DependsOnGradient,
-                 SeesOnlyField, OnlyAutonomous, HoldsIfAutonomous, TooSmallToMeasure,
-                 DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
-                 SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits,
-                 HigherThanClaimed, Inconsistent, SearchStopped, UnconvergedIteration, FailingCall,
-                 WhereToLook, WrongTree, VariableOrder, OnlyLowerBound, LimitedByStart, NotTried,
-                 RootCondition, NotZeroStable, LimitedByStarter, CarriesStages, StabilityAngle,
-                 Counterexample, NoCounterexample, StiffError, BlindToLinearProblems, MeasuredOn>;
+using Any = std::variant<
+    FailedCondition, Criterion, SimplifyingAssumptions, Stability, SeriesFromSteps, NoSeries, Lacks,
+    Companion, Measured, EveryStepSymplectic, RoundingBound, NarrowerScope, DefectOutsideScope,
+    WiderScope, OnlyEnergy, DependsOnGradient, SeesOnlyField, OnlyAutonomous, HoldsIfAutonomous,
+    TooSmallToMeasure, DefectBeyondTrees, SettledBySeries, UndecidedFit, Rounded, RoutesDisagree,
+    SettledExactly, NotMeasured, NearMiss, HoldsWithNeeds, FewerDigits, HigherThanClaimed,
+    Inconsistent, SearchStopped, UnconvergedIteration, FailingCall, WhereToLook, WrongTree,
+    VariableOrder, OnlyLowerBound, LimitedByStart, NotTried, RootCondition, NotZeroStable,
+    LimitedByStarter, CarriesStages, StabilityAngle, Counterexample, NoCounterexample, StiffError,
+    BlindToLinearProblems, MeasuredOn, LowerBoundOnConjugacy>;
 
 }  // namespace reason
 

@@ -157,6 +157,14 @@ const std::optional<reason::Rounded>& Subject::rounding() try {
   return rounding_;  // Each measurement has met the same error, and says so.
 }
 
+std::optional<Scheme> Subject::processed(ProcessingAim aim) const try {
+  const std::optional<Method> method = restored_or_typed(scheme_, measure().progress).method();
+  if (!method) return std::nullopt;
+  return scheme_.with_method(processed_method(*method, aim));
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
 Subject* Subject::companion(CompanionKind kind) {
   const auto [place, is_new] = companions_.try_emplace(kind);
   const std::optional<Method>& method = scheme_.method();

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 
+#include <driftless/methods/detail/backward/processing.hpp>
 #include <driftless/methods/detail/core/companion.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/verdicts/detail/solver_subject.hpp>
@@ -73,6 +74,9 @@ class Subject {
 
   /// Set if verdicts are those of a restored method.
   const std::optional<reason::Rounded>& rounding();
+
+  /// The restored method in other coordinates; empty if it has no series from which to find them.
+  [[nodiscard]] std::optional<Scheme> processed(ProcessingAim aim) const;
 
   /// Null if the method has no such companion.
   Subject* companion(CompanionKind kind);

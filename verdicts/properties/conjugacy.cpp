@@ -15,6 +15,24 @@ bool affords_secular_drift(const Subject& subject) {
           (!scheme.facts().step.is_costly() || scheme.claims().conjugate_symplectic_order));
 }
 
+/// A change of coordinates that reaches an order shows that the best one does.
+void add_lower_bound(Subject& subject, Evidence& drift) {
+  const std::optional<int> upper = drift.level.order();
+  std::optional<int> lower = subject.symplecticity().order();
+  if (!upper || !lower) return;
+  // Each step of a processed method takes all the elementary differentials of chi, so this waits
+  // for a run that spares no effort, unless the trees are small.
+  constexpr int cheap_order = 4;
+  const bool is_affordable = *upper <= cheap_order || subject.options().effort == Effort::full;
+  const std::optional<Scheme> processed =
+      lower < upper && is_affordable ? subject.processed(ProcessingAim::symplectic) : std::nullopt;
+  const std::optional<int> after =
+      processed ? measure_symplecticity(*processed, subject.measure()).order() : std::nullopt;
+  lower = std::max(lower, after);
+  if (lower > upper) drift.level = Level::unknown();
+  drift.reasons.emplace_back(reason::LowerBoundOnConjugacy{*lower, after == lower, lower == upper});
+}
+
 std::optional<Evidence> measured_conjugacy(Subject& subject) {
   const Scheme& scheme = subject.scheme();
   if (subject.memory().has_memory())
@@ -31,8 +49,10 @@ std::optional<Evidence> measured_conjugacy(Subject& subject) {
                                          .is_symplectic = true}};
   // A scheme that does not run on the probe is told so at once.
   if (!affords_secular_drift(subject) && fits_conjugacy_probe(scheme)) return std::nullopt;
-  return evidence_of(
+  Evidence evidence = evidence_of(
       measure_secular_drift(scheme, subject.measure().precision, subject.measure().progress));
+  add_lower_bound(subject, evidence);
+  return evidence;
 }
 
 }  // namespace

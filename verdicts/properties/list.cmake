@@ -8,6 +8,7 @@ set(driftless_properties
   quadratic_order
   embedded_order:embedded_order:integer
   dense_order:dense_order:integer
+  effective_order:effective_order:integer
   stage_order:stage_order:integer
   stiff_order:stiff_order:integer
   zero_stability:zero_stable:boolean

@@ -211,12 +211,6 @@ std::vector<Problem> tree_problems(const Palette& palette, int order) {
   return problems;
 }
 
-BSeries truncated(const BSeries& series, int order) {
-  BSeries result(std::min(order, series.order), series.trees->palette());
-  std::copy_n(series.coefficients.begin(), result.coefficients.size(), result.coefficients.begin());
-  return result;
-}
-
 TreeCoefficients read_trees(const Scheme& scheme, Precision precision, const Palette& palette,
                             int order, const Progress& heartbeat, const BSeries* plain) {
   TreeCoefficients estimate{BSeries(order, palette), 0};

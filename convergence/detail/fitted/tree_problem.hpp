@@ -31,6 +31,4 @@ std::vector<TreeId> without_time(const Trees& timed, const Trees& plain, int ord
 /// The problem for the first trees up to `order`, in each scaling.
 std::vector<Problem> tree_problems(const Palette& palette, int order);
 
-BSeries truncated(const BSeries& series, int order);
-
 }  // namespace driftless::detail

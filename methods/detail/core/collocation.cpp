@@ -12,9 +12,47 @@ Matrix<Rational> legendre_coefficients(std::size_t size) {
   return matrix;
 }
 
+bool has_free_parameters(const Matrix<Constant>& matrix) {
+  return std::ranges::any_of(matrix.entries(),
+                             [](const Constant& entry) { return entry.formula() != nullptr; });
+}
+
+/// Gauss-Jordan elimination, for entries that no recipe can take.
+Matrix<Constant> inverse_of_formulas(Matrix<Constant> a) {
+  const std::size_t s = a.rows();
+  Matrix<Constant> result(s, s);
+  for (std::size_t i = 0; i < s; ++i) result(i, i) = 1;
+  for (std::size_t k = 0; k < s; ++k) {
+    std::size_t pivot = k;
+    while (pivot < s && a(pivot, k).is_zero()) ++pivot;
+    if (pivot == s) throw InputError("the matrix is singular");
+    const Constant divisor = a(pivot, k);
+    const std::vector<Constant> column = transposed(a).entries();
+    for (Matrix<Constant>* matrix : {&a, &result}) {
+      for (Constant& entry : matrix->row(pivot)) entry = entry / divisor;
+      for (std::size_t e = 0; e < s * s; ++e) {
+        if (e / s != pivot)
+          matrix->entries()[e] =
+              matrix->entries()[e] - column[k * s + e / s] * (*matrix)(pivot, e % s);
+      }
+      if (pivot != k) std::ranges::swap_ranges(matrix->row(pivot), matrix->row(k));
+    }
+  }
+  return result;
+}
+
 /// T^T A T
 Matrix<Constant> congruent(const Matrix<Constant>& a, const Matrix<Rational>& t) {
   const std::size_t s = a.rows();
+  if (has_free_parameters(a)) {
+    Matrix<Constant> result(s, s);
+    for (std::size_t e = 0; e < s * s; ++e) {
+      for (std::size_t k = 0; k < s * s; ++k)
+        result.entries()[e] =
+            result.entries()[e] + a.entries()[k] * Rational(t(k / s, e / s) * t(k % s, e % s));
+    }
+    return result;
+  }
   return {s, s, derive(a.entries(), [t, s]<class T>(const std::vector<T>& entries) {
             Matrix<T> basis(s, s);
             for (std::size_t i = 0; i < s * s; ++i)
@@ -110,6 +148,7 @@ Matrix<Constant> to_power_basis(const Matrix<Constant>& w) {
 }
 
 Matrix<Constant> exact_inverse(const Matrix<Constant>& matrix) {
+  if (has_free_parameters(matrix)) return inverse_of_formulas(matrix);
   const std::size_t s = matrix.rows();
   return {s, s, derive(matrix.entries(), [s]<class T>(const std::vector<T>& entries) {
             return inverse(Matrix<T>(s, s, entries)).entries();

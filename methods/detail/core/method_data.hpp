@@ -58,6 +58,11 @@ struct MethodData {
   /// Loads the method again, with this in place of its own file or of one that it is built on. A
   /// trial is quicker, and has neither warnings nor a file.
   std::function<Method(const Entry& document, bool is_trial)> edit;
+  /// Its parameters, and the real options of a generator. The entries of a list are numbered, as in
+  /// weights1.
+  std::map<std::string, Constant> parameters;
+  /// Loads the method again, with other values for some of those.
+  std::function<Method(const FreeValues&, bool is_trial)> with_values;
   CoefficientNoise noise;
   std::shared_ptr<RestorationSlot> restoration;
 };

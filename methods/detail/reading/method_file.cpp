@@ -61,7 +61,7 @@ std::string from_anywhere(const std::string& specification, const std::filesyste
 }
 
 /// An irrational gets more digits than the widest scalar that is built in by default.
-std::string coefficient_text(const Constant& value) {
+std::string constant_text(const Constant& value) {
   constexpr int digits = 110;
   if (const std::optional<Rational> exact = as_fraction(value)) return exact->get_str();
   const BigFloat number = value.approximate(bits_for_digits(digits) + 32);
@@ -75,7 +75,7 @@ Entry array_entry(const CoefficientArray& array, const std::string& origin) {
   for (std::size_t i = 0; i < array.values.rows(); ++i) {
     Entry& row = rows.children.emplace_back(empty);
     for (const Constant& value : array.values.row(i))
-      row.children.push_back(Entry::given(origin, array.name, coefficient_text(value)));
+      row.children.push_back(Entry::given(origin, array.name, constant_text(value)));
   }
   return array.is_matrix ? rows : rows.children.front();
 }
@@ -89,7 +89,7 @@ std::string text_as_typed(const Constant& value, const Method& method) {
       return value.approximate(bits_for_digits(typed.significant_digits) + 32)
           .text(typed.significant_digits);
   }
-  return coefficient_text(value);
+  return constant_text(value);
 }
 
 /// The relaxation of the explicit method `of`, in the keys of the family stages.
@@ -179,6 +179,12 @@ std::string method_file_text(const Method& method, Entry document) {
           from_anywhere(entry.content, file != nullptr && entry.line > 0 ? file->folder : "");
   }
   return toml_text(document);
+}
+
+std::string file_that_names(const Method& method) {
+  Entry root = parse_document("family = 'composition'\nweights = [1]", method.name());
+  root.set(Entry::given(method.name(), "of", method.data().specification));
+  return method_file_text(method, std::move(root));
 }
 
 std::string method_file_text(const Method& method) {

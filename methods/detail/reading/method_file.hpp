@@ -45,5 +45,7 @@ std::vector<FormulaEntry> formulas_in(const Entry& document);
 std::string method_file_text(const Method& method, Entry document);
 /// The same for the method as it is, whether or not it came from a file.
 std::string method_file_text(const Method& method);
+/// A file that only names the method, as a composition of one substep.
+std::string file_that_names(const Method& method);
 
 }  // namespace driftless::detail

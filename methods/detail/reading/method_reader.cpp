@@ -61,21 +61,26 @@ MethodData read_document(const Entry& typed, const std::string& name,
 using Loader = std::function<MethodData(Rounding&)>;
 
 Method load_with(const Loader& loader, std::optional<int> digits, std::vector<Rational> moves = {},
-                 const std::shared_ptr<const Entry>& edited = nullptr) {
+                 const std::shared_ptr<const Entry>& edited = nullptr,
+                 const FreeValues& values = {}) {
   Rounding rounding(std::move(moves), digits);
+  rounding.values = values;
   rounding.edited = edited;
   MethodData data = loader(rounding);
   if (digits) data.source += fmt::format("digits {}", *digits);
   data.numbers = rounding.numbers();
   data.reload = [=](std::vector<Rational> other) {
-    return load_with(loader, digits, std::move(other), edited);
+    return load_with(loader, digits, std::move(other), edited, values);
+  };
+  data.with_values = [=](const FreeValues& other, bool is_trial) {
+    return load_with(loader, digits, std::vector<Rational>(is_trial ? 1 : 0), edited, other);
   };
   data.edit = [=](const Entry& document, bool is_trial) {
     // One move of size 0 makes it a trial.
     return load_with(loader, digits, std::vector<Rational>(is_trial ? 1 : 0),
                      std::make_shared<const Entry>(document));
   };
-  data.trusting = [=](int count) { return load_with(loader, count, {}, edited); };
+  data.trusting = [=](int count) { return load_with(loader, count, {}, edited, values); };
   data.restoration = std::make_shared<RestorationSlot>();
   return Method(std::make_shared<const MethodData>(std::move(data)));
 }
@@ -102,18 +107,67 @@ MethodReader::MethodReader(Specification* options, const Entry* file, Surroundin
     method.has_own_numbers = true;
     return rounding_.read(literal, trusted_digits_);
   });
-  if (parameters != nullptr) {
-    std::vector<Entry> entries;
-    for (const Entry& entry : parameters->table()) {
-      const std::optional<Entry> option =
-          options != nullptr ? options->take(entry.key) : std::nullopt;
-      entries.push_back(option.value_or(entry));
-      if (option) taken_parameters_.push_back(*option);
+  if (parameters != nullptr) read_parameters(*parameters);
+}
+
+const FreeValue* MethodReader::free_value(const std::string& name) const {
+  const auto found = rounding_.values.find(name);
+  return depth_ == 0 && found != rounding_.values.end() ? &found->second : nullptr;
+}
+
+void MethodReader::read_parameters(const Entry& table) {
+  std::vector<Entry> entries;
+  for (const Entry& typed : table.table()) {
+    const std::optional<Entry> option =
+        options_ != nullptr ? options_->take(typed.key) : std::nullopt;
+    const FreeValue* value = free_value(typed.key);
+    if (value != nullptr && value->exact) {
+      scope_.bind(typed.key, graph_.constant(*value->exact), typed);
+      continue;
     }
-    scope_.define(entries);
-    for (const Entry& entry : entries)
-      require_short(graph_.value(scope_.names().at(entry.key)), entry);
+    Entry& entry = entries.emplace_back(option.value_or(typed));
+    if (value != nullptr) entry.content = value->text;
+    if (option || value != nullptr) taken_parameters_.push_back(entry);
   }
+  scope_.define(entries);
+  for (const Entry& entry : entries)
+    require_short(method.parameters[entry.key] = graph_.value(scope_.names().at(entry.key)), entry);
+}
+
+Constant MethodReader::read_parameter(const std::string& name, Entry& entry) {
+  const FreeValue* value = free_value(name);
+  if (value != nullptr && value->exact) return *value->exact;
+  if (value != nullptr) entry.content = value->text;
+  return method.parameters[name] = constant(entry);
+}
+
+Constant MethodReader::real_option(const std::string& key_name, const Constant& otherwise) {
+  if (!setting(key_name))
+    taken_options_.push_back(Entry::given(method.name, key_name, otherwise.text()));
+  return read_parameter(key_name, taken_options_.back());
+}
+
+std::vector<Constant> MethodReader::real_options(const Entry& list) {
+  std::vector<Entry> entries = listed_values(list);
+  const auto taken = std::ranges::find(taken_options_, list.key, &Entry::key);
+  if (taken == taken_options_.end()) return constants(entries);
+  std::vector<Constant> values;
+  std::vector<std::string> texts;
+  for (Entry& entry : entries) {
+    values.push_back(read_parameter(fmt::format("{}{}", list.key, values.size() + 1), entry));
+    texts.push_back(entry.content);
+  }
+  taken->content = joined(texts, ",");
+  return values;
+}
+
+std::string MethodReader::options_text() const {
+  std::vector<std::string> options;
+  std::string last;
+  for (const Entry& option : taken_options_)
+    (option.key == "of" ? last : options.emplace_back()) = option.key + "=" + option.content;
+  if (!last.empty()) options.push_back(last);
+  return ":" + joined(options, ",");
 }
 
 const Entry* MethodReader::key(const std::string& name) {
@@ -246,6 +300,7 @@ MethodData read_method(std::string_view specification, const Surroundings& surro
   Specification options(specification, "method", catalogue_names(), surroundings);
   const std::string name = options.default_name();
   MethodData data;
+  std::string own(specification);
   if (const std::optional<Entry> root = options.document("methods/catalogue")) {
     data = read_document(*root, name, options.surroundings(), &options, rounding, depth);
   } else if (const std::optional<Entry> plain =
@@ -256,10 +311,11 @@ MethodData read_method(std::string_view specification, const Surroundings& surro
     reader.method.name = name;
     generate(name, reader);
     reader.finish();
+    if (depth == 0 && !rounding.values.empty()) own = name + reader.options_text();
     data = std::move(reader.method);
   }
   data.name += options.suffix();
-  data.specification = specification;
+  data.specification = own;
   return data;
 }
 

@@ -34,6 +34,9 @@ class MethodReader {
                     std::size_t most);
   Constant constant(const Entry& entry);
   std::vector<Constant> constants(const std::vector<Entry>& entries);
+  /// A setting that holds a real number, or a list of them, and counts among the parameters.
+  Constant real_option(const std::string& key, const Constant& otherwise);
+  std::vector<Constant> real_options(const Entry& list);
   /// The names that an option lists; none if it is not given.
   std::vector<std::string> names(const std::string& key);
   /// The method named by `of`, or else `otherwise`.
@@ -57,6 +60,8 @@ class MethodReader {
   void note_missing_row(const std::string& key) { lack_first_row_.push_back(key); }
   /// Records `document` as the method's file, with the options written in.
   void keep_file(Entry document);
+  /// The options that were taken, as a specification has them after the name.
+  [[nodiscard]] std::string options_text() const;
   /// Throws if an option or key was never asked for.
   void finish();
 
@@ -70,6 +75,12 @@ class MethodReader {
   MethodData method;
 
  private:
+  /// The value that `name` is given from outside, or null.
+  [[nodiscard]] const FreeValue* free_value(const std::string& name) const;
+  /// Gives `entry` the text of that value.
+  Constant read_parameter(const std::string& name, Entry& entry);
+  void read_parameters(const Entry& table);
+
   Specification* options_;
   const Entry* file_;
   std::optional<Entry> rewritten_;

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <vector>
 
+#include <driftless/numerics/constant.hpp>
 #include <driftless/problems/detail/formula/formula.hpp>
 
 namespace driftless::detail {
@@ -76,6 +77,14 @@ std::vector<bool> noise_for_zero(const std::vector<TypedNumber>& numbers);
 /// by a few.
 inline constexpr double largest_move_factor = 10;
 
+/// What a parameter, or a real option of a generator, is given in place of its own value.
+struct FreeValue {
+  /// A formula, if `exact` is empty.
+  std::string text;
+  std::optional<Constant> exact = std::nullopt;
+};
+using FreeValues = std::map<std::string, FreeValue>;
+
 /// Collects a method's typed numbers while it is read, and can move them.
 class Rounding {
  public:
@@ -87,6 +96,8 @@ class Rounding {
 
   /// If set, it is read in place of the document that has the same file, line and key.
   std::shared_ptr<const Entry> edited;
+  /// These are for the outermost method.
+  FreeValues values;
   [[nodiscard]] const std::vector<TypedNumber>& numbers() const { return numbers_; }
   [[nodiscard]] std::optional<int> digits_for_all() const { return digits_; }
   /// The relative error that sums of the numbers read so far may have.

@@ -41,7 +41,7 @@ void read_composition(MethodReader& reader) {
   if (!weights) throw InputError("a composition needs `weights`, as in weights=1/2,1/2");
   const std::vector<Entry> values = listed_values(*weights);
   if (values.empty()) weights->fail("expected at least one weight");
-  Composition composition{reader.underlying(""), reader.constants(values)};
+  Composition composition{reader.underlying(""), reader.real_options(*weights)};
   if (const auto adjoint = reader.setting("adjoint"); adjoint && adjoint->boolean())
     composition.adjoint = reader.adjoint_of_underlying();
   weights->locate([&] { check_substeps(composition.weights.size(), composition.of); });

@@ -54,7 +54,7 @@ void read_continuous_stage(MethodReader& reader) {
 }
 
 void collocation_on_given_nodes(MethodReader& reader, const Entry& list) {
-  const std::vector<Constant> nodes = reader.constants(listed_values(list));
+  const std::vector<Constant> nodes = reader.real_options(list);
   if (nodes.size() > limits::stages)
     list.fail(fmt::format("the limit is {} nodes", limits::stages));
   if (reader.count("s", nodes.size(), 1, limits::stages) != nodes.size()) {
@@ -116,8 +116,7 @@ void ep_collocation(MethodReader& reader) {
 }
 
 void miyatake_butcher4(MethodReader& reader) {
-  const auto option = reader.setting("theta");
-  const Constant theta = option ? reader.constant(*option) : 1;
+  const Constant theta = reader.real_option("theta", 1);
   Matrix<Constant> w = gauss_collocation_matrix(3);
   w(2, 2) = -300 * theta;
   set_kernel(reader, {w});

@@ -4,26 +4,12 @@
 #include <driftless/methods/detail/formulas/interpreter.hpp>
 #include <driftless/methods/families/stages/tree_algebra.hpp>
 #include <driftless/numerics/detail/exact/exact_algebra.hpp>
+#include <driftless/numerics/detail/quadrature/legendre.hpp>
 #include <driftless/series/detail/trees/past_series.hpp>
 
 namespace driftless::detail {
 
 namespace {
-
-/// The weights of the nodes 1, 2, ..., count over count + 1, which integrate every lower degree.
-std::vector<Rational> newton_cotes_weights(long count) {
-  std::vector<Rational> weights;
-  for (long j = 1; j <= count; ++j) {
-    Polynomial<Rational> lagrange{1};
-    for (long k = 1; k <= count; ++k) {
-      if (k != j)
-        lagrange = product(lagrange,
-                           Polynomial<Rational>{fraction(-k, j - k), fraction(count + 1, j - k)});
-    }
-    weights.push_back(moment(lagrange));
-  }
-  return weights;
-}
 
 /// Solves for the unknowns one order after the other.
 class Expansion {

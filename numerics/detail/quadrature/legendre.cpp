@@ -184,4 +184,18 @@ std::vector<Constant> quadrature_nodes(NodeFamily family, std::size_t count) {
   return nodes;
 }
 
+std::vector<Rational> newton_cotes_weights(long count) {
+  std::vector<Rational> weights;
+  for (long j = 1; j <= count; ++j) {
+    Polynomial<Rational> lagrange{1};
+    for (long k = 1; k <= count; ++k) {
+      if (k != j)
+        lagrange = product(lagrange,
+                           Polynomial<Rational>{fraction(-k, j - k), fraction(count + 1, j - k)});
+    }
+    weights.push_back(moment(lagrange));
+  }
+  return weights;
+}
+
 }  // namespace driftless::detail

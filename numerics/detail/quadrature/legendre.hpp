@@ -51,4 +51,7 @@ Polynomial<Rational> node_polynomial(NodeFamily family, std::size_t count);
 /// In increasing order.
 std::vector<Constant> quadrature_nodes(NodeFamily family, std::size_t count);
 
+/// The weights of the nodes 1, 2, ..., count over count + 1, which integrate every lower degree.
+std::vector<Rational> newton_cotes_weights(long count);
+
 }  // namespace driftless::detail

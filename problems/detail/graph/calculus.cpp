@@ -33,6 +33,8 @@ NodeId function_derivative(Graph& g, Function function, NodeId a, NodeId value) 
   return g.subtract(one, g.raise(value, 2));
 }
 
+}  // namespace
+
 NodeId partial_derivative(Graph& g, NodeId id, bool second) {
   const Node node = g[id];
   switch (node.op) {
@@ -54,8 +56,6 @@ NodeId partial_derivative(Graph& g, NodeId id, bool second) {
       throw std::logic_error("this node has no derivative");
   }
 }
-
-}  // namespace
 
 std::vector<NodeId> values_at(Graph& graph, const Subgraph& subgraph, const Point& point) {
   std::vector<NodeId> values;

@@ -34,6 +34,9 @@ using LocalSlope = std::function<std::optional<NodeId>(NodeId id, bool second)>;
 /// Reverse accumulation of `slope` from the last node of `subgraph` down to the variables.
 SparseVector accumulate(Graph& graph, const Subgraph& subgraph, const LocalSlope& slope);
 
+/// The derivative of a node by one of its operands, the `second` or the first.
+NodeId partial_derivative(Graph& g, NodeId id, bool second);
+
 SparseVector gradient(Graph& graph, NodeId root);
 
 /// The derivatives of `roots` by the `count` variables from number `first` on.

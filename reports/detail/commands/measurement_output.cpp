@@ -135,6 +135,8 @@ Json to_json(const ConjugacyResult& result) {
             {"conjugate_symplectic_order", or_null(result.conjugacy.answer().order())},
             {"slope", or_null(drift.slope)},
             {"conclusive", result.is_conclusive()},
+            {"decided",
+             drift.is_symplectic || is_decided(result.conjugacy.measured.value_or(Evidence{}))},
             {"note", note.empty() ? defect.note : note},
             {"rates", Json::array()}};
   for (const DriftRate& rate : drift.rates) {
@@ -170,8 +172,11 @@ std::string to_text(const ConjugacyResult& result) {
   std::string text = fmt::format(
       "pseudo-symplectic order     {}\nconjugate-symplectic order  {}{}{}\n",
       convergence_words(defect, "no defect detected"),
-      drift.order ? fmt::format("{} (slope {:.3f})", *drift.order, drift.slope.value_or(0))
-                  : measured_words(result.conjugacy),
+      drift.order
+          ? fmt::format(
+                "{} (slope {:.3f}){}", *drift.order, drift.slope.value_or(0),
+                is_decided(result.conjugacy.measured.value_or(Evidence{})) ? ", decided" : "")
+          : measured_words(result.conjugacy),
       note.empty() ? "" : ": ", note);
   if (tells_of_rounding(defect)) text += defect.reading + '\n';
   if (!drift.rates.empty()) text += "\nrate of the secular drift:\n" + drift.table();

@@ -31,6 +31,7 @@ struct SeriesResult {
   std::string listed_kind = {};
   std::vector<TreeCoefficient> listed = {};
   std::optional<StabilityExtents> extents = std::nullopt;
+  std::optional<Finding> effective_order = std::nullopt;
   /// This too may rest on steps.
   std::optional<Finding> stiff_order = std::nullopt;
   bool is_blind_to_linear_problems = false;

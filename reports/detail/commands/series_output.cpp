@@ -25,6 +25,11 @@ class SeriesOutput {
     order(result.parts.front(), "", "order");
     further_weights(result);
     problem_classes(result);
+    json["effective_order"] = Json();
+    if (const ExactVerdict* effective =
+            result.effective_order ? result.effective_order->exact.as<ExactVerdict>() : nullptr)
+      verdict("effective_order", "effective order", *effective,
+              v_.order_scope.empty() ? "" : " for " + v_.order_scope);
     if (result.symmetry) symmetry(*result.symmetry);
     const bool admits_varying = std::ranges::any_of(v_.classes, &ClassOrder::varying_structure);
     const std::string scope = admits_varying ? " for constant S" : "";
@@ -52,7 +57,9 @@ class SeriesOutput {
     coefficients("leading_error", "leading error a(t) - 1/gamma(t)", v_.leading_error, 20);
     coefficients("conjugating_series", "B-series of the change of coordinates",
                  v_.conjugating_series, 20);
-    coefficients("coefficients", result.listed_kind, result.listed, result.listed.size());
+    coefficients("coefficients",
+                 result.listed_kind + ", as a(t) in y + sum of h^|t| a(t)/sigma(t) F(t)",
+                 result.listed, result.listed.size());
   }
 
   void coefficients(const std::string& key, const std::string& title,

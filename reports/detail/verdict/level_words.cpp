@@ -68,6 +68,11 @@ std::string exact_words(const Finding& finding) {
   return words;
 }
 
+bool is_decided(const Evidence& conjugacy) {
+  const auto* bound = find_reason<reason::LowerBoundOnConjugacy>(conjugacy.reasons);
+  return bound != nullptr && bound->meets_upper_bound;
+}
+
 std::string measured_words(const Finding& finding) {
   if (!finding.measured) return "";
   const Evidence& measured = *finding.measured;
@@ -82,7 +87,8 @@ std::string measured_words(const Finding& finding) {
   if (const auto* work = measured.as<SolverWork>()) return describe(*work);
   if (const auto* drift = measured.as<SecularDrift>()) {
     if (drift->order)
-      return fmt::format("{} (slope {:.2f})", *drift->order, drift->slope.value_or(0));
+      return fmt::format("{} (slope {:.2f}{})", *drift->order, drift->slope.value_or(0),
+                         is_decided(measured) ? ", decided" : "");
     return drift->none_detected ? "no drift detected" : "inconclusive";
   }
   if (const auto* run = measured.as<DriftRun>()) {

@@ -35,4 +35,7 @@ std::string describe(const StageFacts& facts);
 /// "(1 + 1/2 z)/(1 - 1/2 z)"
 std::string describe(const StabilityFunction& r);
 
+/// Whether the measured bounds on the conjugate-symplectic order meet.
+bool is_decided(const Evidence& conjugacy);
+
 }  // namespace driftless::detail

@@ -50,7 +50,9 @@ struct ReasonWords {
         "the scheme has no formula `conserved` that has a value on the problem",
         "the scheme takes no step on y' = lambda (y - g(t)) + g'(t)",
         "there is no autonomous problem with a `dissipation` that the scheme runs on",
-        "there is no divergence-free problem that the scheme is meant for"};
+        "there is no divergence-free problem that the scheme is meant for",
+        "only a one-step method whose series comes from its formulas can be stepped in other "
+        "coordinates"};
     return texts.at(static_cast<std::size_t>(r.part));
   }
   Text operator()(const reason::Companion& r) const { return r.note; }
@@ -60,6 +62,12 @@ struct ReasonWords {
   }
   Text operator()(reason::EveryStepSymplectic /*r*/) const {
     return "each step is symplectic, so there is no secular drift";
+  }
+  Text operator()(const reason::LowerBoundOnConjugacy& r) const {
+    return fmt::format(
+        "the secular drift is an upper bound, and the symplectic defect{} has order {}{}",
+        r.is_processed ? " after processing" : "", r.order,
+        r.meets_upper_bound ? ", which meets it" : ", which is a lower bound");
   }
   Text operator()(const reason::RoundingBound& r) const {
     return fmt::format("rounding {}errors can add up to {}", r.includes_solver ? "and solver " : "",

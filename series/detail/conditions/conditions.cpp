@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <driftless/files/detail/text.hpp>
 #include <driftless/series/detail/conditions/conditions.hpp>
 
 namespace driftless::detail {
@@ -38,6 +39,11 @@ void order_conditions_on(const BSeries& a, bool tall_only, Judge& judge) {
 void Judge::require(const char* what, const Number& needed, const Number& found,
                     const std::function<std::vector<std::string>()>& trees) {
   Number defect = found - needed;
+  if (names_ != nullptr) {
+    names_->push_back(trees ? joined(trees(), " and ") : what);
+    record_->push_back({0, std::move(defect), 0});
+    return;
+  }
   if (records()) {
     const long double absolute = defect.size();
     if (needed.is_exact() && !needed.is_trivial()) defect /= needed;

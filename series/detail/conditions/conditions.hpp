@@ -21,6 +21,9 @@ class Judge {
  public:
   Judge() = default;
   explicit Judge(std::vector<Residual>& record) : record_(&record) {}
+  /// It also keeps what each recorded condition is about: its trees, or else `what`.
+  Judge(std::vector<Residual>& record, std::vector<std::string>& names)
+      : record_(&record), names_(&names) {}
 
   /// `trees` names the trees of the condition, and is called only if it fails.
   void require(const char* what, const Number& needed, const Number& found,
@@ -37,6 +40,7 @@ class Judge {
   /// The largest error bound among the measured conditions of the present order.
   long double widest_noise_ = 0;
   std::vector<Residual>* record_ = nullptr;
+  std::vector<std::string>* names_ = nullptr;
 };
 
 /// The verdict on the conditions that `impose(arguments..., judge)` gives.

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cassert>
 #include <map>
 
@@ -46,6 +47,12 @@ Number Cuts::after(const BSeries& z, TreeId tree) {
     sum.add_product(p, inner);
   }
   return sum;
+}
+
+BSeries truncated(const BSeries& series, int order) {
+  BSeries result(std::min(order, series.order), series.trees->palette());
+  std::copy_n(series.coefficients.begin(), result.coefficients.size(), result.coefficients.begin());
+  return result;
 }
 
 BSeries scaled(BSeries a, const Number& factor) {

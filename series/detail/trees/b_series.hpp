@@ -43,6 +43,9 @@ class Cuts {
   std::vector<Weights> weights_;
 };
 
+/// Without the larger trees.
+BSeries truncated(const BSeries& series, int order);
+
 /// The step `factor` h.
 BSeries scaled(BSeries a, const Number& factor);
 /// `first`, then `second`.
