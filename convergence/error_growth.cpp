@@ -55,8 +55,7 @@ ErrorGrowth measure_error_growth(const Scheme& scheme, const Problem& problem, c
     const long n = orbit->steps_taken();
     if (states.size() == marks.size() || n != marks[states.size()]) return;
     states.push_back(orbit->state());
-    const Constant last = n == grid.steps ? grid.last_step.value_or(grid.h) : grid.h;
-    times.push_back(problem.t_start() + (n - 1) * grid.h + last);
+    times.push_back(detail::time_after(problem, grid, n));
   };
   ErrorGrowth growth;
   const StepResult result = integrate(*orbit, problem, grid, observe, progress);

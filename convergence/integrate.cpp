@@ -42,9 +42,13 @@ void detail::require_whole_steps(const TimeGrid& grid) {
                   grid.h.text()));
 }
 
+Constant detail::time_after(const Problem& problem, const TimeGrid& grid, long steps) {
+  const bool is_short = steps == grid.steps && grid.last_step;
+  return problem.t_start() + (is_short ? (steps - 1) * grid.h + *grid.last_step : steps * grid.h);
+}
+
 StepResult integrate(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
                      const std::function<void()>& observe, const Progress& progress) {
-  using Clock = std::chrono::steady_clock;
   const auto take = [&](long steps) {
     if (!observe) return orbit.advance(steps);
     for (long n = 0; n < steps; ++n) {
@@ -53,6 +57,13 @@ StepResult integrate(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
     }
     return StepResult{};
   };
+  return detail::integrate_by(orbit, problem, grid, take, progress);
+}
+
+StepResult detail::integrate_by(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
+                                const std::function<StepResult(long steps)>& take,
+                                const Progress& progress) {
+  using Clock = std::chrono::steady_clock;
   if (orbit.history() != nullptr && orbit.history()->has_memory())
     detail::require_whole_steps(grid);
   orbit.start(problem, grid.h);

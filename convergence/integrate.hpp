@@ -24,6 +24,14 @@ struct TimeGrid {
 namespace detail {
 /// For a method with memory. Throws InputError if the last step is shorter than the others.
 void require_whole_steps(const TimeGrid& grid);
+
+/// The time after `steps` steps of the grid.
+Constant time_after(const Problem& problem, const TimeGrid& grid, long steps);
+
+/// integrate(), where `take` advances the orbit by the steps that it is given.
+StepResult integrate_by(Orbit& orbit, const Problem& problem, const TimeGrid& grid,
+                        const std::function<StepResult(long steps)>& take,
+                        const Progress& progress);
 }  // namespace detail
 
 /// Starts `orbit` at the problem's start and takes the steps. `observe`, if given, is called after

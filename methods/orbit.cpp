@@ -5,9 +5,11 @@
 
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
+#include <driftless/files/error.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
 #include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/methods/orbit.hpp>
+#include <driftless/problems/detail/tape/tape.hpp>
 
 namespace driftless {
 
@@ -17,6 +19,21 @@ void Orbit::start(const Problem& problem, const Constant& h) {
   x.reserve(problem.dimension());
   for (const Constant& value : problem.start()) x.push_back(value.approximate(bits));
   start(problem.t_start().approximate(bits), x, h.approximate(bits));
+}
+
+void Orbit::observe(const std::shared_ptr<const detail::Tape>& /*formulas*/,
+                    std::span<double> /*values*/) {
+  throw InputError("this orbit cannot evaluate formulas of its state");
+}
+
+StepResult Orbit::advance_observing(long steps, const std::shared_ptr<const detail::Tape>& formulas,
+                                    std::span<double> rows) {
+  const std::size_t width = formulas->outputs.size();
+  for (long n = 0; n < steps; ++n) {
+    if (const StepResult result = advance(1); !result) return result;
+    observe(formulas, rows.subspan(static_cast<std::size_t>(n) * width, width));
+  }
+  return {};
 }
 
 std::string Orbit::describe(const StepResult& failure) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -13,7 +14,8 @@ namespace driftless {
 
 namespace detail {
 class History;
-}
+struct Tape;
+}  // namespace detail
 
 /// A stepper at work on a problem, with its scalar type hidden, so that each measurement is
 /// written and compiled once. Time is t0 + n h, and the state is summed with compensation,
@@ -48,6 +50,14 @@ class Orbit {
   virtual void invariant_errors(std::span<long double> errors) = 0;
   /// |psi| + sum of |x_i dpsi/dx_i| + |t dpsi/dt|: times epsilon, what rounding does to each.
   virtual void invariant_scales(std::span<long double> scales) = 0;
+
+  /// The outputs of `formulas`, whose inputs are the state and the time, rounded to double.
+  virtual void observe(const std::shared_ptr<const detail::Tape>& formulas,
+                       std::span<double> values);
+  /// advance(), with a row of such values for each step.
+  virtual StepResult advance_observing(long steps,
+                                       const std::shared_ptr<const detail::Tape>& formulas,
+                                       std::span<double> rows);
 
   /// Null unless the method has memory, or a formula `conserved`.
   [[nodiscard]] virtual detail::History* history() const { return nullptr; }

@@ -9,9 +9,11 @@
 #include <driftless/numerics/error.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
-#include <driftless/reports/detail/gnuplot.hpp>
+#include <driftless/reports/detail/latex/latex.hpp>
+#include <driftless/reports/detail/plots/gnuplot.hpp>
+#include <driftless/reports/detail/plots/svg.hpp>
+#include <driftless/reports/detail/printed_table.hpp>
 #include <driftless/reports/detail/report_folder.hpp>
-#include <driftless/reports/detail/svg.hpp>
 #include <driftless/reports/report.hpp>
 #include <driftless/verdicts/detail/reason.hpp>
 
@@ -30,14 +32,15 @@ std::string whole_file(const fs::path& path, std::string_view ending) {
 }
 
 std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
-                       std::map<std::string, std::string>& drawings) {
+                       std::map<std::string, std::string>& drawings, std::set<std::string>& pdfs) {
+  const Pens pens = pens_for(sections);
   std::vector<std::string> ids;
   for (SectionLayout& layout : sections) {
     for (Plot& plot : layout.plots) {
       plot = drawable(std::move(plot));
       if (plot.curves.empty()) continue;
       staging.write("plots/" + plot.id + ".dat", plot_data(plot));
-      staging.write("plots/" + plot.id + ".gp", plot_script(plot));
+      staging.write("plots/" + plot.id + ".gp", plot_script(plot, pens));
       ids.push_back(plot.id);
     }
   }
@@ -51,7 +54,9 @@ std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
     if ((svg.empty() && faults.svg.empty()) || (pdf.empty() && faults.pdf.empty()))
       throw InputError(fmt::format("the plot {} was not written in full; is the disk full?", id));
     if (!svg.empty()) staging.write("plots/" + id + ".svg", drawings[id] = cleaned_svg(svg));
-    if (!pdf.empty()) staging.write("plots/" + id + ".pdf", pdf);
+    if (pdf.empty()) continue;
+    staging.write("plots/" + id + ".pdf", pdf);
+    pdfs.insert(id);
   }
   if (!faults.svg.empty()) return "Plots are missing, because " + faults.svg;
   return faults.pdf.empty() ? "" : "The plots are not there as PDF, because " + faults.pdf;
@@ -60,7 +65,7 @@ std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
 void write_table_files(Staging& staging, const Results& results,
                        const std::vector<SectionLayout>& sections) {
   const auto write = [&](const std::string& id, const auto& table_for) {
-    staging.write("tables/" + id + ".csv", csv_table(table_for(Audience::programs)));
+    staging.write("tables/" + id + ".csv", csv_table(for_programs(table_for(Audience::programs))));
     staging.write("tables/" + id + ".tex",
                   latex_table(with_plain_values(table_for(Audience::people))));
   };
@@ -76,6 +81,18 @@ void write_table_files(Staging& staging, const Results& results,
       });
     for (const Table& table : layout.tables) write(table.id, [&](Audience) { return table; });
   }
+}
+
+std::string printed_tables_text(const std::vector<SectionLayout>& sections) {
+  std::string text;
+  for (const SectionLayout& layout : sections) {
+    for (const Table& table : layout.tables) {
+      if (!table.printed) continue;
+      text += one_line(table.title + (table.title.empty() ? "" : ". ") + table.printed->caption) +
+              '\n' + text_table(for_plain_text(table)) + '\n';
+    }
+  }
+  return text;
 }
 
 /// The lines that follow the table for one check.
@@ -106,12 +123,20 @@ std::string detail::write_report(const Results& results, const fs::path& folder,
   std::vector<SectionLayout> sections = lay_out(results);
   Staging staging(folder);
   std::map<std::string, std::string> drawings;
-  std::string warning = draw_plots(staging, sections, drawings);
+  std::set<std::string> pdfs;
+  std::string warning = draw_plots(staging, sections, drawings, pdfs);
   write_table_files(staging, results, sections);
   staging.write("junit.xml", junit_report(results));
   staging.write("report.md", markdown_report(results, sections));
   staging.write(options.results_name, to_json(results));
   staging.write("index.html", html_report(results, sections, drawings, warning));
+  // Authors edit this file, and many have one of their own by that name.
+  if (staging.may_write("report.tex")) {
+    staging.write("report.tex", latex_report(results, sections, pdfs));
+  } else {
+    warning += fmt::format("{}{} is left as it is, since driftless did not write it as it is now",
+                           warning.empty() ? "" : ". ", (folder / "report.tex").string());
+  }
   for (const auto& [name, content] : options.files) staging.write(name, content);
   staging.commit();
   return warning;
@@ -125,16 +150,15 @@ std::string summary_text(const Results& results) {
   const std::vector<SectionLayout> sections = lay_out(results);
   const Overview overview = overview_of(sections, Audience::people);
   const std::vector<Check> checks = results.checks();
-  std::string text;
+  std::string text = printed_tables_text(sections);
   if (overview.rows.size() > 3) {
-    text = text_table(overview.table());
-  } else if (sections.size() <= 2 && !sections.empty() && overview.rows.empty() &&
+    text += text_table(overview.table()) + '\n';
+  } else if (text.empty() && sections.size() <= 2 && !sections.empty() && overview.rows.empty() &&
              !sections.front().tables.empty()) {
-    text = text_table(with_plain_values(sections.front().tables.front()));
-  } else {
-    text = text_table(check_table(checks, results.expected_label, true, Audience::people));
+    text = text_table(with_plain_values(sections.front().tables.front())) + '\n';
+  } else if (!checks.empty()) {
+    text += text_table(check_table(checks, results.expected_label, true, Audience::people)) + '\n';
   }
-  text += '\n';
   for (const Check& check : checks) text += remarks_on(check, results.expected_label);
   return text + tally(checks) + '\n';
 }

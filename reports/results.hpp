@@ -82,12 +82,29 @@ struct Curve {
   std::string label;
   Style style = Style::line;
   std::vector<std::pair<double, double>> points;
+  /// The curves of one method have the same colour, dash and marker in all plots of a report.
+  std::string method = {};
+  /// The title of its panel, in a plot that has panels.
+  std::string panel = {};
 };
 
 struct Window {
   double left = 0, right = 0, bottom = 0, top = 0;
   /// Both axes have the same unit.
   bool is_isometric = false;
+};
+
+/// What the author of a figure has chosen. Whatever is empty is fitted to the curves.
+struct Appearance {
+  using Range = std::pair<double, double>;
+
+  /// In centimetres.
+  std::optional<double> width, height;
+  /// In points.
+  std::optional<double> font_size;
+  std::string font;
+  std::optional<Range> x_range, y_range;
+  bool equal_axes = false;
 };
 
 /// Plots of one section that share an `id` are drawn as one, and so are tables.
@@ -102,6 +119,25 @@ struct Plot {
   std::vector<Curve> curves;
   /// The ranges of linear axes; empty to fit them to the curves.
   std::optional<Window> window = std::nullopt;
+  /// The stem of its files, if that was chosen.
+  std::string name = {};
+  /// Sentences on what the curves do not show, such as a failed step. They follow the caption.
+  std::vector<std::string> remarks = {};
+  Appearance appearance = {};
+};
+
+/// How a table of numbers stands in a paper. Such tables that share an `id` have the same first
+/// column, and are set side by side.
+struct PrintedTable {
+  std::string name;
+  std::string caption;
+  std::vector<std::string> remarks = {};
+  /// For each column, the heading that it shares with its neighbours, or nothing.
+  std::vector<std::string> groups = {};
+  /// The rows, with few digits and with marks.
+  std::vector<std::vector<std::string>> rows = {};
+  /// For each row, what its marks say.
+  std::vector<std::string> notes = {};
 };
 
 struct Table {
@@ -109,6 +145,8 @@ struct Table {
   std::string title;
   std::vector<std::string> columns;
   std::vector<std::vector<std::string>> rows;
+  /// If this is set, `rows` have all digits.
+  std::optional<PrintedTable> printed = std::nullopt;
 };
 
 /// What one job found.

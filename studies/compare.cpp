@@ -142,7 +142,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
              {options.h.value_or(diagram.steps[2])},
              precision};
   static_cast<void>(TimeGrid::until(problem.t_start(), run.t_end, run.steps.front()));
-  run.caption = fmt::format("h = {:.4g}, in {}.", run.steps.front().to_double(), precision.name());
+  std::string on_runs;
   if (options.tolerance) run.tolerances = {checked_tolerance_of_run(*options.tolerance)};
   std::vector<Constant> steps(schemes.size(), run.steps.front());
   if (options.equal_work) {
@@ -156,14 +156,10 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
     each.reserve(schemes.size());
     for (std::size_t i = 0; i < schemes.size(); ++i)
       each.push_back(fmt::format("{:.4g} for {}", steps[i].to_double(), schemes[i].name()));
-    run.caption = fmt::format("Equal work, in {}: h = {}.", precision.name(), joined(each));
+    on_runs = fmt::format(" Equal work: h = {}.", joined(each));
   }
-  diagram.caption =
-      fmt::format("{} to {} steps, in {}.", coarsest, coarsest << 6, precision.name());
-  if (std::ranges::any_of(schemes, is_adaptive))
-    diagram.caption +=
-        " An adaptive solver has rtol = atol = 1e-3, 1e-4 and so on, and is left out where the "
-        "axis is the step size.";
+  const std::string on_diagrams =
+      std::ranges::any_of(schemes, is_adaptive) ? " Its tolerances are 1e-3, 1e-4 and so on." : "";
 
   plan.add_section(
       "On " + problem.name(),
@@ -194,11 +190,17 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   }
   const auto add = [&](Figure figure, Figure::Kind kind, const std::string& title) {
     figure.kind = kind;
-    figure.id = figure.title = title;
+    figure.frame.id = figure.frame.title = figure.task = title;
+    set_axes(figure.frame, figure, schemes);
+    Figure described = figure;
+    const bool is_run = kind > Figure::Kind::time;
+    if (is_run && options.equal_work) described.steps.clear();
+    figure.frame.caption = caption_for({described}, schemes);
+    if (kind != Figure::Kind::convergence) figure.frame.caption += is_run ? on_runs : on_diagrams;
     for (std::size_t i = 0; i < schemes.size(); ++i) {
       if (kind == Figure::Kind::convergence && is_adaptive(schemes[i])) continue;
       // A run over time has one step.
-      if (figure.steps.size() == 1) figure.steps = {steps[i]};
+      if (is_run) figure.steps = {steps[i]};
       plan_curve(plan, figure, schemes[i], subjects[i]);
     }
   };

@@ -12,6 +12,7 @@ namespace driftless::detail {
 namespace {
 
 constexpr char32_t replacement = 0xFFFD;
+constexpr std::size_t longest_stem = 80;
 
 /// Takes one character off the front of `text`.
 char32_t take_character(std::string_view& text) {
@@ -92,6 +93,7 @@ std::string latex_character(char32_t code, const std::string& bytes) {
                                                        {0x2019, "'"},
                                                        {0x201C, "``"},
                                                        {0x201D, "''"},
+                                                       {0x2020, "\\dag{}"},
                                                        {0x2026, "\\ldots{}"},
                                                        {0xB0, "$^\\circ$"},
                                                        {0xB1, "$\\pm$"},
@@ -173,7 +175,6 @@ std::string gnuplot_string(std::string_view text) {
 }
 
 std::string file_stem(std::string_view text) {
-  constexpr std::size_t longest = 80;
   std::string stem;
   for (const char c : lower_case(text)) {
     if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9')) {
@@ -182,9 +183,15 @@ std::string file_stem(std::string_view text) {
       stem += '-';
     }
   }
-  stem.resize(std::min(stem.size(), longest));
+  stem.resize(std::min(stem.size(), longest_stem));
   if (stem.ends_with('-')) stem.pop_back();
   return stem.empty() ? "item" : stem;
+}
+
+bool is_plain_stem(std::string_view text) {
+  return !text.empty() && text.size() <= longest_stem && text.find_first_of("-_.") != 0 &&
+         lower_case(text).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") ==
+             std::string::npos;
 }
 
 std::string shell_word(std::string_view text) {

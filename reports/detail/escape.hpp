@@ -17,6 +17,9 @@ std::string csv_field(std::string_view text);
 std::string gnuplot_string(std::string_view text);
 /// Lower-case letters, digits and hyphens only.
 std::string file_stem(std::string_view text);
+/// Whether a file may have this stem on any system and in LaTeX: up to 80 letters, digits, hyphens,
+/// underscores and points, of which the first is a letter or a digit.
+bool is_plain_stem(std::string_view text);
 /// Control characters become spaces, and bytes that are not UTF-8 become U+FFFD.
 std::string one_line(std::string_view text);
 

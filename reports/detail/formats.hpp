@@ -8,8 +8,7 @@
 namespace driftless::detail {
 
 std::string csv_table(const Table& table);
-/// Tabulars for the booktabs package, as many as it takes to fit the pages of an article.
-std::string latex_table(const Table& table);
+
 /// Columns aligned with spaces.
 std::string text_table(const Table& table);
 

@@ -8,7 +8,8 @@
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/formats.hpp>
 #include <driftless/reports/detail/page_assets.hpp>
-#include <driftless/reports/detail/svg.hpp>
+#include <driftless/reports/detail/plots/svg.hpp>
+#include <driftless/reports/detail/printed_table.hpp>
 #include <driftless/verdicts/detail/reason.hpp>
 
 namespace driftless::detail {
@@ -23,11 +24,8 @@ constexpr const char* table_end = "</tbody></table></div>\n";
 
 std::string paragraphs(std::string_view text) {
   std::string html;
-  while (!text.empty()) {
-    const std::size_t end = std::min(text.find("\n\n"), text.size());
-    if (end > 0) html += fmt::format("<p>{}</p>\n", xml_text(text.substr(0, end)));
-    text.remove_prefix(std::min(end + 2, text.size()));
-  }
+  for (const std::string& paragraph : paragraphs_of(text))
+    html += fmt::format("<p>{}</p>\n", xml_text(paragraph));
   return html;
 }
 
@@ -51,6 +49,58 @@ std::string plain_table(const Table& table, bool is_definition = false) {
     html += "</tr>\n";
   }
   return html + table_end;
+}
+
+std::string titled(const std::string& title, const std::string& caption) {
+  return (title.empty()
+              ? ""
+              : "<strong>" + xml_text(title) + (title.ends_with('.') ? "" : ".") + "</strong> ") +
+         xml_text(caption);
+}
+
+std::string printed_cell(const std::string& cell) {
+  const std::optional<PrintedNumber> number = PrintedNumber::read(cell);
+  if (!number) return "<td>" + xml_text(cell) + "</td>";
+  const auto with_minus = [](const std::string& text) { return replaced(text, "-", "&minus;"); };
+  return fmt::format(
+      R"(<td{}>{}{}{}{}{}</td>)", number->exponent ? "" : R"( class="fixed")",
+      number->is_negative ? "&minus;" : "", number->whole, number->decimals,
+      number->exponent ? "&times;10<sup>" + with_minus(std::to_string(*number->exponent)) + "</sup>"
+                       : "",
+      number->is_marked ? rounding_mark : "");
+}
+
+std::string printed_table(const Table& table, const PrintedTable& printed) {
+  std::string html =
+      fmt::format(R"(<p class="caption">{}</p><div class="scroll"><table class="printed"><thead>)",
+                  titled(table.title, printed.caption));
+  if (!std::ranges::all_of(printed.groups, &std::string::empty)) {
+    html += R"(<tr class="groups">)";
+    for (const ColumnGroup& group : groups_of(printed))
+      html += fmt::format(R"(<th colspan="{}">{}</th>)", group.count, xml_text(group.heading));
+    html += "</tr>";
+  }
+  html += "<tr>";
+  for (const std::string& column : table.columns)
+    html += fmt::format("<th>{}</th>", xml_text(column));
+  html += "</tr></thead><tbody>\n";
+  for (const std::vector<std::string>& row : printed.rows) {
+    html += "<tr>";
+    for (const std::string& cell : row) html += printed_cell(cell);
+    html += "</tr>\n";
+  }
+  return html + table_end;
+}
+
+/// A line may end after each option of a method's name, and nowhere within a word.
+std::string name_html(const std::string& name) {
+  std::string html = "<span>";
+  for (std::size_t start = 0; start < name.size();) {
+    const std::size_t end = std::min(name.find_first_of(":,", start), name.size() - 1) + 1;
+    html += (start > 0 ? "</span><wbr><span>" : "") + xml_text(name.substr(start, end - start));
+    start = end;
+  }
+  return html + "</span>";
 }
 
 std::string folded(const std::string& title, const std::string& html) {
@@ -154,7 +204,7 @@ std::string overview_table(const Overview& overview) {
                           xml_text(family = row.family), columns.size());
     html +=
         fmt::format(R"(<tr data-family="{0}" data-section="{1}"><td><a href="#{1}">{2}</a></td>)",
-                    xml_text(row.family), row.section_id, xml_text(row.subject));
+                    xml_text(row.family), row.section_id, name_html(row.subject));
     for (std::size_t j = 0; j < row.cells.size(); ++j)
       html += overview_cell(row.cells[j], overview.properties[j] == Overview::other);
     html += "</tr>\n";
@@ -198,12 +248,15 @@ std::string section_html(const SectionLayout& layout, const Results& results,
                          InlineDrawings& compactor) {
   std::string html = paragraphs(layout.section.text) + definition_html(layout.section);
   const auto is_detail = [](const Table& table) {
-    return table.columns.empty() || table.columns.front() == "h";
+    return !table.printed && (table.columns.empty() || table.columns.front() == "h");
   };
   for (const Table& table : layout.tables) {
-    if (!is_detail(table))
+    if (table.printed) {
+      html += printed_table(table, *table.printed);
+    } else if (!is_detail(table)) {
       html += fmt::format("<p><strong>{}</strong></p>{}", xml_text(table.title),
                           plain_table(with_plain_values(table)));
+    }
   }
   if (!layout.checks.empty())
     html += checks_table(layout.checks, results.expected_label, layout.section.title);
@@ -211,9 +264,8 @@ std::string section_html(const SectionLayout& layout, const Results& results,
   for (const Plot& plot : layout.plots) {
     const auto drawing = drawings.find(plot.id);
     if (drawing == drawings.end()) continue;
-    html += fmt::format("<figure>{}<figcaption><strong>{}.</strong> {}</figcaption></figure>\n",
-                        compactor.compact(drawing->second), xml_text(plot.title),
-                        xml_text(plot.caption));
+    html += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n",
+                        compactor.compact(drawing->second), titled(plot.title, plot.caption));
   }
   html += "</div>\n";
   for (const Table& table : layout.tables) {

@@ -7,33 +7,84 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
 #include <driftless/reports/detail/layout.hpp>
+#include <driftless/reports/detail/printed_table.hpp>
 
 namespace driftless::detail {
 namespace {
+
+/// A guide stands once in a panel, and the points that are left out have one entry in its key.
+void add_curve(Plot& plot, const Curve& curve) {
+  const auto same = std::ranges::find_if(plot.curves, [&](const Curve& other) {
+    return other.label == curve.label && other.panel == curve.panel;
+  });
+  if (same != plot.curves.end() && curve.style == Curve::Style::left_out) {
+    same->points.insert(same->points.end(), curve.points.begin(), curve.points.end());
+  } else if (same == plot.curves.end() || curve.style != Curve::Style::guide) {
+    plot.curves.push_back(curve);
+  }
+}
 
 void absorb(SectionLayout& layout, const Findings& findings) {
   layout.checks.insert(layout.checks.end(), findings.checks.begin(), findings.checks.end());
   for (const Plot& plot : findings.plots) {
     const auto same = std::ranges::find(layout.plots, plot.id, &Plot::id);
     if (same == layout.plots.end()) {
+      layout.exhibits.push_back({false, layout.plots.size()});
       layout.plots.push_back(plot);
       continue;
     }
-    for (const Curve& curve : plot.curves) {
-      const bool repeated = curve.style == Curve::Style::guide &&
-                            std::ranges::count(same->curves, curve.label, &Curve::label) > 0;
-      if (!repeated) same->curves.push_back(curve);
-    }
+    same->remarks.insert(same->remarks.end(), plot.remarks.begin(), plot.remarks.end());
+    for (const Curve& curve : plot.curves) add_curve(*same, curve);
   }
   for (const Table& table : findings.tables) {
     const auto same = std::ranges::find(layout.tables, table.id, &Table::id);
     if (same == layout.tables.end()) {
+      layout.exhibits.push_back({true, layout.tables.size()});
       layout.tables.push_back(table);
+    } else if (same->printed) {
+      set_beside(*same, table);
     } else {
       same->rows.insert(same->rows.end(), table.rows.begin(), table.rows.end());
     }
   }
 }
+
+/// Moves each remark, once, to the end of the caption.
+void add_remarks(std::string& caption, std::vector<std::string>& remarks) {
+  std::set<std::string> seen;
+  for (const std::string& remark : std::exchange(remarks, {})) {
+    if (seen.insert(remark).second) caption += (caption.empty() ? "" : " ") + remark;
+  }
+}
+
+/// Gives out the stems of files, which are also the names of parts of the page.
+class Stems {
+ public:
+  explicit Stems(const std::vector<SectionLayout>& layouts) {
+    for (const SectionLayout& layout : layouts) {
+      for (const Plot& plot : layout.plots) taken_.insert(lower_case(plot.name));
+      for (const Table& table : layout.tables)
+        taken_.insert(table.printed ? lower_case(table.printed->name) : "");
+    }
+  }
+
+  std::string made_from(const std::string& text) {
+    std::string id = file_stem(text);
+    for (int number = 2; !taken_.insert(id).second; ++number)
+      id = fmt::format("{}-{}", file_stem(text), number);
+    return id;
+  }
+
+  /// `name`, if it was chosen and is fit for a file.
+  std::string chosen(const char* folder, const std::string& name, const std::string& text) {
+    return is_plain_stem(name) && files_.insert(folder + lower_case(name)).second ? name
+                                                                                  : made_from(text);
+  }
+
+ private:
+  std::set<std::string> taken_{"checks", "overview", "filter"};
+  std::set<std::string> files_{"tables/checks", "tables/overview"};
+};
 
 /// The overview has one column for the kinds of conservation.
 std::string column_of(const Check& check, Audience audience) {
@@ -61,29 +112,39 @@ std::vector<SectionLayout> lay_out(const Results& results) {
     const bool empty = layout.checks.empty() && layout.plots.empty() && layout.tables.empty();
     return empty && (results.shard_count > 1 || layout.section.text.empty());
   });
-  // These are names of files, or of parts of the page.
-  std::set<std::string> taken{"checks", "overview", "filter"};
-  const auto unique = [&](const std::string& text) {
-    std::string id = file_stem(text);
-    for (int number = 2; !taken.insert(id).second; ++number)
-      id = fmt::format("{}-{}", file_stem(text), number);
-    return id;
-  };
+  Stems stems(layouts);
   for (SectionLayout& layout : layouts) {
     const std::string& part = layout.section.part;
-    layout.id = unique(part.substr(0, part.find_first_of(" ,")) + " " + layout.section.title);
+    layout.id =
+        stems.made_from(part.substr(0, part.find_first_of(" ,")) + " " + layout.section.title);
     const std::string prefix = layout.id.substr(0, 50) + " ";
+    // The heading of entries without a section gives its name to their files, whatever they are.
+    if (layout.section.title == default_section_title && layout.checks.empty())
+      layout.section.title = "Tables and figures";
     for (Plot& plot : layout.plots) {
-      plot.id = unique(prefix + plot.id);
+      plot.id = stems.chosen("plots/", plot.name, prefix + plot.id);
+      add_remarks(plot.caption, plot.remarks);
       std::ranges::stable_partition(plot.curves,
                                     [](const Curve& c) { return c.style != Curve::Style::guide; });
     }
     for (Table& table : layout.tables) {
-      table.id = unique(prefix + table.id);
+      table.id =
+          stems.chosen("tables/", table.printed ? table.printed->name : "", prefix + table.id);
+      if (table.printed) add_remarks(table.printed->caption, table.printed->remarks);
       for (auto& row : table.rows) row.resize(table.columns.size());
     }
   }
   return layouts;
+}
+
+std::vector<std::string> paragraphs_of(std::string_view text) {
+  std::vector<std::string> paragraphs;
+  while (!text.empty()) {
+    const std::size_t end = std::min(text.find("\n\n"), text.size());
+    if (end > 0) paragraphs.emplace_back(text.substr(0, end));
+    text.remove_prefix(std::min(end + 2, text.size()));
+  }
+  return paragraphs;
 }
 
 bool has_two_routes(const std::vector<Check>& checks) {
@@ -153,7 +214,13 @@ std::string overview_value(const Check& check, bool with_property) {
 
 std::vector<Overview::Row> Overview::by_family() const {
   std::vector<Row> sorted = rows;
-  std::ranges::stable_sort(sorted, {}, &Row::family);
+  static const std::vector<std::string> of_the_papers{
+      "continuous-stage",  "cohen-hairer", "discrete-gradient", "norton-quispel",
+      "linearly-implicit", "projection",   "multiplier",        "equations"};
+  std::ranges::stable_sort(sorted, {}, [](const Row& row) {
+    return std::pair(std::ranges::find(of_the_papers, row.family) - of_the_papers.begin(),
+                     row.family);
+  });
   return sorted;
 }
 

@@ -9,6 +9,14 @@
 
 namespace driftless::detail {
 
+inline constexpr const char* default_section_title = "Checks";
+
+/// A table or a plot of a section, by its place in that list.
+struct Exhibit {
+  bool is_table = false;
+  std::size_t number = 0;
+};
+
 /// A section with what its jobs found. Every `id` is a unique file name without its ending.
 struct SectionLayout {
   Section section;
@@ -16,7 +24,12 @@ struct SectionLayout {
   std::vector<Check> checks;
   std::vector<Plot> plots;
   std::vector<Table> tables;
+  /// In the order of the jobs.
+  std::vector<Exhibit> exhibits;
 };
+
+/// The parts of a text between its empty lines.
+std::vector<std::string> paragraphs_of(std::string_view text);
 
 /// The sections that have anything to show.
 std::vector<SectionLayout> lay_out(const Results& results);
@@ -44,7 +57,7 @@ struct Overview {
   };
   std::vector<Row> rows = {};
 
-  /// The families are in the order of the alphabet.
+  /// The families of the five papers come first, and the others follow by the alphabet.
   [[nodiscard]] std::vector<Row> by_family() const;
   [[nodiscard]] Table table() const;
 };

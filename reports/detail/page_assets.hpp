@@ -16,6 +16,7 @@ th,td{text-align:left;padding:.25em .7em;vertical-align:top}thead th{border-bott
 tbody tr{border-top:1px solid #e7e9ec}tbody tr.note{border:0}tr.note td{padding:0 .7em .4em 1.8em}
 tr.note td>*{max-width:min(70em,80vw)}.cause{color:#1b1f24;font-weight:600}
 .checks{width:100%}.checks td:last-child{white-space:nowrap}tr.note td:last-child{white-space:normal}
+.printed td{white-space:nowrap}.printed .fixed{text-align:right}.printed sup{line-height:0}.groups th{text-align:center;border:0}.caption{margin-top:1.2em}
 .definition td{font-family:ui-monospace,monospace;font-size:.92em;white-space:nowrap}.definition tbody tr{border:0}
 .definition td:first-child{border-right:1px solid #1b1f24}.definition tbody tr.weights{border-top:1px solid #1b1f24}
 small,.note,figcaption,footer,.unclaimed{color:#57606a}.note,figcaption,footer{font-size:.92em}
@@ -28,7 +29,7 @@ figure .k{fill:none;color:#000;stroke:currentColor}.markers{position:absolute;wi
 .tree{vertical-align:middle;margin:0 .5em;stroke:#1b1f24}.tree .white{fill:#fff}.tree .black{fill:#1b1f24}
 summary{cursor:pointer;color:#57606a}.method>summary{color:#1b1f24;font-weight:600;padding:.3em 0}.method small{font-weight:400}
 nav ul{columns:22em;margin:.2em 0}footer{margin:3em 0 1em}
-#overview{width:100%}#overview td:first-child{position:sticky;left:0;background:#fff;min-width:8em;max-width:22em;overflow-wrap:anywhere}
+#overview{width:100%}#overview td:first-child{position:sticky;left:0;background:#fff;min-width:8em;max-width:22em}#overview a span{white-space:nowrap}
 #overview td[data-key],#overview td+td span{white-space:nowrap}.family th{background:#f1f3f5}th button{all:unset;cursor:pointer}th button:focus-visible{outline:2px solid #0b5cad}
 th button::after{content:"\a0\2195";color:#8a939c}[aria-sort=ascending] button::after{content:"\a0\2191"}[aria-sort=descending] button::after{content:"\a0\2193"}
 input{font:inherit;padding:.3em .5em;width:min(24em,90%)}

@@ -9,6 +9,7 @@
 #include <driftless/files/detail/output.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/files/error.hpp>
+#include <driftless/reports/detail/latex/latex.hpp>
 #include <driftless/reports/detail/layout.hpp>
 #include <driftless/reports/detail/report_folder.hpp>
 
@@ -77,6 +78,7 @@ class Ownership {
     if (name.ends_with(".json")) return results_in(folder_ / name).has_value();
     const std::string content = content_of(folder_ / name);
     const auto has = [&](const char* text) { return content.find(text) != std::string::npos; };
+    if (name == "report.tex") return content.starts_with(latex_report_mark);
     if (name == "index.html") return has("<footer>driftless ");
     if (name == "junit.xml")
       return content.starts_with("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=") &&
@@ -159,6 +161,10 @@ void Staging::write(const std::string& name, std::string_view content) {
   if (Uninterrupted::is_signalled()) throw InputError("interrupted");
   write_file(folder_ / name, content);
   digests_[name] = digest(content);
+}
+
+bool Staging::may_write(const std::string& name) const {
+  return Ownership(target_).may_replace(name);
 }
 
 void Staging::commit() {

@@ -31,6 +31,8 @@ class Staging {
   ~Staging();
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+  /// False if the target holds somebody else's file of that name, or an edited one.
+  [[nodiscard]] bool may_write(const std::string& name) const;
   void write(const std::string& name, std::string_view content);
   void commit();
 

@@ -1,7 +1,8 @@
 // Study files, and results with all that is written from them.
 #include <driftless/numerics/error.hpp>
 #include <driftless/reports/detail/formats.hpp>
-#include <driftless/reports/detail/gnuplot.hpp>
+#include <driftless/reports/detail/latex/latex.hpp>
+#include <driftless/reports/detail/plots/gnuplot.hpp>
 #include <driftless/reports/detail/results/results_json.hpp>
 #include <driftless/reports/report.hpp>
 #include <driftless/studies/study.hpp>
@@ -24,6 +25,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) try {
   }
   detail::html_report(results, sections, {}, summary_text(results));
   detail::markdown_report(results, sections);
+  detail::latex_report(results, sections, {});
   detail::junit_report(merge({results}));
   return 0;
 } catch (const driftless::InputError&) {

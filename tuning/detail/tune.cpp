@@ -116,6 +116,8 @@ Method write_file_of(const TuningProblem& problem, Optimum& optimum) {
         analyse_series(tuned, std::min(problem.order() + orders_beyond, limits::tree_order));
     optimum.order = risen.order.order.value_or(problem.order() + 1);
     optimum.error_norm = risen.error_norm.value_or(0);
+    // These are at least the order, and so may rise with it.
+    claims.lower_bounds.insert({"conjugate_symplectic_order", "effective_order"});
   }
   claims.order = optimum.order;
   optimum.file =

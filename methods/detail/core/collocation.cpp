@@ -1,5 +1,5 @@
 #include <driftless/methods/detail/core/collocation.hpp>
-#include <driftless/numerics/detail/exact/derived_constants.hpp>
+#include <driftless/numerics/detail/exact/free_number.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -12,48 +12,12 @@ Matrix<Rational> legendre_coefficients(std::size_t size) {
   return matrix;
 }
 
-bool has_free_parameters(const Matrix<Constant>& matrix) {
-  return std::ranges::any_of(matrix.entries(),
-                             [](const Constant& entry) { return entry.formula() != nullptr; });
-}
-
-/// Gauss-Jordan elimination, for entries that no recipe can take.
-Matrix<Constant> inverse_of_formulas(Matrix<Constant> a) {
-  const std::size_t s = a.rows();
-  Matrix<Constant> result(s, s);
-  for (std::size_t i = 0; i < s; ++i) result(i, i) = 1;
-  for (std::size_t k = 0; k < s; ++k) {
-    std::size_t pivot = k;
-    while (pivot < s && a(pivot, k).is_zero()) ++pivot;
-    if (pivot == s) throw InputError("the matrix is singular");
-    const Constant divisor = a(pivot, k);
-    const std::vector<Constant> column = transposed(a).entries();
-    for (Matrix<Constant>* matrix : {&a, &result}) {
-      for (Constant& entry : matrix->row(pivot)) entry = entry / divisor;
-      for (std::size_t e = 0; e < s * s; ++e) {
-        if (e / s != pivot)
-          matrix->entries()[e] =
-              matrix->entries()[e] - column[k * s + e / s] * (*matrix)(pivot, e % s);
-      }
-      if (pivot != k) std::ranges::swap_ranges(matrix->row(pivot), matrix->row(k));
-    }
-  }
-  return result;
-}
-
 /// T^T A T
 Matrix<Constant> congruent(const Matrix<Constant>& a, const Matrix<Rational>& t) {
   const std::size_t s = a.rows();
-  if (has_free_parameters(a)) {
-    Matrix<Constant> result(s, s);
-    for (std::size_t e = 0; e < s * s; ++e) {
-      for (std::size_t k = 0; k < s * s; ++k)
-        result.entries()[e] =
-            result.entries()[e] + a.entries()[k] * Rational(t(k / s, e / s) * t(k % s, e % s));
-    }
-    return result;
-  }
-  return {s, s, derive(a.entries(), [t, s]<class T>(const std::vector<T>& entries) {
+
+  return {s, s,
+          derive_with_free_parameters(a.entries(), [t, s]<class T>(const std::vector<T>& entries) {
             Matrix<T> basis(s, s);
             for (std::size_t i = 0; i < s * s; ++i)
               basis.entries()[i] = like(entries[0], t.entries()[i]);
@@ -89,16 +53,17 @@ std::vector<T> inverse_gram_matrix(const Polynomial<T>& nodes) {
 
 Tableau collocation_tableau(const std::vector<Constant>& nodes) {
   const std::size_t s = nodes.size();
-  std::vector<Constant> entries = derive(nodes, [s]<class T>(const std::vector<T>& c) {
-    Matrix<T> values(s, s);
-    Matrix<T> integrals(s + 1, s);
-    for (std::size_t i = 0; i < s; ++i) {
-      std::ranges::move(legendre_values(c[i], s - 1), values.row(i).begin());
-      std::ranges::move(legendre_integrals(c[i], s), integrals.row(i).begin());
-    }
-    integrals(s, 0) = like(c[0], 1);
-    return product(integrals, inverse(values)).entries();
-  });
+  std::vector<Constant> entries =
+      derive_with_free_parameters(nodes, [s]<class T>(const std::vector<T>& c) {
+        Matrix<T> values(s, s);
+        Matrix<T> integrals(s + 1, s);
+        for (std::size_t i = 0; i < s; ++i) {
+          std::ranges::move(legendre_values(c[i], s - 1), values.row(i).begin());
+          std::ranges::move(legendre_integrals(c[i], s), integrals.row(i).begin());
+        }
+        integrals(s, 0) = like(c[0], 1);
+        return product(integrals, inverse(values)).entries();
+      });
   std::vector<Constant> b(entries.end() - static_cast<long>(s), entries.end());
   entries.resize(s * s);
   return {{s, s, std::move(entries)}, std::move(b), nodes};
@@ -127,7 +92,7 @@ Tableau symplectic_partner(const Tableau& tableau) {
 }
 
 std::vector<Constant> polynomial_with_zeros(const std::vector<Constant>& zeros) {
-  return derive(zeros, []<class T>(const std::vector<T>& roots) {
+  return derive_with_free_parameters(zeros, []<class T>(const std::vector<T>& roots) {
     Polynomial<T> p{like(roots[0], 1)};
     for (const T& root : roots) p = product(p, Polynomial<T>{-root, like(root, 1)});
     return p;
@@ -136,7 +101,9 @@ std::vector<Constant> polynomial_with_zeros(const std::vector<Constant>& zeros) 
 
 Kernel energy_preserving_collocation(const std::vector<Constant>& node_polynomial) {
   const std::size_t s = node_polynomial.size() - 1;
-  return {{s, s, derive(node_polynomial, [](const auto& p) { return inverse_gram_matrix(p); })}};
+  return {{s, s, derive_with_free_parameters(node_polynomial, [](const auto& p) {
+             return inverse_gram_matrix(p);
+           })}};
 }
 
 Matrix<Constant> to_legendre_basis(const Matrix<Constant>& m) {
@@ -148,11 +115,12 @@ Matrix<Constant> to_power_basis(const Matrix<Constant>& w) {
 }
 
 Matrix<Constant> exact_inverse(const Matrix<Constant>& matrix) {
-  if (has_free_parameters(matrix)) return inverse_of_formulas(matrix);
   const std::size_t s = matrix.rows();
-  return {s, s, derive(matrix.entries(), [s]<class T>(const std::vector<T>& entries) {
-            return inverse(Matrix<T>(s, s, entries)).entries();
-          })};
+  return {
+      s, s,
+      derive_with_free_parameters(matrix.entries(), [s]<class T>(const std::vector<T>& entries) {
+        return inverse(Matrix<T>(s, s, entries)).entries();
+      })};
 }
 
 Matrix<Constant> gauss_collocation_matrix(std::size_t stages) {

@@ -53,7 +53,10 @@ class TypedOrbit final : public Orbit {
 
   [[nodiscard]] History* history() const override { return history_; }
 
-  StepResult advance(long steps) override {
+  StepResult advance(long steps) override { return advance_observing(steps, nullptr, {}); }
+
+  StepResult advance_observing(long steps, const std::shared_ptr<const Tape>& formulas,
+                               std::span<double> rows) override {
     Deadline::check();
     for (long n = 0; n < steps; ++n) {
       const StepResult result = stepper_->step(t_, std::span<const Real>(x_), h_, increment_);
@@ -68,8 +71,23 @@ class TypedOrbit final : public Orbit {
       // Adding h step by step would let the time drift.
       set_product(t_, h_, static_cast<Real>(++steps_ - steps_at_origin_));
       set_sum(t_, t_, origin_);
+      if (!formulas) continue;
+      observe(formulas, rows);
+      rows = rows.subspan(observed_.size());
     }
     return {};
+  }
+
+  void observe(const std::shared_ptr<const Tape>& formulas, std::span<double> values) override {
+    if (!observer_ || &observer_.tape() != formulas.get()) {
+      observer_ = Evaluator<Real>(formulas);
+      observed_.resize(formulas->outputs.size());
+    }
+    observer_.set(x_);
+    observer_.input(x_.size()) = t_;
+    observer_.evaluate(std::span(observed_));
+    for (std::size_t k = 0; k < observed_.size(); ++k)
+      values[k] = static_cast<double>(roughly(observed_[k]));
   }
 
   [[nodiscard]] long steps_taken() const override { return steps_; }
@@ -143,11 +161,11 @@ class TypedOrbit final : public Orbit {
   std::span<const Real> own_state_;
   History* history_ = nullptr;
   Problem problem_;
-  std::vector<Real> x_, increment_, carry_, first_, initial_;
+  std::vector<Real> x_, increment_, carry_, first_, initial_, observed_;
   Real t_{}, h_{}, origin_{}, first_time_{};
   long steps_ = 0;
   long steps_at_origin_ = 0;
-  Evaluator<Real> invariants_, gradients_;
+  Evaluator<Real> invariants_, gradients_, observer_;
 };
 
 }  // namespace driftless::detail

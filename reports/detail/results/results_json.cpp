@@ -7,6 +7,7 @@
 #include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/reports/detail/results/exhibit_json.hpp>
 #include <driftless/reports/detail/results/json.hpp>
 #include <driftless/reports/detail/results/migration.hpp>
 #include <driftless/reports/detail/results/results_json.hpp>
@@ -16,9 +17,9 @@ namespace driftless {
 namespace {
 
 using detail::Json;
+using detail::read_tables;
+using detail::write_tables;
 
-const std::vector<std::string> styles{"line",     "line-with-points", "points", "guide",
-                                      "left-out", "contour",          "region"};
 const std::vector<std::string> statuses{"pass", "fail", "inconclusive", "not-applicable",
                                         "erratum"};
 
@@ -47,14 +48,7 @@ Json check_json(const Check& check, std::size_t job) {
             {"obtained", check.obtained},
             {"status", to_string(check.status)},
             {"job", job}};
-  visit_details(check, [&]<class T>(const char* key, const T& value) {
-    if (value == T{}) return;
-    if constexpr (requires { value.has_value(); }) {
-      if (value && std::isfinite(*value)) json[key] = *value;
-    } else {
-      json[key] = value;
-    }
-  });
+  visit_details(check, detail::OptionalKeyWriter{json});
   if (!check.causes.empty()) json["suspects"] = Json::array();
   for (const Suspect& suspect : check.suspects)
     json["suspects"].push_back({{"coefficient", suspect.coefficient},
@@ -77,14 +71,7 @@ Check read_check(const Json& json) {
   json.at("obtained").get_to(check.obtained);
   check.status =
       static_cast<Status>(detail::choose("status", json.at("status").get<std::string>(), statuses));
-  visit_details(check, [&]<class T>(const char* key, T& value) {
-    if (!json.contains(key)) return;
-    if constexpr (requires { value.has_value(); }) {
-      value = json.at(key).get<typename T::value_type>();
-    } else {
-      json.at(key).get_to(value);
-    }
-  });
+  visit_details(check, detail::OptionalKeyReader{json});
   for (const Json& suspect : json.value("suspects", Json::array()))
     check.suspects.push_back({suspect.at("coefficient"), suspect.at("found"), suspect.at("needed"),
                               suspect.at("place"), suspect.at("repair")});
@@ -93,65 +80,9 @@ Check read_check(const Json& json) {
   return check;
 }
 
-Json plot_json(const Plot& plot) {
-  Json curves = Json::array();
-  for (Curve curve : plot.curves) {
-    std::erase_if(curve.points, [](const auto& p) { return !std::isfinite(p.first + p.second); });
-    curves.push_back({{"label", curve.label},
-                      {"style", styles[static_cast<std::size_t>(curve.style)]},
-                      {"points", curve.points}});
-  }
-  Json json{{"id", plot.id},           {"title", plot.title},     {"caption", plot.caption},
-            {"x_label", plot.x_label}, {"y_label", plot.y_label}, {"log_x", plot.log_x},
-            {"log_y", plot.log_y},     {"curves", curves}};
-  if (const std::optional<Window>& w = plot.window)
-    json["window"] = {{"left", w->left},
-                      {"right", w->right},
-                      {"bottom", w->bottom},
-                      {"top", w->top},
-                      {"isometric", w->is_isometric}};
-  return json;
-}
-
-Plot read_plot(const Json& json) {
-  Plot plot{json.at("id"),      json.at("title"), json.at("caption"), json.at("x_label"),
-            json.at("y_label"), json.at("log_x"), json.at("log_y"),   {}};
-  if (json.contains("window")) {
-    const Json& w = json.at("window");
-    plot.window = {w.at("left"), w.at("right"), w.at("bottom"), w.at("top"), w.at("isometric")};
-  }
-  for (const Json& curve : json.at("curves")) {
-    const std::size_t style = detail::choose("style", curve.at("style").get<std::string>(), styles);
-    plot.curves.push_back({curve.at("label"), static_cast<Curve::Style>(style), {}});
-    curve.at("points").get_to(plot.curves.back().points);
-  }
-  return plot;
-}
-
-void write_tables(const std::vector<Table>& tables, const char* key, Json& json) {
-  for (const Table& table : tables) {
-    Json entry{{"id", table.id}, {"title", table.title}};
-    entry["columns"] = table.columns;
-    entry["rows"] = table.rows;
-    json[key].push_back(entry);
-  }
-}
-
-std::vector<Table> read_tables(const char* key, const Json& json) {
-  std::vector<Table> tables;
-  for (const Json& entry : json.value(key, Json::array())) {
-    Table& table = tables.emplace_back(Table{entry.at("id"), entry.at("title"), {}, {}});
-    entry.at("columns").get_to(table.columns);
-    entry.at("rows").get_to(table.rows);
-    if (std::ranges::any_of(table.rows, &std::vector<std::string>::empty))
-      throw InputError("a table has an empty row");
-  }
-  return tables;
-}
-
 Json job_json(const FinishedJob& job) {
   Json json{{"index", job.index}, {"section", job.section}, {"label", job.label}};
-  for (const Plot& plot : job.findings.plots) json["plots"].push_back(plot_json(plot));
+  for (const Plot& plot : job.findings.plots) json["plots"].push_back(detail::plot_json(plot));
   write_tables(job.findings.tables, "tables", json);
   return json;
 }
@@ -162,7 +93,7 @@ FinishedJob read_job(const Json& json) {
                   json.at("label"),
                   {{}, {}, read_tables("tables", json)}};
   for (const Json& plot : json.value("plots", Json::array()))
-    job.findings.plots.push_back(read_plot(plot));
+    job.findings.plots.push_back(detail::read_plot(plot));
   return job;
 }
 

@@ -11,41 +11,6 @@
 namespace driftless::detail {
 namespace {
 
-const QuantityKind& quantity_kind(const Entry& name) {
-  static const QuantityTable table = [] {
-    QuantityTable all = measured_quantities();
-    all.merge(exact_quantities());
-    return all;
-  }();
-  std::vector<std::string> names;
-  names.reserve(table.size());
-  for (const auto& [key, kind] : table) names.push_back(key);
-  return table.at(names[name.choice(names)]);
-}
-
-/// Element by element. A ratio leaves out 0/0, and is one number if all are the same.
-Quantity combined(Quantity a, const Quantity& b, bool ratio) {
-  if (!a.word.empty() || !b.word.empty() || a.numbers.size() != b.numbers.size()) {
-    throw InputError("the two quantities cannot be compared");
-  }
-  Quantity result{
-      .exact = a.exact && b.exact,
-      .inconclusive = a.inconclusive || b.inconclusive || a.is_lower_bound || b.is_lower_bound};
-  for (std::size_t i = 0; i < a.numbers.size(); ++i) {
-    if (!ratio) {
-      result.numbers.emplace_back(a.numbers[i] - b.numbers[i]);
-    } else if (b.numbers[i] != 0) {
-      result.numbers.emplace_back(a.numbers[i] / b.numbers[i]);
-    } else if (a.numbers[i] != 0) {
-      return {.word = "not finite"};
-    }
-  }
-  if (result.numbers.empty()) return {.word = "not finite"};
-  if (std::ranges::count(result.numbers, result.numbers[0]) == std::ssize(result.numbers))
-    result.numbers.resize(1);
-  return result;
-}
-
 /// A quantity and what is expected of it: the claim as printed, or as corrected.
 struct CheckTask {
   Computation compute;
@@ -55,31 +20,14 @@ struct CheckTask {
 };
 
 CheckTask read_trial(Settings& settings, std::size_t index, std::size_t count) {
-  const Entry& name = settings.at("quantity");
-  const QuantityKind& kind = quantity_kind(name);
-  if (kind.of_method == nullptr) {
-    return {name.locate([&] { return kind.without_method(settings); }),
-            {settings, index, count},
-            "",
-            false};
-  }
-  const auto prepare = [&](const Entry& method) {
-    return method.locate([&] { return kind.of_method(settings, settings.scheme(method)); });
-  };
+  const QuantityKind& kind = quantity_kind(settings.at("quantity"));
+  if (kind.of_method == nullptr)
+    return {read_quantity(settings, nullptr), {settings, index, count}, "", false};
   const std::vector<Entry>& methods = settings.list("method");
   if (methods.size() != count && methods.size() != 1)
     settings.at("method").fail(fmt::format("expected 1 or {} methods", count));
   const Entry& method = methods[methods.size() == 1 ? 0 : index];
-  Computation compute = prepare(method);
-  for (const bool ratio : {true, false}) {
-    const Entry* other = settings.find(ratio ? "over" : "minus");
-    if (other == nullptr) continue;
-    compute = [compute, second = prepare(*other), ratio](const Progress& progress) {
-      Quantity first = compute(progress);
-      return combined(std::move(first), second(progress), ratio);
-    };
-  }
-  return {compute, {settings, index, count}, method.text(), kind.timed};
+  return {read_quantity(settings, &method), {settings, index, count}, method.text(), kind.timed};
 }
 
 void add_sentence(Check& check, const std::string& note) {

@@ -114,6 +114,7 @@ Method StudyContext::method(const Entry& name) {
 const Entry* Settings::find(const std::string& key) {
   asked_.push_back(key);
   const Entry* found = overrides_ == nullptr ? nullptr : overrides_->find(key);
+  if (const auto chosen = chosen_.find(key); chosen != chosen_.end()) found = chosen->second;
   if (found == nullptr) found = table_.find(key);
   if (found == nullptr) return nullptr;
   const auto [known, is_new] = context_.digests.try_emplace(found);
@@ -159,7 +160,7 @@ Scheme Settings::scheme(const Entry& name) {
   return scheme;
 }
 
-Problem Settings::problem() { return problem(at("problem")); }
+Problem Settings::problem() { return description.run.problem.emplace(problem(at("problem"))); }
 
 Problem Settings::problem(const Entry& name) {
   Problem problem = context_.problem(name);

@@ -3,14 +3,32 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include <driftless/convergence/integrate.hpp>
 #include <driftless/files/detail/specification.hpp>
 #include <driftless/methods/scheme.hpp>
+#include <driftless/studies/detail/plan/captions.hpp>
 
 namespace driftless::detail {
+
+/// A fault that concerns one entry alone. It becomes a failed row, and the other entries run.
+class FaultOfEntry : public LocatedError {
+ public:
+  using LocatedError::LocatedError;
+};
+
+/// Runs `action`, and makes a FaultOfEntry at `place` of any InputError.
+template <class Action>
+decltype(auto) faulting_only(const Entry& place, Action action) {
+  try {
+    return place.locate(action);
+  } catch (const InputError& error) {
+    throw FaultOfEntry(error.what());
+  }
+}
 
 /// What the names in one study file refer to.
 struct StudyContext {
@@ -20,6 +38,9 @@ struct StudyContext {
   std::map<std::string, Problem> problems = {};
   std::vector<std::string> warnings = {};
   std::shared_ptr<Documents> documents = std::make_shared<Documents>();
+
+  /// The chosen stems of files, each with its folder.
+  std::set<std::string> stems = {};
 
   /// These are worked out once, since each entry of a long list asks for them.
   std::map<std::string, Surroundings> known_surroundings = {};
@@ -42,9 +63,14 @@ class Settings {
   Settings(StudyContext& context, const Entry& table, const Entry* overrides = nullptr)
       : context_(context), table_(table), overrides_(overrides) {}
 
+  /// From now on `value`, which must outlive this, stands for its key.
+  void choose(const Entry& value) { chosen_[value.key] = &value; }
+
   const Entry* find(const std::string& key);
   const Entry& at(const std::string& key);
   const std::vector<Entry>& list(const std::string& key) { return context_.expanded(at(key)); }
+  StudyContext& context() { return context_; }
+  [[nodiscard]] const Entry& entry() const { return table_; }
   std::string text(const std::string& key, const std::string& otherwise = "");
   bool flag(const std::string& key);
   long integer(const std::string& key, long otherwise, long lowest, long highest);
@@ -65,8 +91,21 @@ class Settings {
   void finish() const;
 
   std::string inputs;
+  /// What the last quantity that was read says of itself, for the caption of a sweep.
+  struct Description {
+    /// For an axis or a column, such as "error".
+    std::string heading = {};
+    /// Whole sentences.
+    std::string definition = {};
+    RunFacts run = {};
+    /// It is an error, which calls for a logarithmic axis.
+    bool is_error = false;
+  } description;
+  /// Whether errors are to be told from rounding errors, which may take a second run.
+  bool marks_rounding = false;
 
  private:
+  std::map<std::string, const Entry*> chosen_;
   StudyContext& context_;
   const Entry& table_;
   const Entry* overrides_;

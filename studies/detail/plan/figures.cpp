@@ -2,11 +2,13 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <driftless/convergence/error_growth.hpp>
 #include <driftless/convergence/work_precision.hpp>
 #include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/methods/detail/core/step_matrix.hpp>
+#include <driftless/studies/detail/plan/captions.hpp>
 #include <driftless/studies/detail/plan/figures.hpp>
 #include <driftless/studies/detail/plan/plots.hpp>
 #include <driftless/studies/detail/plan/solver_curves.hpp>
@@ -22,38 +24,11 @@ struct CurveJob {
   const Progress& progress;
   Plot plot;
   Curve curve;
+  /// They follow the curve.
+  std::vector<Curve> others = {};
 
   [[nodiscard]] TimeGrid grid() const {
     return TimeGrid::until(figure.problem.t_start(), figure.t_end, figure.steps.front());
-  }
-
-  void set_axes(std::string x, bool log_x, std::string y, bool log_y) {
-    plot.x_label = std::move(x);
-    plot.y_label = std::move(y);
-    plot.log_x = log_x;
-    plot.log_y = log_y;
-  }
-
-  /// The axes and the style depend on the kind of figure alone.
-  void label_axes() {
-    const Problem& problem = figure.problem;
-    if (figure.kind <= Kind::time) {
-      set_axes(std::array{"step size h", "evaluations",
-                          scheme.facts().step.needs_wall_time ? "seconds" : "processor seconds"}
-                   .at(static_cast<std::size_t>(figure.kind)),
-               true, fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
-      curve.style = Curve::Style::line_with_points;
-    } else if (figure.kind == Kind::error) {
-      set_axes("time t", figure.log_time, "error", true);
-    } else if (figure.kind == Kind::drift) {
-      set_axes("time t", false, "error of " + problem.invariants().at(figure.invariant), true);
-    } else if (figure.kind == Kind::phase) {
-      set_axes(problem.variables()[figure.axes.first], false,
-               problem.variables()[figure.axes.second], false);
-      curve.style = Curve::Style::points;
-    } else {
-      set_axes("step size h", true, "ratio of eigenvalues", true);
-    }
   }
 
   void note_failure(bool failed, long steps) {
@@ -69,16 +44,11 @@ struct CurveJob {
                             point.seconds};
       curve.points.emplace_back(work.at(kind), point.error);
     }
-    // A guide goes beside the curves that have its slope.
-    for (std::size_t i = 1; figure.kind == Kind::convergence && i < curve.points.size(); ++i) {
-      const auto [h, error] = curve.points[i];
-      const double slope =
-          std::log(curve.points[i - 1].second / error) / std::log(curve.points[i - 1].first / h);
-      for (const int guide : figure.slopes) {
-        if (std::abs(slope - guide) < 0.15)
-          plot.curves = {slope_guide(guide, {h, error / 3}, curve.points.front().first)};
-      }
-    }
+    if (curve.points.size() < figure.steps.size())
+      plot.remarks.push_back(fmt::format("{} of the {} runs of {} failed.",
+                                         figure.steps.size() - curve.points.size(),
+                                         figure.steps.size(), curve.label));
+    if (figure.kind == Kind::convergence) others = guides_beside(curve, figure.slopes);
   }
 
   void error() {
@@ -90,29 +60,39 @@ struct CurveJob {
   }
 
   void drift() {
-    const Drift drift = measure_drift(scheme, figure.problem, grid(), figure.precision, progress);
-    const InvariantDrift& invariant = drift.invariants.at(figure.invariant);
-
-    curve = drift_curve(drift, invariant, curve.label);
+    const Drift drift = measure_drift(scheme, figure.with_modified.value_or(figure.problem), grid(),
+                                      figure.precision, progress);
+    const auto add_other = [&](const InvariantDrift& invariant, const std::string& name) {
+      others.push_back(curve);
+      others.back().label = curve.panel.empty() ? curve.label + ": " + name : name;
+      others.back().points = drift_curve(drift, invariant, "").points;
+    };
+    if (figure.with_modified)
+      add_other(drift.invariants.at(figure.problem.invariants().size()), "modified energy");
+    if (!figure.modified_note.empty())
+      plot.remarks.push_back(fmt::format("For {}, {}.", curve.label, figure.modified_note));
     if (figure.invariant == 0 && scheme.facts().memory.has_conserved(figure.problem))
-      plot.curves.push_back(
-          drift_curve(drift, drift.invariants.back(), curve.label + ": conserved"));
+      add_other(drift.invariants.back(), "conserved");
+    if (!others.empty() && curve.label == curve.panel)
+      curve.label = figure.problem.invariants().at(figure.invariant);
+    curve.points = drift_curve(drift, drift.invariants.at(figure.invariant), "").points;
     if (!drift.parasite.empty()) curve.label += " (a parasitic solution grows)";
     note_failure(!drift.failure.empty(), drift.steps);
   }
 
   void phase() {
-    const auto orbit = scheme.orbit(figure.problem, figure.precision);
-    const TimeGrid steps = grid();
-    const long stride = steps.steps / 1000 + 1;
-    const auto observe = [&] {
-      if (orbit->steps_taken() % stride != 0) return;
-      const std::vector<BigFloat> state = orbit->state();
-      curve.points.emplace_back(state[figure.axes.first].to_double(),
-                                state[figure.axes.second].to_double());
-    };
-    const StepResult result = integrate(*orbit, figure.problem, steps, observe, progress);
-    note_failure(!result, orbit->steps_taken());
+    // A report of many methods holds all their portraits.
+    constexpr std::size_t most_points = 1500;
+    Observables axes(figure.problem);
+    axes.add_variable(figure.axes.first);
+    axes.add_variable(figure.axes.second);
+    Thinning thinning(Thinning::Keep::sample, most_points);
+    const auto add = [&](std::span<const double> rows) { thinning.add_rows(rows, 2, 1); };
+    const RunOutcome outcome =
+        observe_steps({scheme, figure.problem, grid(), figure.precision}, axes, add, progress);
+    curve.points = thinning.points();
+    if (thinning.has_dropped_points()) plot.remarks.emplace_back(sample_remark);
+    note_failure(!outcome.failure.empty(), outcome.steps);
   }
 
   void condition() {
@@ -133,35 +113,110 @@ const std::vector<std::string>& Figure::kind_names() {
   return names;
 }
 
+void set_axes(Plot& plot, const Figure& figure, const std::vector<Scheme>& schemes) {
+  const Problem& problem = figure.problem;
+  const auto set = [&](std::string x, bool log_x, std::string y, bool log_y) {
+    plot.x_label = std::move(x);
+    plot.y_label = std::move(y);
+    plot.log_x = log_x;
+    plot.log_y = log_y;
+  };
+  if (figure.kind <= Kind::time) {
+    const bool needs_wall_time = std::ranges::any_of(
+        schemes, [](const Scheme& each) { return each.facts().step.needs_wall_time; });
+    const std::array works{"step size h", "evaluations",
+                           needs_wall_time ? "seconds" : "processor seconds"};
+    set(works.at(static_cast<std::size_t>(figure.kind)), true,
+        fmt::format("error at t = {:g}", figure.t_end.to_double()), true);
+  } else if (figure.kind == Kind::error) {
+    set("time t", figure.log_time, "error", true);
+  } else if (figure.kind == Kind::drift) {
+    set("time t", false,
+        figure.modified ? "error of the energy"
+                        : "error of " + problem.invariants().at(figure.invariant),
+        true);
+  } else if (figure.kind == Kind::phase) {
+    set(problem.variables()[figure.axes.first], false, problem.variables()[figure.axes.second],
+        false);
+  } else {
+    set("step size h", true, "ratio of eigenvalues", true);
+  }
+}
+
+std::string caption_for(const std::vector<Figure>& figures, const std::vector<Scheme>& schemes) {
+  const Figure& first = figures.front();
+  std::vector<RunFacts> runs;
+  for (const Figure& figure : figures) {
+    if (figure.kind == Kind::condition) {
+      runs.push_back({figure.problem});
+      continue;
+    }
+    runs.push_back({figure.problem, std::nullopt, figure.t_end, figure.precision});
+    for (const Constant& h : figure.steps) runs.push_back({.h = h});
+  }
+  const std::string where = words_for(runs);
+  const std::string solvers =
+      std::ranges::any_of(schemes, is_adaptive) && first.kind != Kind::convergence
+          ? " An adaptive solver chooses its own step sizes, with rtol = atol."
+          : "";
+  const std::vector<std::string>& variables = first.problem.variables();
+  switch (first.kind) {
+    case Kind::drift:
+      return fmt::format(
+          "The absolute difference of {}{} from its initial value{}. Each point is the largest "
+          "since the one before.{}",
+          first.problem.invariants().at(first.invariant),
+          first.modified
+              ? fmt::format(", and of the modified energy through h^{},", *first.modified)
+              : "",
+          where, solvers);
+    case Kind::phase:
+      return fmt::format("{} against {}{}.{}", variables[first.axes.second],
+                         variables[first.axes.first], where, solvers);
+    case Kind::condition:
+      return "The condition of the matrix of the first step" + where +
+             ", up to the critical step size.";
+    default:
+      constexpr std::array shown{"at the end against the step size",
+                                 "at the end against the evaluations",
+                                 "at the end against the computing time", "against time"};
+      return fmt::format("The global error {}{}. {}{}",
+                         shown.at(static_cast<std::size_t>(first.kind)), where,
+                         error_definition(runs), solvers);
+  }
+}
+
 void plan_curve(StudyPlan& plan, const Figure& figure, const Scheme& scheme,
                 const std::string& label) {
   std::string inputs = inputs_of(scheme) + inputs_of(figure.problem) + inputs_of(figure.t_end);
   for (const Constant& h : figure.steps) inputs += inputs_of(h);
   if (scheme.facts().solver) require_fit(figure, scheme);
   for (const int slope : figure.slopes) inputs += fmt::format("{} ", slope);
-  inputs += fmt::format("{} {} {} {} {} {} {} {}", static_cast<int>(figure.kind),
-                        figure.precision.bits, figure.id, figure.caption, figure.invariant,
-                        figure.axes.first, figure.axes.second, figure.log_time);
+  inputs += fmt::format("{} {} {} {} {} {} {} {} {}", static_cast<int>(figure.kind),
+                        figure.precision.bits, figure.panel, figure.modified.value_or(-1),
+                        figure.invariant, figure.axes.first, figure.axes.second,
+                        fmt::join(figure.tolerances, " "), inputs_of(figure.frame));
   const auto run = [=](const Progress& progress) {
-    CurveJob job{figure,
-                 scheme,
-                 progress,
-                 {figure.id, figure.title, figure.caption, "", "", false, false, {}},
-                 {label, Curve::Style::line, {}}};
+    const auto style =
+        figure.kind <= Kind::time
+            ? Curve::Style::line_with_points
+            : (figure.kind == Kind::phase ? Curve::Style::points : Curve::Style::line);
+    CurveJob job{
+        figure, scheme, progress, figure.frame, {label, style, {}, scheme.name(), figure.panel}};
     constexpr std::array routines{&CurveJob::work_precision, &CurveJob::work_precision,
                                   &CurveJob::work_precision, &CurveJob::error,
                                   &CurveJob::drift,          &CurveJob::phase,
                                   &CurveJob::condition};
-    job.label_axes();
     if (const auto& solver = scheme.facts().solver) {
       draw_solver(figure, *solver, progress, job.curve);
     } else {
       (job.*routines.at(static_cast<std::size_t>(figure.kind)))();
     }
     job.plot.curves.push_back(std::move(job.curve));
+    std::ranges::move(job.others, std::back_inserter(job.plot.curves));
     return Findings{{}, {std::move(job.plot)}, {}};
   };
-  plan.add({label, figure.title, inputs, run, figure.kind == Kind::time});
+  plan.add({label, figure.task, inputs, run, figure.kind == Kind::time});
 }
 
 }  // namespace driftless::detail

@@ -69,6 +69,10 @@ std::string inputs_of(const Problem& problem) {
 
 std::string inputs_of(const Constant& value) { return value.approximate(1024).text() + "\n"; }
 
+std::string inputs_of(const Plot& frame) {
+  return to_json(results_of_one_job("", {}, {{}, {frame}, {}}));
+}
+
 Check out_of_time(Check check) {
   check.status = Status::inconclusive;
   check.obtained = "out of time";

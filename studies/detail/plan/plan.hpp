@@ -54,6 +54,7 @@ struct StudyPlan {
 std::string inputs_of(const Scheme& scheme);
 std::string inputs_of(const Problem& problem);
 std::string inputs_of(const Constant& value);
+std::string inputs_of(const Plot& frame);
 
 /// Makes the check stand for what a job has not reached within the time limit of this thread.
 Check out_of_time(Check check);

@@ -17,6 +17,23 @@ Curve slope_guide(int slope, std::pair<double, double> anchor, double x_end) {
   return {fmt::format("slope {}", slope), Curve::Style::guide, {anchor, {x_end, y_end}}};
 }
 
+std::vector<Curve> guides_beside(const Curve& curve, const std::vector<int>& slopes) {
+  // A guide of another slope would mislead.
+  constexpr double largest_difference = 0.15;
+  std::vector<Curve> guides;
+  for (std::size_t i = 1; i < curve.points.size(); ++i) {
+    const auto [h, error] = curve.points[i];
+    const double slope =
+        std::log(curve.points[i - 1].second / error) / std::log(curve.points[i - 1].first / h);
+    for (const int guide : slopes) {
+      if (!(std::abs(slope - guide) < largest_difference)) continue;
+      guides = {slope_guide(guide, {h, error / 3}, curve.points.front().first)};
+      guides.front().panel = curve.panel;
+    }
+  }
+  return guides;
+}
+
 std::pair<double, double> point_in(const Window& window, std::pair<double, double> place,
                                    std::size_t size) {
   const auto cells = static_cast<double>(size - 1);

@@ -13,6 +13,13 @@ namespace driftless::detail {
 /// A dashed line through `anchor` with this slope on logarithmic axes, as far as `x_end`.
 Curve slope_guide(int slope, std::pair<double, double> anchor, double x_end);
 
+/// A guide beside the curve, if it has one of these slopes somewhere.
+std::vector<Curve> guides_beside(const Curve& curve, const std::vector<int>& slopes);
+
+/// What a caption says of points that were thinned.
+inline constexpr const char* sample_remark =
+    "Only a sample of the points is drawn, with the extreme ones.";
+
 /// The point at (column, row) of a grid with `size` points each way that spans the window.
 std::pair<double, double> point_in(const Window& window, std::pair<double, double> place,
                                    std::size_t size);

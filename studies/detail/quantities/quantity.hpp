@@ -26,6 +26,7 @@ struct Quantity {
   bool is_lower_bound = false;
   /// Set if it is the level of a property.
   std::optional<Verdict> verdict = std::nullopt;
+  bool is_at_rounding_level = false;
 
   static Quantity whole(long number) { return {.numbers = {number}, .exact = true}; }
   static Quantity yes_or_no(bool holds) { return {.word = holds ? "yes" : "no"}; }
@@ -48,7 +49,18 @@ struct QuantityKind {
 
 using QuantityTable = std::map<std::string, QuantityKind>;
 
+/// The verdicts of the judge.
 QuantityTable measured_quantities();
+/// What comes of one integration, or of one step.
+QuantityTable run_quantities();
 QuantityTable exact_quantities();
+
+const QuantityKind& quantity_kind(const Entry& name);
+
+/// The key `quantity`, with `over` or `minus`. `method` is null if the kind takes none.
+Computation read_quantity(Settings& settings, const Entry* method);
+
+/// The keys `of` and `norm`. Sets the description of the settings.
+ErrorMeasure read_error_measure(Settings& settings, const Problem& problem);
 
 }  // namespace driftless::detail

@@ -2,7 +2,7 @@
 #include <array>
 
 #include <driftless/files/detail/text.hpp>
-#include <driftless/reports/detail/svg.hpp>
+#include <driftless/reports/detail/plots/svg.hpp>
 
 namespace driftless::detail {
 namespace {

@@ -9,16 +9,11 @@
 
 #include <driftless/files/detail/encoding.hpp>
 #include <driftless/files/detail/text.hpp>
-#include <driftless/reports/detail/gnuplot.hpp>
+#include <driftless/reports/detail/escape.hpp>
+#include <driftless/reports/detail/plots/gnuplot.hpp>
 
 namespace driftless::detail {
 namespace {
-
-std::string shell_word(const std::string& text) {
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
-  return word + "'";
-}
 
 /// One process that draws one format. It runs while it lives.
 class Drawing {

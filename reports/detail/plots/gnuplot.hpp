@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <driftless/reports/results.hpp>
+#include <driftless/reports/detail/plots/pens.hpp>
 
 namespace driftless::detail {
 
@@ -15,7 +15,7 @@ Plot drawable(Plot plot);
 std::string plot_data(const Plot& plot);
 
 /// The contents of ID.gp, which draws ID.svg and ID.pdf from ID.dat.
-std::string plot_script(const Plot& plot);
+std::string plot_script(const Plot& plot, const Pens& pens = {});
 
 /// What went wrong with each format, or nothing.
 struct DrawingFaults {

@@ -8,7 +8,7 @@
 
 #include <driftless/files/detail/text.hpp>
 #include <driftless/reports/detail/escape.hpp>
-#include <driftless/reports/detail/formats.hpp>
+#include <driftless/reports/detail/latex/latex.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -19,31 +19,8 @@ constexpr std::size_t normal_characters = 64;
 constexpr std::size_t small_characters = 76;
 /// The space between two columns, in characters.
 constexpr std::size_t column_gap = 2;
-/// A longer table is cut into parts, between which a page can end.
-constexpr std::size_t lines_per_part = 36;
-/// A wider one is cut too, and each part repeats the first column.
+/// A wider table is cut into parts, and each part repeats the first column.
 constexpr std::size_t columns_per_part = 7;
-
-/// A paragraph cannot break within a word, so long ones get places at which it may.
-std::string breakable_text(const std::string& text, std::size_t width) {
-  std::string result;
-  std::string piece;
-  for (std::size_t k = 0; k < text.size(); ++k) {
-    piece += text[k];
-    const bool ends_character =
-        k + 1 < text.size() &&
-        std::string_view(" :,=/-").find(text[k + 1]) == std::string_view::npos &&
-        (static_cast<unsigned char>(text[k + 1]) & 0xC0U) != 0x80U;
-    const bool is_long = ends_character && piece.size() + 1 >= width;
-    const std::size_t word = std::min(text.find(' ', k), text.size()) - (text.rfind(' ', k) + 1);
-    const bool may_break =
-        text[k] != ' ' && word + 1 > width &&
-        (is_long || std::string_view(":,=/-").find(text[k]) != std::string_view::npos);
-    if (text[k] != ' ' && !may_break) continue;
-    result += latex_text(std::exchange(piece, "")) + (may_break ? "\\allowbreak{}" : "");
-  }
-  return result + latex_text(piece);
-}
 
 /// Takes from the widest columns until all fit.
 std::vector<std::size_t> fitted(std::vector<std::size_t> widths) {
@@ -98,7 +75,30 @@ std::string tabulars(const Table& table) {
 
 }  // namespace
 
+std::string breakable_text(const std::string& text, std::size_t width) {
+  std::string result;
+  std::string piece;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    piece += text[k];
+    const bool ends_character =
+        k + 1 < text.size() &&
+        std::string_view(" :,=/-").find(text[k + 1]) == std::string_view::npos &&
+        (static_cast<unsigned char>(text[k + 1]) & 0xC0U) != 0x80U;
+    const bool is_long = ends_character && piece.size() + 1 >= width;
+    const std::size_t word = std::min(text.find(' ', k), text.size()) - (text.rfind(' ', k) + 1);
+    const bool may_break =
+        text[k] != ' ' && word + 1 > width &&
+        (is_long || std::string_view(":,=/-").find(text[k]) != std::string_view::npos);
+    if (text[k] != ' ' && !may_break) continue;
+    result += latex_text(std::exchange(piece, "")) + (may_break ? "\\allowbreak{}" : "");
+  }
+  return result + latex_text(piece);
+}
+
 std::string latex_table(const Table& table) {
+  const std::string head = "% Needs \\usepackage{booktabs}.\n";
+  if (table.printed)
+    return head + joined(latex_tabulars(table, *table.printed), "\\par\\medskip\n");
   std::vector<std::string> parts;
   for (std::size_t first = 1;
        !table.columns.empty() && (first == 1 || first < table.columns.size());
@@ -113,7 +113,7 @@ std::string latex_table(const Table& table) {
     for (const auto& row : table.rows) part.rows.push_back(chosen(row));
     parts.push_back(tabulars(part));
   }
-  return "% Needs \\usepackage{booktabs}.\n" + joined(parts, "\\par\\medskip\n");
+  return head + joined(parts, "\\par\\medskip\n");
 }
 
 }  // namespace driftless::detail
