@@ -94,6 +94,10 @@ foreach(index RANGE ${last_scalar})
        "#define DRIFTLESS_SCALAR_INDEX ${index}\n#include <driftless/methods/detail/core/built_in_scalar.hpp>\n")
   list(PREPEND sources "${PROJECT_BINARY_DIR}/generated/scalar_${index}.cpp")
 endforeach()
+# The first is double. At -O2, GCC leaves the row operations of its linear algebra scalar. No sum is
+# reordered, so the results stay the same.
+set_source_files_properties("${PROJECT_BINARY_DIR}/generated/scalar_0.cpp" PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
 
 file(GLOB_RECURSE data_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      problems/catalogue/*.toml methods/catalogue/*.toml studies/papers/*.toml)

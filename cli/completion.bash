@@ -16,7 +16,7 @@ _driftless() {
       list:*) topic='' choices="methods problems papers" ;;
       study:* | merge:* | train:3:*) return ;;
       reproduce:*) topic=papers ;;
-      reference:* | run:3:* | order:3:* | drift:3:* | *:--problem) topic=problems ;;
+      reference:* | run:3:* | order:3:* | drift:3:* | modified:3:* | *:--problem) topic=problems ;;
     esac
     if [[ -n $topic ]]; then choices=$("$1" list "$topic" | sed -n 's/^  \([^ ]*\).*/\1/p'); fi
   fi

@@ -10,9 +10,9 @@ build_packages=(
 test_packages=(libgtest-dev libgmock-dev libxml2-utils)
 benchmark_packages=(libbenchmark-dev libsundials-dev)
 # Only CI installs the rest. Without them, the examples that verify other libraries are left out, and
-# so are the tests under mpirun and in a browser.
+# so are the tests under mpirun, in a browser and with LaTeX.
 example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
-gate_packages=(openmpi-bin chromium chromium-driver python3-selenium)
+gate_packages=(openmpi-bin chromium chromium-driver python3-selenium texlive-latex-recommended poppler-utils)
 python_packages=(python3-flake8 python3-mypy python3-pip python3-setuptools python3-wheel)
 
 name_requirements() {

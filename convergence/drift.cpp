@@ -96,6 +96,8 @@ struct RiseRecord {
   long double noise = 0;
 
   void add(long double change, const Orbit& orbit) {
+    // Once H has overflowed, no later change of it is known.
+    if (!std::isfinite(rise.change)) return;
     const long double step = change - std::exchange(rise.change, change);
     // The changes are long doubles, whatever the precision of the run.
     const long double lost = 2 * std::numeric_limits<long double>::epsilon() * std::abs(change);

@@ -36,9 +36,11 @@ void read_compare(StudyPlan& plan, Settings& settings) {
 void plan_failure(StudyPlan& plan, const Entry& entry, const std::string& cause) {
   const std::string task = entry.text_or(
       "title", entry.text_or("name", entry.text_or("kind", entry.text_or("quantity", ""))));
-  plan.warn(cause + "; this entry is left out");
-  plan.add({plan.unique(entry.key + " " + task), "input", cause,
-            [cause](const Progress&) -> Findings { throw InputError(cause); }});
+  plan.warn("an entry is left out: " + cause);
+  plan.add(
+      {plan.unique(entry.key + " " + task), "input", cause, [cause](const Progress&) -> Findings {
+         throw InputError(cause.substr(0, cause.find('\n')));
+       }});
 }
 
 /// The entries stand in the order of the file, whatever their kind.

@@ -20,7 +20,12 @@ add_executable(driftless_tests main.cpp)
 target_link_libraries(driftless_tests PRIVATE -Wl,--whole-archive $<TARGET_FILE:driftless>
   $<TARGET_FILE:driftless_test_cases> -Wl,--no-whole-archive driftless_test_cases GTest::gmock)
 add_dependencies(driftless_tests driftless_program)
-gtest_discover_tests(driftless_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_TYPES NO_PRETTY_VALUES)
+# These go through whole catalogues of cases. `./run test` leaves them to CI, or to `./run test -L long`.
+string(JOIN ":" long_tests Golden.MeasuredConjugacy* Families/Respelled.*/0 Families/Respelled.*/2
+  ObservedSeries.*WholeCatalogue Mutation.* ComputedTables.CollocationInDouble*)
+set(discovery DISCOVERY_MODE PRE_TEST NO_PRETTY_TYPES NO_PRETTY_VALUES)
+gtest_discover_tests(driftless_tests ${discovery} TEST_FILTER "-${long_tests}")
+gtest_discover_tests(driftless_tests ${discovery} TEST_FILTER "${long_tests}" PROPERTIES LABELS long)
 
 add_executable(driftless_allocation_test allocation.cpp)
 target_link_libraries(driftless_allocation_test PRIVATE driftless::driftless GTest::gtest_main)

@@ -38,6 +38,11 @@ struct Surroundings {
   /// A table of definitions by name, such as a study file's [methods]. They come first.
   std::shared_ptr<const Entry> own = nullptr;
   std::shared_ptr<Documents> documents = std::make_shared<Documents>();
+  /// A study file's [problems], which its methods may name.
+  std::shared_ptr<const Entry> own_problems = nullptr;
+
+  /// Those of a problem that a method names.
+  [[nodiscard]] Surroundings of_problems() const { return {folder, own_problems, documents}; }
 };
 
 /// A catalogue name or a file, with options: "name:key=value,key=value,of=the rest".

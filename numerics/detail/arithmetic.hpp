@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <span>
 
 #include <driftless/numerics/convert.hpp>
@@ -11,6 +13,20 @@
 /// Arithmetic that writes into its first argument. For MPFR this saves the temporary and the copy
 /// of every operator, a third of the time at 50 digits.
 namespace driftless::detail {
+
+/// IEEE quadruple precision in software, where even a comparison is a call. Its bits are read
+/// directly instead.
+template <class Real>
+concept SoftwareQuad =
+    !std::is_floating_point_v<Real> && std::numeric_limits<Real>::is_iec559 &&
+    std::numeric_limits<Real>::digits == 113 && std::endian::native == std::endian::little &&
+    requires(const Real& x) { x.backend().value(); };
+
+/// The low word, and the high one with the sign and 15 bits of exponent.
+template <SoftwareQuad Real>
+std::array<std::uint64_t, 2> words_of(const Real& x) {
+  return std::bit_cast<std::array<std::uint64_t, 2>>(x.backend().value());
+}
 
 template <MpfrBacked Real>
 mpfr_ptr raw(Real& x) {
@@ -90,6 +106,9 @@ template <class Real>
 bool is_zero(const Real& a) {
   if constexpr (MpfrBacked<Real>) {
     return mpfr_zero_p(raw(a)) != 0;
+  } else if constexpr (SoftwareQuad<Real>) {
+    const auto [low, high] = words_of(a);
+    return (low | high << 1U) == 0;
   } else {
     return a == Real{};
   }
@@ -156,6 +175,12 @@ Magnitude<Real> roughly(const Real& a) {
     const auto head = static_cast<long>(limbs[(mpfr_get_prec(x) - 1) / GMP_NUMB_BITS] >> 1U);
     return static_cast<long double>(mpfr_signbit(x) ? -head : head) *
            power_of_two(mpfr_get_exp(x) + 1 - GMP_NUMB_BITS);
+  } else if constexpr (SoftwareQuad<Real>) {
+    const auto [low, high] = words_of(a);
+    const auto exponent = static_cast<long>(high << 1U >> 49U) - 16383;
+    if (std::abs(exponent) > 16000) return is_zero(a) ? 0 : static_cast<long double>(a);
+    const auto head = static_cast<long>(std::uint64_t{1} << 62U | high << 16U >> 2U | low >> 50U);
+    return static_cast<long double>(high >> 63U != 0 ? -head : head) * power_of_two(exponent - 62);
   } else {
     return static_cast<Magnitude<Real>>(a);
   }

@@ -93,7 +93,7 @@ std::string latex_character(char32_t code, const std::string& bytes) {
                                                        {0x2019, "'"},
                                                        {0x201C, "``"},
                                                        {0x201D, "''"},
-                                                       {0x2020, "\\dag{}"},
+                                                       {0x2020, "$\\dagger$"},
                                                        {0x2026, "\\ldots{}"},
                                                        {0xB0, "$^\\circ$"},
                                                        {0xB1, "$\\pm$"},

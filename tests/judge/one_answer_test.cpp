@@ -40,6 +40,7 @@ constexpr std::array of_each_family{
     Known{"cohen-hairer:s=1", 2, true, false, true},
     Known{"triple-jump:of=midpoint", 4, true, true, false},
     Known{"adjoint:of=heun", 2, false, false, false},
+    Known{"processed:towards=exact,of=heun", 2, false, false, false},
     Known{"dg2:gradient=itoh-abe", 1, false, false, true},
     Known{"norton-quispel", 4, false, false, true},
     Known{"linearly-implicit-dg", 4, false, false, true},

@@ -74,8 +74,9 @@ INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
                                          "docs/solvers.md", "docs/memory.md", "docs/pdes.md",
                                          "docs/long-steps.md", "docs/ci.md", "docs/file-formats.md",
-                                         "docs/studies.md", "docs/commands.md", "docs/rounding.md",
-                                         "docs/tuning.md", "docs/cpp-api.md",
+                                         "docs/studies.md", "docs/experiments.md",
+                                         "docs/backward-error.md", "docs/commands.md",
+                                         "docs/rounding.md", "docs/tuning.md", "docs/cpp-api.md",
                                          "docs/architecture.md"));
 
 TEST(Completion, OffersCommandsNamesAndFlags) {

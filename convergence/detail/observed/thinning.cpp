@@ -19,7 +19,9 @@ Thinning::Thinning(Keep keep, std::size_t most)
     : keep_(keep),
       most_windows_(std::max<std::size_t>(most / (keep == Keep::envelope ? 4 : 2), 1) * 2) {}
 
-void Thinning::open_window(const Numbered& point) {
+void Thinning::open_window(long number, double x, double y) {
+  const Numbered point{number, x, y};
+  if (number == 0) extremes_.fill(first_ = point);
   if (windows_.size() == most_windows_) {
     for (std::size_t k = 0; k < most_windows_ / 2; ++k) {
       const Window a = windows_[2 * k];
@@ -45,8 +47,7 @@ void Thinning::add(double x, double y) {
   }
   const Numbered point{count_++, x, y};
   last_ = point;
-  if (point.number == 0) extremes_.fill(first_ = point);
-  if (point.number == next_window_) open_window(point);
+  if (point.number == next_window_) open_window(point.number, x, y);
   Window& window = windows_.back();
   if (keep_ == Keep::envelope) {
     if (y < window.low.y) window.low = point;

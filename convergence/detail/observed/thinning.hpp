@@ -43,7 +43,7 @@ class Thinning {
     Numbered low, high;
   };
 
-  void open_window(const Numbered& point);
+  void open_window(long number, double x, double y);
 
   Keep keep_;
   std::size_t most_windows_;

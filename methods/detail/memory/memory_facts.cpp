@@ -16,10 +16,8 @@ void read_memory_keys(MethodReader& reader, MemoryFacts& facts) {
   const Entry* problems = facts.has_conserved_on ? reader.key("conserved_on") : nullptr;
   if (problems == nullptr) return;
   for (const Entry& name : problems->list()) {
-    const Problem& problem = facts.conserved_on.emplace_back(name.locate([&] {
-      return load_problem(name.text(),
-                          {reader.surroundings().folder, nullptr, reader.surroundings().documents});
-    }));
+    const Problem& problem = facts.conserved_on.emplace_back(name.locate(
+        [&] { return load_problem(name.text(), reader.surroundings().of_problems()); }));
     if (!facts.has_conserved(problem))
       name.fail("the formula `conserved` has no value on this problem");
     reader.method.source += problem.data().source;

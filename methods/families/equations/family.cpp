@@ -161,10 +161,8 @@ void read_equations(MethodReader& reader) {
     }
   }
   const Entry& name = reader.required_key("problem");
-  const Problem problem = name.locate([&] {
-    return load_problem(name.text(),
-                        {reader.surroundings().folder, nullptr, reader.surroundings().documents});
-  });
+  const Problem problem =
+      name.locate([&] { return load_problem(name.text(), reader.surroundings().of_problems()); });
   reader.method.source += problem.data().source;
 
   EquationsText text;

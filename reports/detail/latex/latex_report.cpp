@@ -56,7 +56,7 @@ std::string table_block(const std::string& id, const std::string& title, const s
 
 std::string section_body(const SectionLayout& layout, const std::set<std::string>& drawn) {
   std::string text = latex_paragraphs(layout.section.text);
-  if (!layout.checks.empty()) text += table_block(layout.id, "Checks", "", false);
+
   for (const Exhibit& exhibit : layout.exhibits) {
     if (exhibit.is_table) {
       const Table& table = layout.tables[exhibit.number];
@@ -70,7 +70,7 @@ std::string section_body(const SectionLayout& layout, const std::set<std::string
           plot.id, caption_of(plot.title, plot.caption, "fig:" + plot.id));
     }
   }
-  return text;
+  return layout.checks.empty() ? text : text + table_block(layout.id, "Checks", "", false);
 }
 
 }  // namespace

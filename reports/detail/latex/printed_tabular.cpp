@@ -49,7 +49,7 @@ SetColumn set_column(const PrintedTable& printed, std::size_t j) {
         "${}{}{}{}{}${}", padding.empty() ? "" : "\\phantom{" + padding + "}",
         number->is_negative ? (padding.empty() ? "-" : "{-}") : "", number->whole, number->decimals,
         number->exponent ? fmt::format(" \\times 10^{{{}}}", *number->exponent) : "",
-        number->is_marked ? "\\rlap{\\textsuperscript{\\dag}}" : ""));
+        number->is_marked ? "\\rlap{$^\\dagger$}" : ""));
     column.width = std::max(column.width, static_cast<double>(digits + number->decimals.size()) +
                                               (has_sign ? 1.5 : 0) + (number->exponent ? 7 : 0));
   }

@@ -104,7 +104,7 @@ class Script {
       labels = std::max(labels, Axis(plot_, 'y', panel.curves).label_width());
     std::string text = fmt::format(
         "set multiplot layout {},{} margins char {:.1f}, char 3, char {:.1f}, char 1.7 spacing "
-        "char {:.1f}, char 3.3\n",
+        "char {:.1f}, char 3.8\n",
         rows_, columns_, labels + 6, key_rows_ + (key_rows_ > 0 ? 3.8 : 3.3), labels + 4);
     for (std::size_t k = 0; k < panels_.size(); ++k) {
       if (!shares_key_) {
@@ -122,15 +122,20 @@ class Script {
 
   [[nodiscard]] std::string panel_commands(std::size_t number) const {
     const Panel& panel = panels_[number];
-    const Axis x(plot_, 'x', panel.curves);
-    const Axis y(plot_, 'y', panel.curves);
+    std::vector<const Curve*> fitted = panel.curves;
+    // With equal axes, panels of different ranges would differ in size.
+    if (plot_.appearance.equal_axes)
+      std::ranges::transform(plot_.curves, std::back_inserter(fitted),
+                             [](const Curve& curve) { return &curve; });
+    const Axis x(plot_, 'x', fitted);
+    const Axis y(plot_, 'y', fitted);
     const double width =
         width_ / static_cast<double>(columns_) - (y.label_width() + 6) * character();
     const double height = (height_ - key_rows_ * line()) / static_cast<double>(rows_) - 4 * line();
-    std::string text =
-        fmt::format("set xlabel {} offset 0,0.4 noenhanced\nset ylabel {} offset 1,0 noenhanced\n",
-                    gnuplot_string(number + columns_ >= panels_.size() ? plot_.x_label : ""),
-                    gnuplot_string(number % columns_ == 0 ? plot_.y_label : ""));
+    std::string text = fmt::format(
+        "set xlabel {} offset 0,0.4 noenhanced\nset ylabel {} offset 0.4,0 noenhanced\n",
+        gnuplot_string(number + columns_ >= panels_.size() ? plot_.x_label : ""),
+        gnuplot_string(number % columns_ == 0 ? plot_.y_label : ""));
     const bool is_isometric = plot_.window && plot_.window->is_isometric;
     const bool has_equal_axes = is_isometric || plot_.appearance.equal_axes;
     text += x.commands((has_equal_axes ? std::min(width, height) : width) /

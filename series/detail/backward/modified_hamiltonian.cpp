@@ -35,6 +35,14 @@ class UnrootedTree {
     return std::ranges::min(centres, {}, &Class::key);
   }
 
+  /// The vertices that a symmetry of the free tree can move the root to.
+  [[nodiscard]] long orbit_of_root() const {
+    const std::string own = text_from(0, 0);
+    long count = 0;
+    for (std::size_t v = 0; v < vertices_.size(); ++v) count += text_from(v, v) == own ? 1 : 0;
+    return count;
+  }
+
  private:
   struct Vertex {
     std::size_t colour;
@@ -96,7 +104,10 @@ std::optional<std::vector<TreeTerm>> hamiltonian_terms(const BSeries& b, int ord
   std::vector<TreeTerm> terms;
   for (const auto& [key, member] : chosen) {
     const TreeId t = member.first;
-    if (!b[t].is_zero()) terms.push_back({t, b[t] / trees[t].sigma});
+    // The divisor is the symmetry of the free tree, which is sigma(t) only for a root at its
+    // centre.
+    if (!b[t].is_zero())
+      terms.push_back({t, b[t] / (trees[t].sigma * UnrootedTree(trees, t).orbit_of_root())});
   }
   std::ranges::sort(terms, {}, &TreeTerm::tree);
   return terms;

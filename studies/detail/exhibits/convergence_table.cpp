@@ -21,13 +21,13 @@ Table with_errors_and_orders(Table table, const std::string& label, const std::v
   for (std::size_t i = 0; i < runs.size(); ++i) {
     try {
       const FinalErrors::Error error = reference.of(runs[i]);
-      if (!std::isfinite(error.size)) throw NumericalError("the error is not finite");
+      if (!std::isfinite(error.size))
+        throw NumericalError("the run has failed, since its error is not finite");
       errors[i] = {full_digits(error.size), scientific(error.size, digits)};
       if (error.is_at_rounding_level) errors[i].mark_rounding_level(table, label);
       clear[i] = error.is_at_rounding_level ? 0 : error.size;
     } catch (const NumericalError& failure) {
-      errors[i] =
-          TableCell::failed(table, label, "h = " + short_text(runs[i].grid.h), failure.what());
+      errors[i] = TableCell::failed(table, label, failure.what());
     }
     if (i == 0 || clear[i] == 0 || clear[i - 1] == 0) continue;
     const long double order =

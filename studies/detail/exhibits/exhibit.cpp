@@ -126,11 +126,11 @@ void TableCell::mark_rounding_level(Table& table, const std::string& label) {
         fmt::format("{} marks a value at rounding level.", rounding_mark));
 }
 
-TableCell TableCell::failed(Table& table, const std::string& label, const std::string& where,
-                            const std::string& cause) {
+TableCell TableCell::failed(Table& table, const std::string& label, const std::string& cause) {
   if (table.printed)
-    table.printed->remarks.push_back(fmt::format("The run of {} failed at {}.", label, where));
-  return {"", "failed", fmt::format("{} failed: {}", label, cause)};
+    table.printed->remarks.emplace_back(
+        "A failed run has ended at a step that could not be taken.");
+  return {"", "failed", fmt::format("{}: {}", label, cause)};
 }
 
 void add_column(Table& table, const std::string& group, const std::string& heading,

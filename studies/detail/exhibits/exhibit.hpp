@@ -29,8 +29,7 @@ struct TableCell {
 
   /// These two also give the table the remark that explains them.
   void mark_rounding_level(Table& table, const std::string& label);
-  static TableCell failed(Table& table, const std::string& label, const std::string& where,
-                          const std::string& cause);
+  static TableCell failed(Table& table, const std::string& label, const std::string& cause);
 };
 void add_column(Table& table, const std::string& group, const std::string& heading,
                 const std::vector<TableCell>& cells);

@@ -19,7 +19,7 @@ using Part = RunFigure::Part;
 /// The points of one curve, of a path in the plane, and of a section. They are more than a page can
 /// resolve, and keep a PDF small.
 constexpr std::size_t points_of_a_curve = 4000;
-constexpr std::size_t points_of_a_path = 8000;
+constexpr std::size_t points_of_a_path = 6000;
 constexpr std::size_t points_of_a_section = 40'000;
 constexpr long points_of_a_reference = 1000;
 

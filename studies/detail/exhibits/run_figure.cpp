@@ -72,10 +72,11 @@ std::string RunFigure::caption_end() const {
   runs.reserve(parts_.size());
   for (const Part& part : parts_)
     runs.push_back({part.run.problem, part.run.grid.h, part.run.t_end(), part.run.precision});
-  return fmt::format(", by {}{}.{}", listing(labels_), words_for(runs),
-                     parts_.back().is_reference
-                         ? " The reference is " + reference_name(parts_.back().run.problem) + "."
-                         : "");
+  return fmt::format(
+      ", by {}{}.{}", listing(labels_), words_for(runs),
+      parts_.back().is_reference
+          ? " The curve named reference is " + reference_name(parts_.back().run.problem) + "."
+          : "");
 }
 
 void RunFigure::plan(const std::function<void(Observables&)>& read, const Draw& draw) {

@@ -91,7 +91,7 @@ Table with_columns_of(Table table, const Sweep& sweep, const Sweep::Series& seri
       const SweptValue& value = values[i];
       const std::string label = series.label.empty() ? sweep.values[i].text : series.label;
       if (!value.failure.empty()) {
-        cells[i] = TableCell::failed(table, label, place_in(sweep, i), value.failure);
+        cells[i] = TableCell::failed(table, label, value.failure);
       } else if (k >= value.size()) {
         cells[i] = {value.word(), value.word()};
       } else {

@@ -84,6 +84,7 @@ const Surroundings& StudyContext::surroundings(const std::string& table) {
       known_surroundings.try_emplace(table, Surroundings{folder, nullptr, documents});
   if (const Entry* own = is_new ? root.find(table) : nullptr)
     known->second.own = std::make_shared<const Entry>(*own);
+  if (is_new && table == "methods") known->second.own_problems = surroundings("problems").own;
   return known->second;
 }
 

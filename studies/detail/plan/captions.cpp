@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/numerics/detail/exact/fractions.hpp>
 #include <driftless/problems/detail/problem_data.hpp>
 #include <driftless/studies/detail/plan/captions.hpp>
 
@@ -23,6 +24,26 @@ std::vector<std::string> distinct_words(const std::vector<RunFacts>& runs, Word 
   return words;
 }
 
+/// "kepler:e=0.2" and "kepler:e=0.4" become "kepler:e=0.2" and "0.4".
+std::vector<std::string> without_repeated_start(std::vector<std::string> names) {
+  if (names.empty()) return names;
+  const std::string start = names.front().substr(0, names.front().rfind('=') + 1);
+  if (!std::ranges::all_of(names, [&](const std::string& name) {
+        return name.rfind('=') + 1 == start.size() && name.starts_with(start);
+      }))
+    return names;
+  for (std::size_t k = 1; k < names.size(); ++k) names[k].erase(0, start.size());
+  return names;
+}
+
+std::optional<std::string> as_multiple_of_pi(const Constant& value) {
+  const std::optional<Rational> factor = as_fraction(value / Constant::pi());
+  if (!factor || *factor == 0 || factor->get_str().size() > 10) return std::nullopt;
+  const mpz_class size = abs(factor->get_num());
+  return fmt::format("{}{}\u03C0{}", *factor < 0 ? "-" : "", size == 1 ? "" : size.get_str(),
+                     factor->get_den() == 1 ? "" : "/" + factor->get_den().get_str());
+}
+
 std::string precision_words(const RunFacts& run) {
   if (!run.precision) return "";
   const std::string name = run.precision->name();
@@ -32,6 +53,9 @@ std::string precision_words(const RunFacts& run) {
 }  // namespace
 
 std::string short_text(const Constant& value) {
+  if (value.rational() == nullptr) {
+    if (const std::optional<std::string> multiple = as_multiple_of_pi(value)) return *multiple;
+  }
   const std::string fraction = value.rational() != nullptr ? value.text() : "";
   const std::string decimal = fmt::format("{:.6g}", value.to_double());
   const bool is_short = !fraction.empty() && fraction.size() <= 9 &&
@@ -49,8 +73,8 @@ std::string listing(const std::vector<std::string>& items) {
 }
 
 std::string words_for(const std::vector<RunFacts>& runs) {
-  const auto problems = distinct_words(
-      runs, [](const RunFacts& run) { return run.problem ? run.problem->name() : ""; });
+  const auto problems = without_repeated_start(distinct_words(
+      runs, [](const RunFacts& run) { return run.problem ? run.problem->name() : ""; }));
   const auto steps =
       distinct_words(runs, [](const RunFacts& run) { return run.h ? short_text(*run.h) : ""; });
   const auto intervals = distinct_words(runs, [](const RunFacts& run) {

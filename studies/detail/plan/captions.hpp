@@ -16,7 +16,7 @@ struct RunFacts {
   std::optional<Precision> precision = std::nullopt;
 };
 
-/// A short fraction, or else six digits.
+/// A short fraction, such a multiple of pi, or else six digits.
 std::string short_text(const Constant& value);
 
 /// "a", "a and b", "a, b and c"; or "a, b, ..., z" if there are many.
