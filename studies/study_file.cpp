@@ -84,7 +84,8 @@ void read_study(StudyPlan& plan, std::string_view text, const std::filesystem::p
   const Entry& root = context.root;
   check_format(root);
   root.allow_keys({"format", "name", "title", "description", "precision", "time_limit", "methods",
-                   "problems", "section", "check", "table", "figure", "verify", "compare"});
+                   "problems", "labels", "section", "check", "table", "figure", "verify",
+                   "compare"});
   if (const Entry* own = root.find("precision"); own != nullptr && !precision) {
     context.precision = own->locate([&] { return Precision::parse(own->text()); });
   }

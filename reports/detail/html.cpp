@@ -264,7 +264,10 @@ std::string section_html(const SectionLayout& layout, const Results& results,
   for (const Plot& plot : layout.plots) {
     const auto drawing = drawings.find(plot.id);
     if (drawing == drawings.end()) continue;
-    html += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n",
+    html += fmt::format("<figure{}>{}<figcaption>{}</figcaption></figure>\n",
+                        plot.appearance.width ? fmt::format(R"( style="--width:{:.0f}px")",
+                                                            44 * *plot.appearance.width)
+                                              : "",
                         compactor.compact(drawing->second), titled(plot.title, plot.caption));
   }
   html += "</div>\n";

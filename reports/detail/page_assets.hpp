@@ -24,7 +24,7 @@ small,.note,figcaption,footer,.unclaimed{color:#57606a}.note,figcaption,footer{f
 .inconclusive{color:#6b5000;background:#fdf5cf;font-weight:600}.erratum{color:#0b5cad;background:#e4f0fb;font-weight:600}
 .verdict{font-size:1.1em;padding:.4em .8em;display:inline-block;border:1px solid;border-radius:4px}
 .plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,var(--plot)),1fr));gap:.5em 1.2em;--plot:480px}
-.plots.three{--plot:360px}figure{margin:.5em 0;break-inside:avoid}figure svg{width:100%;height:auto;font:14px Helvetica,sans-serif}
+.plots.three{--plot:360px}figure{margin:.5em 0;break-inside:avoid}figure svg{width:100%;max-width:var(--width,none);height:auto;font:14px Helvetica,sans-serif}
 figure .k{fill:none;color:#000;stroke:currentColor}.markers{position:absolute;width:0;height:0}
 .tree{vertical-align:middle;margin:0 .5em;stroke:#1b1f24}.tree .white{fill:#fff}.tree .black{fill:#1b1f24}
 summary{cursor:pointer;color:#57606a}.method>summary{color:#1b1f24;font-weight:600;padding:.3em 0}.method small{font-weight:400}

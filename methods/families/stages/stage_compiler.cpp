@@ -193,6 +193,9 @@ Operand StageCompiler::named(const Formula& formula) {
     throw FormulaError(formula.offset,
                        "time is carried as one more variable, so a scheme never mentions it: write "
                        "f(x) for f(t, x)");
+  if (name == "xi" || name == "\u03BE")
+    throw FormulaError(formula.offset,
+                       "unknown name '" + name + "'; the variable of integral(...) is tau");
   std::vector<std::string> known{"x", "h", "I", "tau"};
   for (const auto& [other, stage] : stages_) known.push_back(other);
   for (const auto& [other, node] : constants_.names()) known.push_back(other);

@@ -79,7 +79,7 @@ class Script {
         std::ranges::all_of(panels_, [&](const Panel& panel) { return panel.key() == labels; });
     std::size_t longest = 0;
     for (const std::string& label : labels) longest = std::max(longest, label.size());
-    const double fitting = (width_ / character() - 4) / static_cast<double>(longest + 7);
+    const double fitting = (width_ / character() - 4) / (0.9 * static_cast<double>(longest) + 6);
     key_columns_ = static_cast<std::size_t>(std::clamp(fitting, 1.0, 5.0));
     key_rows_ =
         shares_key_ ? static_cast<double>((labels.size() + key_columns_ - 1) / key_columns_) : 0;
@@ -133,7 +133,7 @@ class Script {
         width_ / static_cast<double>(columns_) - (y.label_width() + 6) * character();
     const double height = (height_ - key_rows_ * line()) / static_cast<double>(rows_) - 4 * line();
     std::string text = fmt::format(
-        "set xlabel {} offset 0,0.4 noenhanced\nset ylabel {} offset 0.4,0 noenhanced\n",
+        "set xlabel {} offset 0,0.6 noenhanced\nset ylabel {} offset 0.4,0 noenhanced\n",
         gnuplot_string(number + columns_ >= panels_.size() ? plot_.x_label : ""),
         gnuplot_string(number % columns_ == 0 ? plot_.y_label : ""));
     const bool is_isometric = plot_.window && plot_.window->is_isometric;

@@ -150,6 +150,11 @@ std::string full_digits(long double value) { return scientific(value, 17); }
 
 std::vector<std::string> read_labels(Settings& settings, std::vector<std::string> names,
                                      const std::string& what_each_is_for) {
+  if (const Entry* of_study = settings.context().root.find("labels")) {
+    for (const Entry& label : of_study->table())
+      std::ranges::replace(names, label.key, label.text());
+    settings.inputs += of_study->serialised();
+  }
   if (const Entry* labels = settings.find("labels")) {
     const std::vector<Entry>& given =
         labels->array(names.size(), "one for each " + what_each_is_for);

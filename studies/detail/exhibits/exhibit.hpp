@@ -36,7 +36,8 @@ void add_column(Table& table, const std::string& group, const std::string& headi
 /// With the 17 digits that tell two doubles apart.
 std::string full_digits(long double value);
 
-/// The key `labels`, with one for each of `names`, or else these. No two are the same.
+/// The key `labels`, with one for each of `names`, or else the study's labels for these, or these.
+/// No two are the same.
 std::vector<std::string> read_labels(Settings& settings, std::vector<std::string> names,
                                      const std::string& what_each_is_for);
 std::vector<Scheme> read_schemes(Settings& settings);
