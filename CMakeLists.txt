@@ -10,6 +10,7 @@ option(DRIFTLESS_WERROR "Treat warnings as errors" OFF)
 option(DRIFTLESS_UNITY "Compile the sources of each folder together" ON)
 option(DRIFTLESS_QUAD "Instantiate float128 where the compiler has it" ON)
 option(DRIFTLESS_MACHINE_CODE "Compile long runs in double to x86-64 code, if AsmJit is found" ON)
+option(DRIFTLESS_POSIX_ONLY "Make no call that only Linux has" OFF)
 set(DRIFTLESS_DIGITS 50 100 300 CACHE STRING "The MPFR precisions to instantiate, in rising order")
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -42,7 +43,6 @@ include(cmake/unity.cmake)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_path(DRIFTLESS_GNUPLOT_IOSTREAM gnuplot-iostream.h REQUIRED)
 
 set(DRIFTLESS_HAS_ASMJIT 0)
 if(DRIFTLESS_MACHINE_CODE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|amd64")
@@ -105,6 +105,9 @@ driftless_embed("${PROJECT_BINARY_DIR}/generated/embedded.cpp" ${data_files})
 
 add_library(driftless STATIC ${sources} "${PROJECT_BINARY_DIR}/generated/embedded.cpp")
 add_library(driftless::driftless ALIAS driftless)
+# So it links into a shared object. No one replaces its functions there, so they may still be inlined.
+set_target_properties(driftless PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(driftless PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-semantic-interposition>)
 foreach(folder files series problems methods reference convergence verdicts tuning studies reports)
   driftless_group(driftless ${folder} "${folder}/")
 endforeach()
@@ -121,11 +124,18 @@ driftless_optimise_less(driftless files verdicts solvers studies study_files rep
 target_compile_features(driftless PUBLIC cxx_std_20)
 target_include_directories(driftless PUBLIC $<BUILD_INTERFACE:${include_root}>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
 target_link_libraries(driftless
   PUBLIC Boost::headers PkgConfig::driftless_mpfr
-  PRIVATE driftless::klu driftless::flint PkgConfig::driftless_nlopt Boost::iostreams Boost::filesystem fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
+  PRIVATE driftless::klu driftless::flint PkgConfig::driftless_nlopt Iconv::Iconv ${CMAKE_DL_LIBS} fmt::fmt TBB::tbb tomlplusplus::tomlplusplus
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+if(DRIFTLESS_GNUPLOT_IOSTREAM)
+  target_include_directories(driftless SYSTEM PRIVATE "${DRIFTLESS_GNUPLOT_IOSTREAM}")
+  target_compile_definitions(driftless PRIVATE DRIFTLESS_HAS_GNUPLOT_IOSTREAM)
+  target_link_libraries(driftless PRIVATE Boost::iostreams Boost::filesystem)
+endif()
+if(DRIFTLESS_POSIX_ONLY)
+  target_compile_definitions(driftless PRIVATE DRIFTLESS_POSIX_ONLY)
+endif()
 if(DRIFTLESS_HAS_ASMJIT)
   target_link_libraries(driftless PRIVATE asmjit::asmjit)
 endif()

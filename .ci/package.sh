@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Uses driftless from outside the checkout: from its .deb, and through FetchContent of the last
-# commit. The second build has no float128, as on processors without it.
+# commit. The second build has no float128, no gnuplot-iostream and no call that only Linux has.
 set -euo pipefail
 root=$PWD
 work=$(mktemp -d)
@@ -25,7 +25,7 @@ PATH=$work/installed/usr/bin:$PATH PYTHONPATH=installed/usr/lib/python3/dist-pac
 try_consumer from-package -DCMAKE_PREFIX_PATH="$work/installed/usr"
 
 try_consumer from-git -DDRIFTLESS_URL="file://$root" -DDRIFTLESS_COMMIT="$(git -C "$root" rev-parse HEAD)" \
-  -DDRIFTLESS_QUAD=OFF -DDRIFTLESS_DIGITS=100
+  -DDRIFTLESS_POSIX_ONLY=ON -DDRIFTLESS_GNUPLOT_IOSTREAM=OFF -DDRIFTLESS_QUAD=OFF -DDRIFTLESS_DIGITS=100
 if find from-git -name 'driftless_tests*' -o -name 'driftless_benchmarks*' | grep .; then
   echo "error: a consumer builds our tests or benchmarks"
   exit 1

@@ -7,7 +7,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 git ls-files -z '*.py' | xargs -0 "$python" -m flake8 --max-line-length 100
-"$python" -m mypy --config-file python/pyproject.toml --cache-dir "$work/mypy" python/driftless
+"$python" -m mypy --config-file python/pyproject.toml --cache-dir "$work/mypy" python/driftless python/bundling.py
+"$python" -m mypy --strict --ignore-missing-imports --cache-dir "$work/mypy" setup.py
 
 # The longer trials; ./run test has run test_verify.py.
 DRIFTLESS=$PWD/build/driftless PYTHONPATH=$PWD/python "$python" -B -m pytest -q -p no:cacheprovider \

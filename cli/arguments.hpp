@@ -36,6 +36,8 @@ struct Arguments {
   std::optional<int> modified;
   std::string property = "order";
   std::string trajectory;
+  bool invariants = false;
+  std::string times;
   long every = 1;
   long points = 100;
   std::string coefficients;

@@ -240,28 +240,39 @@ class CommandLine {
     precision(sub, "double if left out");
   }
 
+  CLI::Option* trajectory(CLI::App& sub, const std::string& when) {
+    CLI::Option* file =
+        sub.add_option("--trajectory", a_.trajectory,
+                       "Write the state and the observables " + when + " to this CSV or .npy file")
+            ->type_name("FILE");
+    sub.add_flag("--invariants", a_.invariants, "Write the invariants too")->needs(file);
+    return file;
+  }
+
   void declare_solvers() {
     CLI::App& run = command("run", "Integrate, and print the final state",
                             "run avf kepler --h 1/100 --t-end 2*pi", run_command);
     time_grid(run);
-    CLI::Option* trajectory =
-        run.add_option("--trajectory", a_.trajectory,
-                       "Write the state and the observables after every step to this CSV file")
-            ->type_name("FILE");
+    CLI::Option* steps = trajectory(run, "after every step");
     whole<long>(run, "--every", a_.every, 1, detail::limits::steps,
                 "Write only every N-th step, and the last")
-        ->needs(trajectory);
+        ->needs(steps);
 
     CLI::App& reference = command("reference", "The solution to any number of digits",
                                   "reference kepler --t-end 2*pi --digits 100", reference_command);
     problem(reference)->required();
-    text(reference, "--t-end", a_.t_end, "The end time; the problem's if left out");
+    CLI::Option* end =
+        text(reference, "--t-end", a_.t_end, "The end time; the problem's if left out");
     whole<int>(reference, "--digits", a_.digits, 0, std::numeric_limits<int>::max(),
                "Correct digits; 50 if left out");
-    reference.add_option("--trajectory", a_.trajectory, "Write dense output to this CSV file")
-        ->type_name("FILE");
-    whole<long>(reference, "--points", a_.points, 1, 100'000,
-                "Intervals of the dense output; 100 if left out");
+    CLI::Option* dense = trajectory(reference, "at many times");
+    CLI::Option* points = whole<long>(reference, "--points", a_.points, 1, 100'000,
+                                      "Intervals between those times; 100 if left out");
+    reference.add_option("--times", a_.times, "A file with those times, one on each line")
+        ->type_name("FILE")
+        ->needs(dense)
+        ->excludes(end)
+        ->excludes(points);
   }
 
   void declare_measurements() {

@@ -1,6 +1,7 @@
 #include "console.hpp"
 
 #include <cstdio>
+#include <cstdlib>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -22,6 +23,12 @@ void ProgressLine::show(const std::string& text) {
   using namespace std::chrono_literals;
   const auto now = std::chrono::steady_clock::now();
   if (now < next_) return;
+  // The Python package sets this, and shows the line in its own way.
+  static const bool is_for_a_program = std::getenv("DRIFTLESS_PROGRESS") != nullptr;
+  if (is_for_a_program) {
+    next_ = now + 200ms;
+    return message(fmt::format("progress: {:.78}", detail::one_line(text)));
+  }
   visible_ = isatty(STDERR_FILENO) != 0;
   next_ = now + (visible_ ? 100ms : 5000ms);
   std::fputs(fmt::format("{}{:.78}{}", visible_ ? "\r\033[K" : "", detail::one_line(text),

@@ -4,11 +4,9 @@
 
 #include <gmp.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include <driftless/files/detail/interruption.hpp>
+#include <driftless/files/detail/platform.hpp>
 #include <driftless/files/detail/process.hpp>
 
 #include "arguments.hpp"
@@ -34,19 +32,12 @@ void* or_exit(void* block) {
   _exit(driftless::cli::bad_input);
 }
 
-/// Training frees and takes tens of megabytes in each update. If glibc handed them back to the
-/// system each time, the page faults would take longer than the training.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-#endif
-}
-
 }  // namespace
 
 int main(int argc, char** argv) {
-  keep_freed_memory();
+  // Training frees and takes tens of megabytes in each update. If they went back to the system each
+  // time, the page faults would take longer than the training.
+  driftless::detail::keep_freed_memory();
   mp_set_memory_functions(
       [](std::size_t size) { return or_exit(std::malloc(size)); },
       [](void* block, std::size_t, std::size_t size) { return or_exit(std::realloc(block, size)); },

@@ -1,10 +1,9 @@
-#include <fstream>
-#include <set>
 
 #include <fmt/format.h>
 
 #include <driftless/convergence/drift.hpp>
-#include <driftless/files/detail/output.hpp>
+#include <driftless/files/detail/encoding.hpp>
+#include <driftless/files/detail/limits.hpp>
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/memory/history.hpp>
 #include <driftless/numerics/error.hpp>
@@ -12,82 +11,15 @@
 #include <driftless/problems/detail/observables.hpp>
 #include <driftless/reference/reference.hpp>
 #include <driftless/reports/detail/commands/outputs.hpp>
-#include <driftless/reports/detail/escape.hpp>
-#include <driftless/reports/detail/formats.hpp>
 #include <driftless/verdicts/detail/backward/modified.hpp>
 
 #include "arguments.hpp"
 #include "json.hpp"
+#include "trajectory.hpp"
 
 // run, reference and drift: the commands that follow one orbit.
 namespace driftless::cli {
 namespace {
-
-/// Whether a file is as our trajectories are: a head, and then full rows of numbers that all have
-/// the same count of digits.
-bool is_a_trajectory(const std::string& path) {
-  std::ifstream file(path);
-  std::string line;
-  if (!std::getline(file, line) || !line.starts_with("t,")) return false;
-  std::set<std::size_t> widths;
-  std::set<std::size_t> counts;
-  while (std::getline(file, line)) {
-    // A run that was killed can leave a last row without its end.
-    if (file.eof() && line.find_first_not_of("-+.,e0123456789") == std::string::npos) break;
-    const std::vector<std::string> numbers = detail::split(line, ',');
-    widths.insert(numbers.size());
-    for (const std::string& number : numbers) {
-      if (number == "inf" || number == "-inf" || number == "nan") continue;
-      const std::string digits = detail::replaced(number.substr(0, number.find('e')), ".", "");
-      if (digits.find_first_not_of("-0123456789") != std::string::npos) return false;
-      if (number != "0")
-        counts.insert(digits.size() - std::min(digits.find_first_not_of("-0"), digits.size()));
-    }
-    if (counts.size() > 1) return false;
-  }
-  return widths.size() == 1 && (counts.empty() || *counts.begin() >= 3);
-}
-
-/// Refuses to write over an input, or over anything else of the user's.
-void check_trajectory_file(const Arguments& arguments) {
-  const std::string& path = arguments.trajectory;
-  std::error_code ignored;
-  if (path.empty() ||
-      (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)))
-    return;
-  if (arguments.surroundings.documents->holds_file(path))
-    throw InputError(path + ": --trajectory names an input, which will not be replaced");
-  if (std::filesystem::exists(path, ignored) && !std::filesystem::is_empty(path, ignored) &&
-      !is_a_trajectory(path) && !std::filesystem::equivalent(path, "/dev/stdout", ignored))
-    throw InputError(path +
-                     ": driftless did not write this, and will not replace it; move it, or give "
-                     "another --trajectory");
-  if (!std::filesystem::exists(path, ignored)) detail::require_writable(path);
-}
-
-class Trajectory {
- public:
-  Trajectory(const std::string& path, const Problem& problem) : problem_(problem), file_(path) {
-    std::string head = "t";
-    for (const std::string& name : problem.variables()) head += ',' + detail::csv_field(name);
-    for (const std::string& name : problem.observables()) head += ',' + detail::csv_field(name);
-    file_.write(head + '\n');
-  }
-
-  void add(const BigFloat& t, const std::vector<BigFloat>& state, int digits = 0) {
-    std::string row = t.text(digits);
-    for (const BigFloat& x : state) row += ',' + x.text(digits);
-    for (const BigFloat& value : detail::observables_at(problem_, t, state))
-      row += ',' + value.text(digits);
-    file_.write(row + '\n');
-  }
-
-  void finish() { file_.finish(); }
-
- private:
-  Problem problem_;
-  detail::GrowingFile file_;
-};
 
 BigFloat change_of_energy(const Problem& problem, const Orbit& orbit) {
   std::vector<BigFloat> start = detail::starting_point(problem.data(), orbit.precision().bits);
@@ -101,6 +33,25 @@ TimeGrid grid_of(const Arguments& arguments, const Problem& problem) {
   if (arguments.steps) return TimeGrid::of_steps(h, *arguments.steps);
   if (!arguments.t_end && !problem.t_end()) throw InputError("give --steps or --t-end");
   return TimeGrid::until(problem.t_start(), arguments.end_time(problem), h);
+}
+
+std::vector<Constant> reference_times(const Arguments& arguments, const Problem& problem) {
+  std::vector<Constant> times;
+  if (!arguments.times.empty()) {
+    const std::string text =
+        detail::decode_text(detail::read_file(arguments.times, 4 * detail::limits::file_bytes));
+    for (std::size_t number = 0; const std::string& line : detail::split(text, '\n')) {
+      const std::string place = fmt::format("{}:{}", arguments.times, ++number);
+      if (!detail::trimmed(line).empty()) times.push_back(Arguments::constant(place.c_str(), line));
+    }
+    if (times.empty()) throw InputError(arguments.times + ": expected a time on each line");
+    return times;
+  }
+  const Constant end = arguments.end_time(problem);
+  for (long i = 0; !arguments.trajectory.empty() && i < arguments.points; ++i)
+    times.push_back(problem.t_start() + (end - problem.t_start()) * fraction(i, arguments.points));
+  times.push_back(end);
+  return times;
 }
 
 void show_state(const Arguments& arguments, const Problem& problem, const BigFloat& t,
@@ -154,9 +105,10 @@ int run_command(const Arguments& arguments) {
   std::optional<Trajectory> trajectory;
   std::function<void()> observe;
   if (!arguments.trajectory.empty()) {
-    Trajectory& file = trajectory.emplace(arguments.trajectory, problem);
+    Trajectory& file = trajectory.emplace(arguments, problem,
+                                          (grid.steps + arguments.every - 1) / arguments.every + 1);
     observe = [&] {
-      if (orbit->steps_taken() % arguments.every == 0) file.add(orbit->time(), orbit->state());
+      if (orbit->steps_taken() % arguments.every == 0) file.add(*orbit);
     };
     orbit->start(problem, grid.h);
     observe();
@@ -164,7 +116,7 @@ int run_command(const Arguments& arguments) {
   // The last state is kept, whatever --every leaves out.
   const auto finish_trajectory = [&] {
     if (!trajectory) return;
-    if (orbit->steps_taken() % arguments.every != 0) trajectory->add(orbit->time(), orbit->state());
+    if (orbit->steps_taken() % arguments.every != 0) trajectory->add(*orbit);
     trajectory->finish();
   };
   ProgressLine line;
@@ -179,6 +131,7 @@ int run_command(const Arguments& arguments) {
   line.clear();
   finish_trajectory();
   Json facts{{"steps", orbit->steps_taken()}, {"precision", orbit->precision().name()}};
+  if (trajectory && arguments.json) facts["columns"] = trajectory->columns();
   if (problem.is_dissipative()) facts["change_of_H"] = change_of_energy(problem, *orbit).text(6);
   if (grid.last_step && result) facts["last_step"] = grid.last_step->text();
   if (const auto parasite =
@@ -189,9 +142,7 @@ int run_command(const Arguments& arguments) {
     facts["error"] = orbit->describe(result);
     message("error: " + orbit->describe(result) + "; the last good state follows");
   } else {
-    const Constant end =
-        problem.t_start() + (grid.steps - 1) * grid.h + grid.last_step.value_or(grid.h);
-    t = end.approximate(orbit->precision().bits);
+    t = detail::time_after(problem, grid, grid.steps).approximate(orbit->precision().bits);
   }
   show_state(arguments, problem, t, orbit->state(), 0, facts);
   if (result.status == StepStatus::too_large) return bad_input;
@@ -201,12 +152,7 @@ int run_command(const Arguments& arguments) {
 int reference_command(const Arguments& arguments) {
   const Problem problem = arguments.load_problem();
   check_trajectory_file(arguments);
-  const Constant end = arguments.end_time(problem);
-  std::vector<Constant> times;
-  for (long i = 0; !arguments.trajectory.empty() && i < arguments.points; ++i) {
-    times.push_back(problem.t_start() + (end - problem.t_start()) * fraction(i, arguments.points));
-  }
-  times.push_back(end);
+  const std::vector<Constant> times = reference_times(arguments, problem);
   ProgressLine line;
   const ReferenceSolution solution =
       solve_reference(problem, times, arguments.digits, line.fraction_of("reference pass"));
@@ -214,8 +160,12 @@ int reference_command(const Arguments& arguments) {
   // Two more digits are right too, and keep the rounding of the text below 10^-digits.
   const int shown = arguments.digits + 2;
   const long bits = bits_for_digits(shown) + 16;
+  Json facts{{"digits", arguments.digits},
+             {"working_digits", solution.working_digits},
+             {"steps", solution.steps}};
   if (!arguments.trajectory.empty()) {
-    Trajectory trajectory(arguments.trajectory, problem);
+    Trajectory trajectory(arguments, problem, std::ssize(times));
+    if (arguments.json) facts["columns"] = trajectory.columns();
     for (std::size_t i = 0; i < times.size(); ++i)
       trajectory.add(times[i].approximate(bits), solution.states[i], shown);
     trajectory.finish();
@@ -225,11 +175,8 @@ int reference_command(const Arguments& arguments) {
     if (bound > 0)
       message("each 0 in the trajectory is zero within " + detail::scientific(1.05L * bound, 2));
   }
-  show_state(arguments, problem, end.approximate(bits), solution.states.back(), shown,
-             {{"digits", arguments.digits},
-              {"working_digits", solution.working_digits},
-              {"steps", solution.steps}},
-             solution.zero_within.back());
+  show_state(arguments, problem, times.back().approximate(bits), solution.states.back(), shown,
+             facts, solution.zero_within.back());
   return all_holds;
 }
 

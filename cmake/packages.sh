@@ -8,27 +8,36 @@ build_packages=(
   libnlopt-dev libsuitesparse-dev libflint-dev libasmjit-dev
 )
 test_packages=(libgtest-dev libgmock-dev libxml2-utils)
+wheel_packages=(python3-pip python3-setuptools python3-wheel patchelf)
 benchmark_packages=(libbenchmark-dev libsundials-dev)
 # Only CI installs the rest. Without them, the examples that verify other libraries are left out, and
 # so are the tests under mpirun, in a browser and with LaTeX.
 example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
 gate_packages=(openmpi-bin chromium chromium-driver python3-selenium texlive-latex-recommended poppler-utils)
-python_packages=(python3-flake8 python3-mypy python3-pip python3-setuptools python3-wheel)
+python_packages=(python3-flake8 python3-mypy python3-venv python3-sympy "${wheel_packages[@]}")
 
-name_requirements() {
-  cat <<'TEXT'
-driftless needs a C++20 compiler, CMake 3.25, pkg-config and gnuplot, and the development files of
-Boost 1.74 (multiprecision, iostreams, filesystem), GMP with its C++ classes, MPFR, Eigen 3,
-gnuplot-iostream, CLI11, toml++, nlohmann-json, fmt, oneTBB, NLopt, FLINT and KLU from SuiteSparse. With AsmJit,
-long runs in double are quicker. The tests need GoogleTest with GoogleMock, and the benchmarks need Google
-Benchmark. Install them with this system's package manager, then run this again.
-TEXT
+# The active conda environment, if it is that of environment.yml.
+environment=""
+if [[ -f ${CONDA_PREFIX:-/nonexistent}/include/flint/flint.h && -x $CONDA_PREFIX/bin/g++ ]]; then
+  environment=$CONDA_PREFIX
+fi
+
+name_environment() {
+  echo "$1 This makes an environment that has all, with conda or mamba too:"
+  echo "  micromamba create -y -f environment.yml && micromamba activate driftless"
+}
+
+can_become_root() {
+  ((EUID == 0)) && return
+  # On a cluster, sudo would ask for a password and then report the attempt.
+  command -v sudo >/dev/null && { sudo -n true 2>/dev/null || id -nG | grep -qwE 'sudo|wheel|admin'; }
 }
 
 install_packages() {
+  if [[ -n $environment ]]; then return; fi
   if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     if command -v cmake >/dev/null; then return; fi
-    name_requirements
+    name_environment "There is no CMake, and no apt to install the packages that driftless needs."
     exit 2
   fi
   local installed package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300 -qq)
@@ -39,6 +48,10 @@ install_packages() {
     grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
   done
   if ((${#missing[@]} == 0)); then return; fi
+  if ! can_become_root; then
+    name_environment "Packages such as ${missing[0]} are missing, and apt needs root."
+    exit 2
+  fi
   if ((EUID != 0)); then apt=(sudo "${apt[@]}"); fi
   echo "Installing ${missing[*]}"
   "${apt[@]}" update || true

@@ -35,6 +35,8 @@ class System {
   [[nodiscard]] double energy(double t, std::span<const double> x) const;
   [[nodiscard]] Vector gradient(double t, std::span<const double> x) const;
 
+  [[nodiscard]] detail::SystemData& data() const { return *data_; }
+
  private:
   detail::SystemData* data_;
 };

@@ -14,6 +14,7 @@
 #include <driftless/reports/detail/plots/svg.hpp>
 #include <driftless/reports/detail/printed_table.hpp>
 #include <driftless/reports/detail/report_folder.hpp>
+#include <driftless/reports/detail/results/contents.hpp>
 #include <driftless/reports/report.hpp>
 #include <driftless/verdicts/detail/reason.hpp>
 
@@ -126,6 +127,7 @@ std::string detail::write_report(const Results& results, const fs::path& folder,
   std::set<std::string> pdfs;
   std::string warning = draw_plots(staging, sections, drawings, pdfs);
   write_table_files(staging, results, sections);
+  staging.write(contents_name, contents_json(sections));
   staging.write("junit.xml", junit_report(results));
   staging.write("report.md", markdown_report(results, sections));
   staging.write(options.results_name, to_json(results));

@@ -11,6 +11,7 @@
 #include <driftless/config.hpp>
 #include <driftless/files/detail/deadline.hpp>
 #include <driftless/files/detail/output.hpp>
+#include <driftless/files/detail/platform.hpp>
 #include <driftless/numerics/error.hpp>
 #include <driftless/reports/detail/verdict/check_of.hpp>
 #include <driftless/studies/detail/plan/plan.hpp>
@@ -24,10 +25,13 @@ namespace fs = std::filesystem;
 
 /// Saved jobs are trusted only by the very program that wrote them.
 std::string program_identity() {
+  const std::optional<fs::path> program = detail::file_of_this_code();
   std::error_code ignored;
-  const fs::path program = "/proc/self/exe";
-  return fmt::format("{} {} {}", DRIFTLESS_VERSION, fs::file_size(program, ignored),
-                     fs::last_write_time(program, ignored).time_since_epoch().count());
+  // If there is no telling which program this is, no later run may take it for the same.
+  const auto time =
+      program ? fs::last_write_time(*program, ignored) : fs::file_time_type::clock::now();
+  return fmt::format("{} {} {}", DRIFTLESS_VERSION, fs::file_size(program.value_or(""), ignored),
+                     time.time_since_epoch().count());
 }
 
 std::string all_inputs(const Job& job) {

@@ -32,6 +32,6 @@ target_link_libraries(driftless_allocation_test PRIVATE driftless::driftless GTe
 gtest_discover_tests(driftless_allocation_test DISCOVERY_MODE PRE_TEST)
 
 # .ci/package.sh builds this against the package. Here it is only for the warnings and the lint.
-add_library(package_consumer OBJECT package/consumer.cpp)
+add_library(package_consumer OBJECT package/consumer.cpp package/plugin.cpp)
 target_link_libraries(package_consumer PRIVATE driftless::driftless GTest::gmock)
 target_compile_options(package_consumer PRIVATE -O0)

@@ -1,5 +1,6 @@
 #include <cerrno>
 #include <cstdio>
+#include <thread>
 #include <utility>
 
 #include <fmt/format.h>
@@ -7,6 +8,7 @@
 
 #include <driftless/files/detail/interruption.hpp>
 #include <driftless/files/detail/output.hpp>
+#include <driftless/files/detail/platform.hpp>
 #include <driftless/files/error.hpp>
 
 namespace driftless::detail {
@@ -29,11 +31,13 @@ std::filesystem::path replaceable_file(std::filesystem::path path) {
     if (!fs::is_symlink(path, error)) return path;
     const fs::path folder = fs::canonical(fs::absolute(path, error).parent_path(), error);
     // These links stand for open descriptors, which would keep the old file.
-    if (folder.string().starts_with("/proc/")) break;
+    if (is_folder_of_descriptors(folder)) break;
     path = folder / fs::read_symlink(path, error);
   }
   return {};
 }
+
+std::size_t thread_number() { return std::hash<std::thread::id>{}(std::this_thread::get_id()); }
 
 }  // namespace
 
@@ -49,7 +53,7 @@ void write_file(const std::filesystem::path& path, std::string_view content) {
 void replace_file(const std::filesystem::path& path, std::string_view content) {
   const Uninterrupted uninterrupted;
   std::filesystem::path temporary = path;
-  temporary += fmt::format(".{}-{}.part", getpid(), gettid());
+  temporary += fmt::format(".{}-{}.part", getpid(), thread_number());
   std::error_code error;
   try {
     write_file(temporary, content);
@@ -88,6 +92,10 @@ void GrowingFile::write(std::string_view text) {
   refuse(path_, {cause, std::generic_category()});
 }
 
+void GrowingFile::replace_start(std::string_view text) {
+  if (file_ != nullptr && std::fseek(file_, 0, SEEK_SET) == 0) write(text);
+}
+
 void GrowingFile::finish() {
   if (file_ == nullptr) return;
   if (std::fclose(std::exchange(file_, nullptr)) != 0)
@@ -114,7 +122,8 @@ void require_writable(const std::filesystem::path& path) {
     folder = folder.parent_path();
   // Only an attempt tells, for the superuser and on a read-only file system too.
   const Uninterrupted uninterrupted;
-  const std::filesystem::path trial = folder / fmt::format(".driftless-{}-{}", getpid(), gettid());
+  const std::filesystem::path trial =
+      folder / fmt::format(".driftless-{}-{}", getpid(), thread_number());
   std::FILE* file = std::fopen(trial.c_str(), "wb");
   if (file == nullptr) refuse(path, {errno, std::generic_category()});
   std::fclose(file);

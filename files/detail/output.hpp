@@ -24,6 +24,8 @@ class GrowingFile {
   ~GrowingFile();
 
   void write(std::string_view text);
+  /// Writes over its first bytes, unless it is a pipe. Only finish() may follow.
+  void replace_start(std::string_view text);
   /// Puts it in the place of any older file. Does nothing once a write has failed.
   void finish();
 

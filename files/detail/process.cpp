@@ -15,8 +15,12 @@
 #include <unistd.h>
 
 #include <driftless/files/detail/deadline.hpp>
+#include <driftless/files/detail/platform.hpp>
 #include <driftless/files/detail/process.hpp>
 #include <driftless/files/detail/text.hpp>
+
+// POSIX leaves it to the program to declare this.
+extern "C" char** environ;  // NOLINT(readability-redundant-declaration)
 
 namespace driftless::detail {
 
@@ -54,7 +58,7 @@ int spawn(int& id, std::vector<std::string> command, const std::filesystem::path
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   for (int k = 0; k < 3; ++k) posix_spawn_file_actions_adddup2(&actions, streams.at(k), k);
-  if (!folder.empty()) posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  if (!folder.empty()) start_in_folder(actions, command, folder);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   sigset_t all;
@@ -87,7 +91,7 @@ Process::Process(const std::vector<std::string>& command, const std::filesystem:
   int far_errors = -1;
   const auto open_pipe = [](int& reading, int& writing) {
     std::array<int, 2> ends{-1, -1};
-    const bool opened = pipe2(ends.data(), O_CLOEXEC) == 0;
+    const bool opened = open_private_pipe(ends);
     reading = ends[0];
     writing = ends[1];
     return opened;

@@ -25,6 +25,8 @@ class Observables {
   explicit Observables(const Problem& problem);
 
   void add(const Entry& formula);
+  /// A node of the problem's own graph.
+  void add(NodeId node) { roots_.push_back(node); }
   void add_variable(std::size_t number);
   /// The indices of an array, or of a formula in the index i. Empty for any other formula.
   [[nodiscard]] std::optional<IndexRange> range_of(const Entry& formula) const;

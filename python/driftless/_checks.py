@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, Iterator, Mapping
+from html import escape
+from typing import Any, Iterator, Mapping, Sequence
+
+from ._exhibits import Exhibits, html_table, text_table
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,9 @@ class Check:
     verdict: Verdict | None = field(default=None, compare=False)
     #: Its claim is listed under `known_failures`.
     known: bool = False
+    #: The method that it is about, and the name that the report gives it.
+    subject: str = field(default="", compare=False)
+    name: str = field(default="", compare=False)
 
 
 def _level(level: Mapping[str, Any]) -> Level:
@@ -78,6 +84,7 @@ def _route(route: Mapping[str, Any] | None) -> Route | None:
 def _check(row: Mapping[str, Any]) -> Check:
     keys = ("property", "expected", "obtained", "exact", "measured", "status", "note")
     check = replace(Check(*(row.get(key, "") for key in keys)), known=row.get("known", False))
+    check = replace(check, subject=row.get("subject", ""), name=row.get("name", ""))
     if (typed := row.get("verdict")) is None:
         return check
     verdict = Verdict(
@@ -91,11 +98,29 @@ def _check(row: Mapping[str, Any]) -> Check:
 
 
 class Checks:
-    """The rows in their order. `checks["order"]` finds one by its property."""
+    """The rows in their order. `checks["order"]` finds one by its property, or by its name.
 
-    def __init__(self, results: Mapping[str, Any]) -> None:
+    The keys of results.json are attributes. `tables` and `figures` have those of the report.
+    """
+
+    def __init__(
+        self, results: Mapping[str, Any], exhibits: Exhibits | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
         self._rows = [_check(row) for row in results["checks"]]
         self.results = results
+        self._exhibits = exhibits or Exhibits()
+        self.tables = self._exhibits.tables
+        self.figures = self._exhibits.figures
+        self.warnings = list(warnings)
+        self._has_one_subject = len({row.subject for row in self._rows}) == 1
+        # The tables of `verify` are only the samples behind its checks.
+        self._shows_tables = not any("family" in each for each in results.get("sections", ()))
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in vars(self).get("results", ()):
+            raise AttributeError(f"these results have no key {key!r}")
+        return self.results[key]
 
     @property
     def passed(self) -> bool:
@@ -114,24 +139,38 @@ class Checks:
     def __getitem__(self, key: int | str) -> Check:
         if isinstance(key, int):
             return self._rows[key]
-        rows = {row.property: row for row in self._rows}
+        rows = {name: row for row in self._rows for name in (row.name, row.property)}
+        names = [row.name for row in self._rows if row.property == key]
+        if len(names) > 1:
+            raise KeyError(f"{key!r} could be any of {', '.join(map(repr, names))}")
         # A job that has failed as a whole has one row, which stands for all that it did not reach.
         return rows.get(key) or rows["properties" if "properties" in rows else key]
 
-    def __repr__(self) -> str:
-        cells = [("check", "claimed", "exact", "measured", "status")]
+    def _name_of(self, row: Check) -> str:
+        return row.property if self._has_one_subject else row.name
+
+    def _cells(self) -> list[tuple[str, ...]]:
+        cells: list[tuple[str, ...]] = [("check", "claimed", "exact", "measured", "status")]
         for row in self._rows:
             status = "" if row.status == "not-applicable" else row.status
             status += " (known failure)" if row.known else ""
-            cells.append((row.property, row.expected, *_route_texts(row), status))
-        widths = [max(map(len, column)) for column in zip(*cells)]
-        lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-        notes = [
-            f"\n{row.property}: " + (row.note or f"claimed {row.expected}, found {row.obtained}")
-            for row in self._rows
-            if row.note or _is_bad(row)
-        ]
-        return "\n".join(lines + notes)
+            cells.append((self._name_of(row), row.expected, *_route_texts(row), status))
+        return cells
+
+    def _note(self, row: Check) -> str:
+        note = row.note or f"claimed {row.expected}, found {row.obtained}"
+        return f"{self._name_of(row)}: {note}"
+
+    def __repr__(self) -> str:
+        notes = ["\n" + self._note(row) for row in self._rows if row.note or _is_bad(row)]
+        tables = [repr(table) + "\n" for table in self.tables.values() if self._shows_tables]
+        return "\n".join([*tables, *([text_table(self._cells())] if self._rows else []), *notes])
+
+    def _repr_html_(self) -> str:
+        head, *cells = self._cells()
+        notes = (f"<p>{escape(self._note(row))}</p>" for row in self._rows if _is_bad(row))
+        table = html_table(head, cells) if cells else ""
+        return table + "".join(notes) + self._exhibits.html(self._shows_tables)
 
 
 def _route_texts(check: Check) -> tuple[str, str]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from typing import Callable, TextIO
+from typing import Any, Callable, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._lent_fields import Field, compiled
 
 Vector = NDArray[np.float64]
 
@@ -82,16 +85,54 @@ class System:
         raise StepFailed("the problem has no " + question)
 
 
+class _LentSystem(System):
+    """Evaluates the field here, up to `calls` times and wherever it is finite, and else asks."""
+
+    def __init__(
+        self, reader: TextIO, writer: TextIO, dimension: int, field: Field, calls: int
+    ) -> None:
+        super().__init__(reader, writer, dimension)
+        self._field = field
+        self._calls_left = self._calls_reported = calls
+
+    def __call__(self, t: float, x: ArrayLike) -> Vector:
+        is_state = type(x) is np.ndarray and x.dtype.char == "d" and x.shape == (self.dimension,)
+        state: Any = x if is_state else self._state(x, "the argument x")
+        try:
+            rate = self._field(*state.tolist(), float(t)) if self._calls_left else [math.nan]
+        except (ArithmeticError, ValueError):
+            rate = [math.nan]
+        if not math.isfinite(sum(rate)):
+            return self._ask("f", t, state)
+        self._calls_left -= 1
+        return np.array(rate)
+
+    def _say(self, line: str) -> None:
+        count, self._calls_reported = self._calls_reported - self._calls_left, self._calls_left
+        super()._say(f"evaluated {count}\n{line}" if count else line)
+
+
 Step = Callable[[System, float, Vector, float], ArrayLike]
 
 
 def serve(step: Step, reader: TextIO | None = None, writer: TextIO | None = None) -> None:
     """Takes steps until the input ends. With this, a script is a method of the family `program`."""
     reader = reader or sys.stdin
+    fields: dict[int, Field | None] = {}
+    field, calls = None, 0
     try:
         while line := reader.readline():
-            t, h, *x = (float(word) for word in line.split()[1:])
-            f = System(reader, writer or sys.stdout, len(x))
+            if line.startswith("tape "):
+                fields.update([compiled(line)])
+                continue
+            keyword, *words = line.split()
+            if keyword == "field":
+                field, calls = fields[int(words[0])], int(words[1])
+                continue
+            t, h, *x = map(float, words)
+            streams = reader, writer or sys.stdout
+            f = _LentSystem(*streams, len(x), field, calls) if field else System(*streams, len(x))
+            field = None
             try:
                 f._say("done " + _words(f._state(step(f, t, np.array(x), h), "the new state")))
             except (StepFailed, np.linalg.LinAlgError, FloatingPointError, OverflowError) as error:

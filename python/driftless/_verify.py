@@ -1,117 +1,65 @@
-"""Starts the program, and takes the steps or solves that it asks for."""
+"""verify, for methods of any kind, and verify_solver."""
 
 from __future__ import annotations
 
-import contextlib
-import functools
-import json
 import os
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
-from typing import Callable, Sequence, TextIO
+from typing import TYPE_CHECKING, Any, Mapping, Sequence
 
-from ._checks import Checks, VerificationError
-from ._protocol import Step, serve
-from ._solves import Solve, _serve_solves, _takes
+from ._call import as_method
+from ._checks import Checks
+from ._definitions import AnyMethod, AnyProblem, FilePath, Method
+from ._studies import listed, report
 
-_Serve = Callable[[TextIO, TextIO], None]
+if TYPE_CHECKING:
+    from ._solves import Solve
 
-
-class DriftlessError(RuntimeError):
-    """The program was not found, or refused its input."""
-
-
-def _program() -> str:
-    built = Path(__file__).resolve().parents[2] / "build" / "driftless"
-    names = [os.environ["DRIFTLESS"]] if "DRIFTLESS" in os.environ else ["driftless", str(built)]
-    for name in names:
-        if found := shutil.which(name):
-            return str(found)
-    raise DriftlessError("the program driftless is not found; put it on PATH, or set DRIFTLESS")
+_CLAIMS = """order symmetric symplectic conserves conjugate_symplectic_order effective_order
+    embedded_order dense_order stage_order stiff_order a_stable l_stable zero_stable conserved
+    dissipates volume_preserving stiff stays_inside""".split()
+_METHOD_KEYS = """needs takes tolerance digits timeout backward arithmetic known_failures
+    name""".split()
 
 
-def _method_file(**keys: object) -> str:
-    # JSON writes strings, numbers, booleans and lists as TOML does.
-    return "".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
-        for key, value in keys.items()
-        if value is not None
-    )
-
-
-def _converse(answer: _Serve, folder: Path, arguments: list[str], keys: dict[str, object]) -> int:
-    """Runs `verify` on a method whose code is in this process, and returns the exit code."""
-    method = folder / "stepper.toml"
-    command = [_program(), "verify", str(method), "--run-programs", *arguments]
-    with contextlib.ExitStack() as stack:
-        its_input, our_output = os.pipe()
-        our_input, its_output = os.pipe()
-        reader = stack.enter_context(open(our_input))
-        stack.enter_context(contextlib.suppress(BrokenPipeError))
-        writer = stack.enter_context(open(our_output, "w"))
-        log = stack.enter_context(open(folder / "log", "w"))
-        results = stack.enter_context(open(folder / "results", "w"))
-        ends = (its_input, its_output)
-        try:
-            text = _method_file(descriptors=ends, **keys)
-            method.write_text(text, encoding="utf-8")
-            process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=results, stderr=log, pass_fds=ends
-            )
-        finally:
-            for end in ends:
-                os.close(end)
-        try:
-            answer(reader, writer)
-        except BaseException:
-            process.kill()
-            raise
-        finally:
-            process.wait()
-    return process.returncode
-
-
-def _name_of(code: object, otherwise: str) -> str:
-    return str(getattr(code, "__name__", otherwise)).strip("<>")
-
-
-def _checks_of(
-    answer: _Serve,
-    keys: dict[str, object],
-    arguments: list[str],
-    out: str | os.PathLike[str] | None,
-    check: bool | None,
-) -> Checks:
+def _verified(methods: list[Any], keywords: Mapping[str, Any]) -> Checks:
+    """Sorts the keywords into claims, keys of a method's file, and flags."""
     __tracebackhide__ = True
-    with tempfile.TemporaryDirectory(prefix="driftless-") as temporary:
-        folder = Path(temporary)
-        report = Path(out) if out is not None else folder / "report"
-        code = _converse(answer, folder, [*arguments, "--json", "--out", str(report)], keys)
-        if code not in (0, 1):
-            log = (folder / "log").read_text(errors="replace").strip()
-            raise DriftlessError(log or f"the program ended with the code {code}")
-        checks = Checks(json.loads((folder / "results").read_text(encoding="utf-8")))
-    if check is None:
-        check = "PYTEST_CURRENT_TEST" in os.environ
-    if check and not checks.passed:
-        raise VerificationError(str(keys["name"]), checks)
-    return checks
+    flags = dict(keywords)
+    claims = dict(flags.pop("claim", None) or {})
+    claims.update({key: value for key in _CLAIMS if (value := flags.pop(key, None)) is not None})
+    keys = {key: value for key in _METHOD_KEYS if (value := flags.pop(key, None)) is not None}
+    if not methods or not all(isinstance(method, Method) for method in methods):
+        if keys:
+            raise TypeError(f"{', '.join(keys)}: a name or a file has such keys of its own")
+        flags["claim"] = claims
+    methods = [
+        method.updated(claims=claims, **keys) if isinstance(method, Method) else method
+        for method in methods
+    ]
+    if flags["check"] is None:
+        flags["check"] = "PYTEST_CURRENT_TEST" in os.environ
+    return report("verify", methods, flags)
 
 
 def verify(
-    step: Step,
-    *,
+    step: AnyMethod | Sequence[AnyMethod] | None = None,
+    *more: AnyMethod,
     order: int | str | None = None,
     symmetric: bool | None = None,
     symplectic: bool | None = None,
     conserves: str | None = None,
     conjugate_symplectic_order: int | str | None = None,
     effective_order: int | str | None = None,
+    embedded_order: int | str | None = None,
+    dense_order: int | str | None = None,
+    stage_order: int | str | None = None,
     stiff_order: int | str | None = None,
+    a_stable: bool | None = None,
+    l_stable: bool | None = None,
+    zero_stable: bool | None = None,
+    conserved: bool | None = None,
     dissipates: bool | None = None,
     volume_preserving: bool | None = None,
+    claim: Mapping[str, Any] | None = None,
     needs: str | Sequence[str] | None = None,
     tolerance: float | None = None,
     digits: int | None = None,
@@ -119,41 +67,34 @@ def verify(
     backward: bool | None = None,
     arithmetic: str | None = None,
     known_failures: str | Sequence[str] | None = None,
-    problem: str | os.PathLike[str] | None = None,
     name: str | None = None,
+    problem: AnyProblem | None = None,
     quick: bool = True,
-    out: str | os.PathLike[str] | None = None,
+    digits_given: int | None = None,
+    precision: int | str | None = None,
+    out: FilePath | None = None,
+    baseline: FilePath | None = None,
+    baseline_factor: float | None = None,
+    jobs: int | None = None,
+    shard: str | None = None,
+    time_limit: float | None = None,
+    fresh: bool = False,
+    run_programs: bool = False,
     check: bool | None = None,
 ) -> Checks:
-    """Verifies `step(f, t, x, h)`, which returns the new state, and returns the checks.
+    """Verifies methods, or the whole catalogue, and returns the checks.
 
-    The claims, and the keywords from `needs` to `known_failures`, mean what they do in a method
-    file. `problem` names a problem or its file, on which the claims are then judged.
-    `quick=False` adds the drift over time, and `out` names a folder for the report.
+    A method is a catalogue name, a path, a Method, or a function `step(f, t, x, h)` that returns
+    the new state. An exception of such a function comes out as it is.
+    The claims, and the keywords from `needs` to `name`, mean what they do in a method file.
+    The claims are judged on `problem`, if it is given. `quick=False` adds the drift over time,
+    and `out` names a folder for the report.
     Under pytest, or with `check=True`, a check that does not pass raises VerificationError.
-    An exception of the stepper's own comes out as it is.
     """
+    keywords = dict(locals())
     __tracebackhide__ = True
-    claims = {
-        "order": order,
-        "symmetric": symmetric,
-        "symplectic": symplectic,
-        "conserves": conserves,
-        "conjugate_symplectic_order": conjugate_symplectic_order,
-        "effective_order": effective_order,
-        "stiff_order": stiff_order,
-        "dissipates": dissipates,
-        "volume_preserving": volume_preserving,
-    }
-    title = name or _name_of(step, "stepper")
-    keys: dict[str, object] = {f"claims.{key}": value for key, value in claims.items()}
-    keys.update(name=title, needs=needs, tolerance=tolerance, digits=digits, timeout=timeout)
-    keys.update(backward=backward, arithmetic=arithmetic, known_failures=known_failures)
-    arguments = ["--quick"] if quick else []
-    if problem is not None:
-        arguments += ["--problem", os.fspath(problem)]
-    keys["family"] = "program"
-    return _checks_of(functools.partial(serve, step), keys, arguments, out, check)
+    methods = listed([keywords.pop("step"), *keywords.pop("more")])
+    return _verified([as_method(method) for method in methods], keywords)
 
 
 def verify_solver(
@@ -171,10 +112,10 @@ def verify_solver(
     backward: bool | None = None,
     arithmetic: str | None = None,
     known_failures: str | Sequence[str] | None = None,
-    baseline: str | os.PathLike[str] | None = None,
+    baseline: FilePath | None = None,
     name: str | None = None,
     quick: bool = True,
-    out: str | os.PathLike[str] | None = None,
+    out: FilePath | None = None,
     check: bool | None = None,
 ) -> Checks:
     """Verifies `solve(f, times, x, rtol, atol)`, which returns a state for each of `times[1:]`.
@@ -186,20 +127,7 @@ def verify_solver(
     file. `baseline` names the `out` of an earlier run, against which more work is a regression.
     It returns and raises as `verify` does. No trial is left out under `quick`.
     """
+    keywords = dict(locals())
     __tracebackhide__ = True
-    claims = {
-        "order": order,
-        "dense_order": dense_order,
-        "embedded_order": embedded_order,
-        "stiff": stiff,
-        "stays_inside": stays_inside,
-    }
-    keys: dict[str, object] = {f"claims.{key}": value for key, value in claims.items()}
-    keys.update(family="solver", name=name or _name_of(solve, "solver"))
-    keys.update(takes=_takes(solve) if takes is None else list(takes))
-    # This process ends a silent solve itself, since the program could not start it anew.
-    keys.update(tolerance=tolerance, digits=digits, timeout=2 * timeout + 1)
-    keys.update(backward=backward, arithmetic=arithmetic, known_failures=known_failures)
-    arguments = [] if baseline is None else ["--baseline", os.fspath(baseline)]
-    answer = functools.partial(_serve_solves, solve, timeout=timeout)
-    return _checks_of(answer, keys, arguments, out, check)
+    del keywords["quick"]
+    return _verified([Method(solve=keywords.pop("solve"))], keywords)

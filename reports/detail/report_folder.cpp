@@ -12,6 +12,7 @@
 #include <driftless/reports/detail/latex/latex.hpp>
 #include <driftless/reports/detail/layout.hpp>
 #include <driftless/reports/detail/report_folder.hpp>
+#include <driftless/reports/detail/results/contents.hpp>
 
 namespace driftless::detail {
 namespace {
@@ -75,6 +76,7 @@ class Ownership {
 
  private:
   [[nodiscard]] bool bears_our_mark(const std::string& name) const {
+    if (name == contents_name) return content_of(folder_ / name).starts_with(contents_start);
     if (name.ends_with(".json")) return results_in(folder_ / name).has_value();
     const std::string content = content_of(folder_ / name);
     const auto has = [&](const char* text) { return content.find(text) != std::string::npos; };

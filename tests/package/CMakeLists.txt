@@ -16,4 +16,8 @@ enable_testing()
 add_executable(consumer consumer.cpp)
 target_link_libraries(consumer PRIVATE driftless::driftless GTest::gmock_main)
 add_test(NAME consumer COMMAND consumer)
+add_library(plugin MODULE plugin.cpp)
+target_link_libraries(plugin PRIVATE driftless::driftless)
+add_test(NAME plugin COMMAND python3 -c
+  "import ctypes, sys; sys.exit(ctypes.CDLL(sys.argv[1]).measured_order(b'rk4') != 4)" $<TARGET_FILE:plugin>)
 driftless_add_study(NAME catalogue METHODS rk4 avf QUICK)

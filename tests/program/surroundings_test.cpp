@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <driftless/files/detail/memory.hpp>
+#include <driftless/files/detail/platform.hpp>
 
 #include "support.hpp"
 

@@ -79,6 +79,8 @@ ProgramAddress read_address(MethodReader& reader, double timeout) {
     const std::vector<Entry>& two = entry.array(2, "from the program, and to it");
     address.descriptors = {static_cast<int>(two[0].integer(3, highest)),
                            static_cast<int>(two[1].integer(3, highest))};
+    if (const Entry* own = reader.key("evaluates_fields"))
+      address.evaluates_fields = own->boolean();
     return address;
   }
   for (const Entry& word : entry.list()) address.command.push_back(word.text());
@@ -95,7 +97,8 @@ ProgramAddress read_address(MethodReader& reader, double timeout) {
 }
 
 std::vector<std::string> code_keys() {
-  return {"command", "descriptors", "timeout", "tolerance", "backward", "arithmetic"};
+  return {"command",   "descriptors", "evaluates_fields", "timeout",
+          "tolerance", "backward",    "arithmetic"};
 }
 
 FamilyFacts facts_of_code(const CodeSettings& settings) {

@@ -10,6 +10,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/files/error.hpp>
 #include <driftless/methods/detail/code/conversation.hpp>
+#include <driftless/methods/detail/code/lent_fields.hpp>
 #include <driftless/methods/detail/code/protocol.hpp>
 #include <driftless/methods/detail/code/system_data.hpp>
 #include <driftless/methods/detail/core/step_traits.hpp>
@@ -45,7 +46,8 @@ class Conversation {
       : process_(address.descriptors
                      ? Process(address.descriptors->first, address.descriptors->second)
                      : Process(address.command, address.folder)),
-        timeout_(address.timeout) {}
+        timeout_(address.timeout),
+        evaluates_fields_(address.evaluates_fields) {}
 
   /// False if it was stopped in the middle of a step.
   [[nodiscard]] bool is_ready() const { return is_ready_; }
@@ -60,11 +62,13 @@ class Conversation {
       if (parse(*line).kind != Kind::log) fail("went on after its answer");
     }
     request_ = request;
+    if (evaluates_fields_ && !request.is_solve())
+      process_.input += lent_.offer(f.data(), most_questions);
     process_.input += request.line;
     // A solve has a budget of its own, which `f` keeps.
     for (std::size_t asked = 0;
          request.is_solve() || asked < most_questions + 10 * request.dimension; ++asked) {
-      ProgramLine line = next_line();
+      ProgramLine line = next_line(f);
       is_ready_ = is_last(line);
       if (line.kind == Kind::done) return std::move(line.numbers);
       if (line.kind == Kind::failed) throw StepFailed(printable(line.reason));
@@ -97,28 +101,29 @@ class Conversation {
     try {
       process_.input += answer_line(question, f);
     } catch (const InputError&) {
-      refuse_questions();  // The problem has no H.
+      refuse_questions(f);  // The problem has no H.
       throw;
     } catch (const CallsExhausted&) {
-      refuse_questions();
+      refuse_questions(f);
       throw;
     }
   }
 
   /// A child is started anew, but the program that started us must stay.
-  void refuse_questions() {
+  void refuse_questions(const System& f) {
     for (std::size_t asked = 0; !process_.is_child() && !is_ready_ && asked < most_questions;
          ++asked) {
       process_.input += "none\n";
-      is_ready_ = is_last(next_line());
+      is_ready_ = is_last(next_line(f));
     }
   }
 
   /// The next line that is not its log.
-  ProgramLine next_line() {
+  ProgramLine next_line(const System& f) {
     for (;;) {
       std::optional<std::string> line = take_line(process_.output);
       for (; !line; line = take_line(process_.output)) wait();
+      if (lent_.take_report(*line, f.data())) continue;
       remember(*line);
       ProgramLine parsed = parse(*line);
       if (parsed.kind == Kind::nonsense) fail("broke the protocol: " + printable(parsed.reason));
@@ -206,6 +211,8 @@ class Conversation {
 
   Process process_;
   double timeout_;
+  bool evaluates_fields_;
+  LentFields lent_;
   Request request_{};
   Clock::time_point last_look_;
   double seconds_ = 0;

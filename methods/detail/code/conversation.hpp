@@ -19,6 +19,8 @@ struct ProgramAddress {
   /// The seconds that one step may take, with the start of the program; or the seconds for which a
   /// solver may be silent.
   double timeout;
+  /// It is the Python package, and takes the lines of lent_fields.hpp.
+  bool evaluates_fields = false;
 };
 
 /// Steps that the program takes. It is started when first needed, once for each thread that needs

@@ -56,6 +56,7 @@ class Script {
     return fmt::format(
         "reset\nset encoding utf8\nset border 3 lc rgb '#444444'\nset tics nomirror out scale 0.8, "
         "0.4\n"
+        "set xtics offset 0,0.3\nset ytics offset 0.4,0\n"
         "set grid lc rgb '#e3e3e3' dt solid lt 1\n"
         "do for [format in 'svg pdf'] {{\nif (exists('no_'.format)) {{ continue }}\n"
         "if (format eq 'svg') {{\n  set terminal svg size {0:.0f},{1:.0f} dynamic enhanced font "
