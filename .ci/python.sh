@@ -8,11 +8,11 @@ trap 'rm -rf "$work"' EXIT
 
 git ls-files -z '*.py' | xargs -0 "$python" -m flake8 --max-line-length 100
 "$python" -m mypy --config-file python/pyproject.toml --cache-dir "$work/mypy" python/driftless python/bundling.py
-"$python" -m mypy --strict --ignore-missing-imports --cache-dir "$work/mypy" setup.py
+MYPYPATH=python "$python" -m mypy --strict --ignore-missing-imports --cache-dir "$work/mypy" setup.py benchmarks/python_speed.py
 
-# The longer trials; ./run test has run test_verify.py.
+# The longer trials; ./run test has run the two that are left out.
 DRIFTLESS=$PWD/build/driftless PYTHONPATH=$PWD/python "$python" -B -m pytest -q -p no:cacheprovider \
-  python/tests examples/code/test_scipy_solvers.py --ignore python/tests/test_verify.py
+  python/tests examples/code/test_scipy_solvers.py --ignore python/tests/test_verify.py --ignore python/tests/test_commands.py
 
 # pip builds in the source folder, so it gets a copy.
 cp -r python "$work/source"

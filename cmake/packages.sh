@@ -12,9 +12,9 @@ wheel_packages=(python3-pip python3-setuptools python3-wheel patchelf)
 benchmark_packages=(libbenchmark-dev libsundials-dev)
 # Only CI installs the rest. Without them, the examples that verify other libraries are left out, and
 # so are the tests under mpirun, in a browser and with LaTeX.
-example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-pytest)
+example_packages=(libgsl-dev libsundials-dev gfortran python3-scipy python3-sympy python3-pytest)
 gate_packages=(openmpi-bin chromium chromium-driver python3-selenium texlive-latex-recommended poppler-utils)
-python_packages=(python3-flake8 python3-mypy python3-venv python3-sympy "${wheel_packages[@]}")
+python_packages=(python3-flake8 python3-mypy python3-venv "${wheel_packages[@]}")
 
 # The active conda environment, if it is that of environment.yml.
 environment=""

@@ -6,19 +6,23 @@ jobs:
   verify:
     runs-on: ubuntu-latest
     container: debian:12
-    env:
-      CCACHE_DIR: /tmp/ccache
     steps:
-      - run: apt-get update && apt-get install -y git
+      - run: apt-get update && apt-get install -y git gnuplot-nox python3-venv
       - uses: actions/checkout@v5
         with:
           submodules: true
-      - uses: actions/cache@v5
+      # The wheel is built once for each commit of the submodule.
+      - id: version
+        run: echo "commit=$(git -c safe.directory='*' -C driftless rev-parse HEAD)" >> "$GITHUB_OUTPUT"
+      - id: wheel
+        uses: actions/cache@v5
         with:
-          path: /tmp/ccache
-          key: driftless-${{ hashFiles('driftless/**/*.?pp') }}
-          restore-keys: driftless-
-      - run: driftless/run study study.toml --baseline baseline/results.json
+          path: driftless/build/dist
+          key: driftless-${{ steps.version.outputs.commit }}
+      - if: steps.wheel.outputs.cache-hit != 'true'
+        run: driftless/run wheel
+      - run: python3 -m venv /tmp/venv && /tmp/venv/bin/pip install driftless/build/dist/*.whl
+      - run: /tmp/venv/bin/driftless study study.toml --baseline baseline/results.json
       - if: always()
         run: cat report/report.md >> "$GITHUB_STEP_SUMMARY"
       - if: always()

@@ -54,10 +54,10 @@ fs::path source_path(const std::string& relative) {
   return fs::path(DRIFTLESS_SOURCE_DIR) / relative;
 }
 
-std::string pytest_command() {
+std::string python_command() {
   const std::string python = DRIFTLESS_PYTHON;
   if (python.ends_with("NOTFOUND")) return "";
-  return "PYTHONPATH='" + source_path("python").string() + "' '" + python + "' -B -m pytest";
+  return "PYTHONPATH='" + source_path("python").string() + "' '" + python + "' -B";
 }
 
 std::string read_text(const fs::path& path) {

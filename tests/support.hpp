@@ -39,8 +39,8 @@ Problem scalar_problem(const std::string& field, const std::string& start);
 std::string refusal(const std::function<void()>& action);
 
 std::filesystem::path source_path(const std::string& relative);
-/// It finds the package in python/. Empty if pytest is not installed.
-std::string pytest_command();
+/// It finds the package in python/. Empty without pytest, SciPy and SymPy.
+std::string python_command();
 std::string read_text(const std::filesystem::path& path);
 
 struct GoldenState {

@@ -74,7 +74,7 @@ endif()
 
 # Debian's packages belong to its own interpreter, which may not be the first on the path.
 function(has_scipy result candidate)
-  execute_process(COMMAND "${candidate}" -c "import pytest, scipy" RESULT_VARIABLE code ERROR_QUIET)
+  execute_process(COMMAND "${candidate}" -c "import pytest, scipy, sympy" RESULT_VARIABLE code ERROR_QUIET)
   if(NOT code EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
   endif()
@@ -84,6 +84,7 @@ if(DRIFTLESS_PYTHON)
   set(pytest "${DRIFTLESS_PYTHON}" -B -m pytest -q -p no:cacheprovider)
   add_test(NAME example.scipy COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/test_scipy.py")
   add_test(NAME python COMMAND ${pytest} "${PROJECT_SOURCE_DIR}/python/tests/test_verify.py")
-  set_tests_properties(example.scipy python PROPERTIES ENVIRONMENT
+  add_test(NAME python.commands COMMAND ${pytest} "${PROJECT_SOURCE_DIR}/python/tests/test_commands.py")
+  set_tests_properties(example.scipy python python.commands PROPERTIES ENVIRONMENT
     "PYTHONPATH=${PROJECT_SOURCE_DIR}/python;DRIFTLESS=$<TARGET_FILE:driftless_program>")
 endif()

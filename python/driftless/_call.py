@@ -11,17 +11,12 @@ import warnings
 from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence, TextIO
 
-from ._definitions import Definition, Method
+from ._definitions import Definition, Method, as_method
 from ._formulas import entries, formula
 from ._process import DriftlessError, DriftlessWarning, InputError, NumericalError, running
 
 _BAD_INPUT, _NUMERICAL_FAILURE = 2, 3
 _SECONDS_OF_SILENCE = 10
-
-
-def as_method(value: Any) -> Any:
-    """A function is a stepper."""
-    return Method(step=value) if callable(value) and not hasattr(value, "free_symbols") else value
 
 
 class Call:

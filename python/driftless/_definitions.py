@@ -68,6 +68,11 @@ AnyMethod = Union[Method, FilePath, Callable[..., Any]]
 AnyProblem = Union[Problem, FilePath]
 
 
+def as_method(value: Any) -> Any:
+    """A function is a stepper. Some of SymPy's expressions can be called too."""
+    return Method(step=value) if callable(value) and not hasattr(value, "free_symbols") else value
+
+
 def _quoted(text: str) -> str:
     # JSON writes a string as TOML does.
     return json.dumps(text, ensure_ascii=False)
@@ -81,6 +86,7 @@ def _from_here(name: str) -> str:
 
 
 def _toml_value(key: str, value: Any, place: Callable[[Definition], str] | None) -> str:
+    value = as_method(value) if key in _FILE_KEYS else value
     if isinstance(value, Definition):
         if place is None:
             raise TypeError(f"{key}: a file can name another {value.kind}, but cannot hold it")

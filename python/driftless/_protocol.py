@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import sys
-from typing import Any, Callable, TextIO
+from typing import Callable, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._lent_fields import Field, compiled
+from ._lent_fields import LentField
 
 Vector = NDArray[np.float64]
 
@@ -58,6 +59,8 @@ class System:
         return self._ask("gradient", t, x)
 
     def _state(self, x: ArrayLike, what: str) -> Vector:
+        if type(x) is np.ndarray and x.dtype.char == "d" and x.shape == (self.dimension,):
+            return x
         if np.iscomplexobj(x):
             raise TypeError(f"{what} is complex, but the problem is real")
         state = np.asarray(x, dtype=np.float64)
@@ -89,17 +92,18 @@ class _LentSystem(System):
     """Evaluates the field here, up to `calls` times and wherever it is finite, and else asks."""
 
     def __init__(
-        self, reader: TextIO, writer: TextIO, dimension: int, field: Field, calls: int
+        self, reader: TextIO, writer: TextIO, dimension: int, field: LentField, calls: int
     ) -> None:
         super().__init__(reader, writer, dimension)
         self._field = field
         self._calls_left = self._calls_reported = calls
 
     def __call__(self, t: float, x: ArrayLike) -> Vector:
-        is_state = type(x) is np.ndarray and x.dtype.char == "d" and x.shape == (self.dimension,)
-        state: Any = x if is_state else self._state(x, "the argument x")
+        state = self._state(x, "the argument x")
+        point = state.tolist()
+        point.append(float(t))
         try:
-            rate = self._field(*state.tolist(), float(t)) if self._calls_left else [math.nan]
+            rate = self._field.evaluate(point) if self._calls_left else [math.nan]
         except (ArithmeticError, ValueError):
             rate = [math.nan]
         if not math.isfinite(sum(rate)):
@@ -118,16 +122,18 @@ Step = Callable[[System, float, Vector, float], ArrayLike]
 def serve(step: Step, reader: TextIO | None = None, writer: TextIO | None = None) -> None:
     """Takes steps until the input ends. With this, a script is a method of the family `program`."""
     reader = reader or sys.stdin
-    fields: dict[int, Field | None] = {}
+    fields: dict[str, LentField] = {}
     field, calls = None, 0
     try:
         while line := reader.readline():
             if line.startswith("tape "):
-                fields.update([compiled(line)])
+                fields.pop(slot := line.split(maxsplit=2)[1], None)
+                with contextlib.suppress(KeyError):
+                    fields[slot] = LentField(line)
                 continue
             keyword, *words = line.split()
             if keyword == "field":
-                field, calls = fields[int(words[0])], int(words[1])
+                field, calls = fields.get(words[0]), int(words[1])
                 continue
             t, h, *x = map(float, words)
             streams = reader, writer or sys.stdout

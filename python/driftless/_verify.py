@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any, Mapping, Sequence
 
-from ._call import as_method
 from ._checks import Checks
-from ._definitions import AnyMethod, AnyProblem, FilePath, Method
+from ._definitions import AnyMethod, AnyProblem, FilePath, Method, as_method
 from ._studies import listed, report
 
 if TYPE_CHECKING:

@@ -21,11 +21,14 @@ std::string squeezed(const std::string& text) {
 void run_session(const Workspace& work, const std::string& block) {
   std::string output;
   for (const std::string& line : detail::split(block, '\n')) {
-    if (line.starts_with("$ pytest") && pytest_command().empty())
-      GTEST_SKIP() << "only CI is sure to have pytest";
+    const bool is_pytest = line.starts_with("$ pytest");
+    const bool is_python = is_pytest || line.starts_with("$ python3");
+    if (is_python && python_command().empty())
+      GTEST_SKIP() << "there is no Python with pytest, SciPy and SymPy";
     if (line.starts_with("$ ")) {
       const std::string command =
-          line.starts_with("$ pytest") ? pytest_command() + line.substr(8) : line.substr(2);
+          is_python ? python_command() + (is_pytest ? " -m " + line.substr(2) : line.substr(9))
+                    : line.substr(2);
       const auto outcome = work.shell(command + " 2>&1");
       output = squeezed(outcome.out);
       const std::size_t mark = line.find("# exit ");
@@ -74,7 +77,7 @@ INSTANTIATE_TEST_SUITE_P(Pages, Manual,
                          testing::Values("README.md", "docs/your-scheme.md", "docs/your-code.md",
                                          "docs/solvers.md", "docs/memory.md", "docs/pdes.md",
                                          "docs/long-steps.md", "docs/ci.md", "docs/file-formats.md",
-                                         "docs/studies.md", "docs/experiments.md",
+                                         "docs/studies.md", "docs/experiments.md", "docs/python.md",
                                          "docs/backward-error.md", "docs/commands.md",
                                          "docs/rounding.md", "docs/tuning.md", "docs/cpp-api.md",
                                          "docs/architecture.md"));

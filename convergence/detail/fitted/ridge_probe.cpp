@@ -26,6 +26,17 @@ BSeries errors_of(BSeries series) {
   return series;
 }
 
+/// The term of each power of h in the series, from the first on.
+std::vector<std::vector<Number>> terms_of(const BSeries& series,
+                                          const std::vector<std::vector<Rational>>& differentials) {
+  std::vector<std::vector<Number>> terms(series.order, std::vector<Number>(dimension));
+  for (TreeId t = 0; t < series.coefficients.size(); ++t) {
+    for (std::size_t i = 0; i < dimension; ++i)
+      terms[(*series.trees)[t].order - 1][i] += series[t] * differentials[t][i];
+  }
+  return terms;
+}
+
 int confirmed_order(const std::vector<std::vector<Number>>& errors, const FittedTerms& fit) {
   // An error that the steps did not have would have been a clear term, with room to spare.
   constexpr long double confirming = 30;
@@ -138,9 +149,9 @@ Problem RidgeProbe::build() const {
       .build();
 }
 
-std::vector<std::vector<Number>> RidgeProbe::terms_of(const BSeries& series) const {
+std::vector<std::vector<Rational>> RidgeProbe::differentials_for(const BSeries& series) const {
   const Trees& trees = *series.trees;
-  std::vector<std::vector<Number>> terms(series.order, std::vector<Number>(dimension));
+  std::vector<std::vector<Rational>> differentials;
   // For each tree and ridge: the product over the children u of form . F(u), and form . F(t).
   std::vector<std::vector<Rational>> products;
   std::vector<std::vector<Rational>> forms;
@@ -157,20 +168,25 @@ std::vector<std::vector<Number>> RidgeProbe::terms_of(const BSeries& series) con
       for (std::size_t i = 0; i < dimension; ++i)
         differential[i] += factor * ridges_[k].direction[i];
     }
-    products.push_back(std::move(product));
-    std::vector<Rational>& along = forms.emplace_back(ridges_.size());
-    for (std::size_t k = 0; k < ridges_.size(); ++k) {
-      for (std::size_t i = 0; i <= dimension; ++i) along[k] += ridges_[k].form[i] * differential[i];
+    // A tree of the highest order is a part of no other.
+    if (tree.order < series.order) {
+      products.push_back(std::move(product));
+      std::vector<Rational>& along = forms.emplace_back(ridges_.size());
+      for (std::size_t k = 0; k < ridges_.size(); ++k) {
+        for (std::size_t i = 0; i <= dimension; ++i)
+          along[k] += ridges_[k].form[i] * differential[i];
+      }
     }
-    for (std::size_t i = 0; i < dimension; ++i)
-      terms[tree.order - 1][i] += series[t] * Rational(differential[i] / tree.sigma);
+    for (Rational& component : differential) component /= tree.sigma;
+    differentials.push_back(std::move(differential));
   }
-  return terms;
+  return differentials;
 }
 
 int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, const BSeries& series,
                                    const Progress& heartbeat) const {
-  const std::vector<std::vector<Number>> terms = terms_of(series);
+  const std::vector<std::vector<Rational>> differentials = differentials_for(series);
+  const std::vector<std::vector<Number>> terms = terms_of(series, differentials);
   const Defect rest = minus_terms(step_increment(), terms);
   Place place{
       BigFloat(start_value(dimension), 64), {}, has_few_digits(scheme, precision) ? -2 : -7, true};
@@ -187,7 +203,7 @@ int RidgeProbe::require_prediction(const Scheme& scheme, Precision precision, co
     }
     const std::optional<int> power = fit.first_clear();
     if (!power) {
-      const std::vector<std::vector<Number>> errors = terms_of(errors_of(series));
+      const std::vector<std::vector<Number>> errors = terms_of(errors_of(series), differentials);
       const int fitted = confirmed_order(errors, fit);
       return solver_noise(scheme) > 0
                  ? std::max(fitted, directly_confirmed_order(errors, sampler, precision))

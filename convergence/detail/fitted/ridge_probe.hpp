@@ -32,8 +32,8 @@ class RidgeProbe {
 
   static std::vector<Ridge> ridges_for(const Palette& palette);
   [[nodiscard]] Problem build() const;
-  /// The term of each power of h in the series, from the first on.
-  [[nodiscard]] std::vector<std::vector<Number>> terms_of(const BSeries& series) const;
+  /// F(t)/sigma(t) at the start, for each tree of the series.
+  [[nodiscard]] std::vector<std::vector<Rational>> differentials_for(const BSeries& series) const;
 
   std::vector<Ridge> ridges_;
   Problem problem_;

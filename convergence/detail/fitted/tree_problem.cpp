@@ -102,12 +102,13 @@ class Block {
       std::vector<Expression> rates(y.size());
       for (const auto& [t, place] : places_) {
         Rational factor = scale(t);
-        Expression product = 1;
+        std::optional<Expression> product;
         for (const TreeId child : trees_.children(t)) {
-          product *= is_time(child) ? time - t_start : y[places_.at(child)];
+          const Expression own = is_time(child) ? time - t_start : y[places_.at(child)];
+          product = product ? *product * own : own;
           if (!is_time(child)) factor /= scale(child);
         }
-        rates[place] = Constant(factor) * product;
+        rates[place] = product ? Constant(factor) * *product : Expression(Constant(factor));
       }
       for (std::size_t i = 0; has_unit_mass_ && i < half_; ++i) rates[i] = y[half_ + i];
       return rates;
@@ -125,7 +126,8 @@ class Block {
     if (has_unit_mass_ && trees_[t].colour == 0 && trees_[t].degree > 0)
       return scale(trees_[t].parts.v);
     const long scrambled = (static_cast<long>(t) * 37 + scaling_.h_in_sixteenths * 11 + 1000) % 64;
-    return fraction(64 + scrambled, 64) * trees_[t].gamma * scaling_.size;
+    // gamma(t) is at most 13!, so the product fits.
+    return fraction((64 + scrambled) * trees_[t].gamma * scaling_.size, 64);
   }
 
   const Trees& trees_;

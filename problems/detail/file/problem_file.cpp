@@ -147,7 +147,7 @@ class ProblemReader {
     }
     for (const Entry& entry : parameters) {
       std::vector<NodeId> values;
-      if (names.values.contains(entry.key)) values = {names.values.at(entry.key)};
+      if (names.values.contains(entry.key)) values.push_back(names.values.at(entry.key));
       if (names.arrays.contains(entry.key)) values = names.arrays.at(entry.key).elements;
       if (!variables_in(graph, values).empty())
         entry.fail("a parameter must be constant; move this to [definitions]");
