@@ -164,7 +164,8 @@ void Process::send() {
 
 bool Process::is_ready(std::span<pollfd> watched, int milliseconds) {
   // Waking an idle core can take longer than a program needs to answer, so we first stay awake.
-  constexpr std::chrono::microseconds awake(200);
+  // The program that started us takes whole steps without a question, and so answers later.
+  const std::chrono::microseconds awake(is_child() ? 200 : 2000);
   // That is wasted on a slow program, or one on our own core, so each miss doubles a pause.
   constexpr int longest_pause = 256;
   if (sleeps_left_ > 0) {

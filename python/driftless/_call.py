@@ -6,6 +6,7 @@ import contextlib
 import functools
 import json
 import os
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -25,6 +26,7 @@ class Call:
     def __init__(self) -> None:
         self._temporary = tempfile.TemporaryDirectory(prefix="driftless-")
         self.folder = Path(self._temporary.name)
+        self.report = self.folder / "report"
         self.warnings: list[str] = []
         self._serve: Callable[[], None] | None = None
         self._far_ends: list[int] = []
@@ -117,7 +119,9 @@ class Call:
                 self._serve()
         text = "\n".join(messages).replace(f"{self.folder}{os.sep}", "").strip()
         printed = path.read_text(encoding="utf-8", errors="replace")
-        self._pass_on_warnings(text)
+        lines = text.splitlines()
+        self.warnings = [line[len("warning: "):] for line in lines if line.startswith("warning: ")]
+        self._pass_on_warnings(wants_plots=command != "verify" or flags["out"] != self.report)
         if child.returncode in (0, 1) and printed:
             return json.loads(printed)
         kinds = {_BAD_INPUT: InputError, _NUMERICAL_FAILURE: NumericalError}
@@ -128,12 +132,16 @@ class Call:
             error.result = json.loads(printed)
         raise error
 
-    def _pass_on_warnings(self, text: str) -> None:
-        lines = text.splitlines()
-        self.warnings = [line[len("warning: "):] for line in lines if line.startswith("warning: ")]
-        # A test of code may run with warnings as errors, and a missing plot must not fail it.
-        for warning in self.warnings if self._serve is None else []:
-            warnings.warn(warning, DriftlessWarning, stacklevel=5)
+    def _pass_on_warnings(self, wants_plots: bool) -> None:
+        # A test of code may run with warnings as errors.
+        if self._serve is not None:
+            return
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        for warning in self.warnings:
+            if wants_plots or "gnuplot is not installed" not in warning:
+                warnings.warn(warning, DriftlessWarning, stacklevel=level)
 
 
 def flags_of(keywords: Mapping[str, Any], *positionals: str) -> dict[str, Any]:

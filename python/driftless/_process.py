@@ -34,7 +34,7 @@ class DriftlessWarning(UserWarning):
 class _ProgressLine:
     """One line that is rewritten on a terminal or in a notebook, and a few lines in a log."""
 
-    _SECONDS_BETWEEN_LOG_LINES = 5
+    _SECONDS_BETWEEN_LOG_LINES = 3
 
     def __init__(self) -> None:
         self._stream = sys.stderr
@@ -42,7 +42,7 @@ class _ProgressLine:
             self._stream.isatty() or "ipykernel" in type(self._stream).__module__
         )
         self._width = 0
-        self._next = 0.0
+        self._next = time.monotonic() + self._SECONDS_BETWEEN_LOG_LINES
 
     def show(self, text: str) -> None:
         if self._is_live:

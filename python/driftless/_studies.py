@@ -21,7 +21,7 @@ def report(command: str, positionals: Sequence[Any], flags: Mapping[str, Any]) -
     """With the flag `check`, raises VerificationError unless the checks pass."""
     __tracebackhide__ = True
     with Call() as call:
-        folder = Path(flags["out"] if flags["out"] is not None else call.folder / "report")
+        folder = Path(flags["out"] if flags["out"] is not None else call.report)
         results = call.run(command, positionals, {**flags_of(flags, "check"), "out": folder})
         checks = Checks(results, Exhibits(folder), call.warnings)
     if flags["check"] and not checks.passed:
