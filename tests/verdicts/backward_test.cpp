@@ -7,7 +7,7 @@
 #include <driftless/convergence/drift.hpp>
 #include <driftless/methods/scheme_from.hpp>
 #include <driftless/reference/reference.hpp>
-#include <driftless/tuning/detail/free_conditions.hpp>
+#include <driftless/tuning/detail/parameters/free_conditions.hpp>
 #include <driftless/verdicts/detail/backward/modified_file.hpp>
 #include <driftless/verdicts/series.hpp>
 

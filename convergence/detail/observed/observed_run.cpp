@@ -85,15 +85,27 @@ bool locate_crossing(WithinStep& step, double before, double after, long bits,
          residual < std::sqrt(std::numeric_limits<double>::epsilon());
 }
 
-RunOutcome outcome_of(const Orbit& orbit, const StepResult& result) {
-  return {orbit.steps_taken(), result ? "" : orbit.describe(result)};
-}
+/// An orbit at the start of a run, and room for a row of values.
+struct ObservedOrbit {
+  ObservedOrbit(const Run& run, const Observables& formulas)
+      : tape(formulas.tape()),
+        orbit(run.scheme.orbit(run.problem, run.precision)),
+        values(formulas.size()) {
+    orbit->start(run.problem, run.grid.h);
+  }
 
-std::unique_ptr<Orbit> started_orbit(const Run& run) {
-  std::unique_ptr<Orbit> orbit = run.scheme.orbit(run.problem, run.precision);
-  orbit->start(run.problem, run.grid.h);
-  return orbit;
-}
+  std::span<const double> observe() {
+    orbit->observe(tape, values);
+    return values;
+  }
+  [[nodiscard]] RunOutcome outcome(const StepResult& result) const {
+    return {orbit->steps_taken(), result ? "" : orbit->describe(result)};
+  }
+
+  std::shared_ptr<const Tape> tape;
+  std::unique_ptr<Orbit> orbit;
+  std::vector<double> values;
+};
 
 }  // namespace
 
@@ -112,31 +124,27 @@ RunOutcome observe_steps(const Run& run, const Observables& formulas,
   const std::size_t width = formulas.size();
   const auto rows_at_once = static_cast<long>(values_at_once / width + 1);
   std::vector<double> buffer(static_cast<std::size_t>(rows_at_once) * width);
-  const auto tape = formulas.tape();
-  const auto orbit = started_orbit(run);
-  orbit->observe(tape, buffer);
-  rows(std::span(buffer).first(width));
+  ObservedOrbit own(run, formulas);
+  rows(own.observe());
   const auto take = [&](long steps) {
     StepResult result;
     for (; steps > 0 && result; steps -= rows_at_once) {
-      const long before = orbit->steps_taken();
-      result = orbit->advance_observing(std::min(steps, rows_at_once), tape, buffer);
-      rows(
-          std::span(buffer).first(static_cast<std::size_t>(orbit->steps_taken() - before) * width));
+      const long before = own.orbit->steps_taken();
+      result = own.orbit->advance_observing(std::min(steps, rows_at_once), own.tape, buffer);
+      rows(std::span(buffer).first(static_cast<std::size_t>(own.orbit->steps_taken() - before) *
+                                   width));
     }
     return result;
   };
-  return outcome_of(*orbit, integrate_by(*orbit, run.problem, run.grid, take, progress));
+  return own.outcome(integrate_by(*own.orbit, run.problem, run.grid, take, progress));
 }
 
 RunOutcome observe_times(const Run& run, const Observables& formulas,
                          const std::vector<Constant>& times,
                          const std::function<void(std::span<const double>)>& row,
                          const Progress& progress) {
-  const auto tape = formulas.tape();
-  const auto orbit = started_orbit(run);
-  WithinStep within(run, tape);
-  std::vector<double> values(formulas.size());
+  ObservedOrbit own(run, formulas);
+  WithinStep within(run, own.tape);
   std::vector<long> marks;
   marks.reserve(times.size());
   for (const Constant& t : times)
@@ -144,47 +152,44 @@ RunOutcome observe_times(const Run& run, const Observables& formulas,
         std::min(TimeGrid::until(run.problem.t_start(), t, run.grid.h).steps, run.grid.steps));
   std::size_t next = 0;
   const auto serve = [&] {
-    for (; next < times.size() && marks[next] == orbit->steps_taken(); ++next) {
+    for (; next < times.size() && marks[next] == own.orbit->steps_taken(); ++next) {
       const Constant end = time_after(run.problem, run.grid, marks[next]);
       if ((end - times[next]).is_zero()) {
-        orbit->observe(tape, values);
+        own.observe();
       } else {
         const Constant begin = time_after(run.problem, run.grid, marks[next] - 1);
-        within.enter_last_step(*orbit);
+        within.enter_last_step(*own.orbit);
         within.observe(((times[next] - begin) / (end - begin)).approximate(run.precision.bits),
-                       values);
+                       own.values);
       }
-      row(values);
+      row(own.values);
     }
   };
   serve();
-  return outcome_of(*orbit, integrate(*orbit, run.problem, run.grid, serve, progress));
+  return own.outcome(integrate(*own.orbit, run.problem, run.grid, serve, progress));
 }
 
 SectionOutcome observe_crossings(const Run& run, const Observables& formulas,
                                  const std::function<void(std::span<const double>)>& row,
                                  const Progress& progress) {
-  const auto tape = formulas.tape();
-  const auto orbit = started_orbit(run);
-  WithinStep within(run, tape);
-  std::vector<double> values(formulas.size());
-  orbit->observe(tape, values);
-  double g = values.front();
+  ObservedOrbit own(run, formulas);
+  WithinStep within(run, own.tape);
+  double g = own.observe().front();
   SectionOutcome outcome{{}, g, g};
   const auto take = [&](long steps) {
     for (long n = 0; n < steps; ++n) {
-      if (const StepResult result = orbit->advance_observing(1, tape, values); !result)
+      if (const StepResult result = own.orbit->advance_observing(1, own.tape, own.values); !result)
         return result;
-      const double before = std::exchange(g, values.front());
+      const double before = std::exchange(g, own.values.front());
       outcome.lowest = std::fmin(outcome.lowest, g);
       outcome.highest = std::fmax(outcome.highest, g);
       if (!(before < 0 && g >= 0 && std::isfinite(g - before))) continue;
-      within.enter_last_step(*orbit);
-      if (locate_crossing(within, before, g, run.precision.bits, values)) row(values);
+      within.enter_last_step(*own.orbit);
+      if (locate_crossing(within, before, g, run.precision.bits, own.values)) row(own.values);
     }
     return StepResult{};
   };
-  outcome.run = outcome_of(*orbit, integrate_by(*orbit, run.problem, run.grid, take, progress));
+  outcome.run = own.outcome(integrate_by(*own.orbit, run.problem, run.grid, take, progress));
   return outcome;
 }
 

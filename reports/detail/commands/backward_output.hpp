@@ -2,7 +2,7 @@
 #pragma once
 
 #include <driftless/reports/detail/results/json.hpp>
-#include <driftless/tuning/detail/free_conditions.hpp>
+#include <driftless/tuning/detail/parameters/free_conditions.hpp>
 #include <driftless/verdicts/detail/backward/modified.hpp>
 
 namespace driftless::detail {

@@ -5,8 +5,8 @@
 #include <driftless/reports/detail/results/json.hpp>
 #include <driftless/reports/results.hpp>
 #include <driftless/series/detail/stability/extents.hpp>
+#include <driftless/tuning/detail/parameters/tune.hpp>
 #include <driftless/tuning/detail/polish.hpp>
-#include <driftless/tuning/detail/tune.hpp>
 #include <driftless/verdicts/detail/finding.hpp>
 
 namespace driftless::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <driftless/reports/results.hpp>
-#include <driftless/tuning/detail/tune.hpp>
+#include <driftless/tuning/detail/parameters/tune.hpp>
 
 namespace driftless::detail {
 

@@ -20,8 +20,8 @@
 #include <driftless/series/detail/depth.hpp>
 #include <driftless/series/detail/stages/stage_algebra.hpp>
 #include <driftless/tuning/detail/diagnosis.hpp>
-#include <driftless/tuning/detail/free_parameters.hpp>
-#include <driftless/tuning/detail/tune.hpp>
+#include <driftless/tuning/detail/parameters/free_parameters.hpp>
+#include <driftless/tuning/detail/parameters/tune.hpp>
 #include <driftless/verdicts/series.hpp>
 
 namespace driftless::detail {

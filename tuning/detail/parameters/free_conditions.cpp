@@ -6,8 +6,8 @@
 
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/core/method_theory.hpp>
-#include <driftless/tuning/detail/free_conditions.hpp>
-#include <driftless/tuning/detail/free_parameters.hpp>
+#include <driftless/tuning/detail/parameters/free_conditions.hpp>
+#include <driftless/tuning/detail/parameters/free_parameters.hpp>
 
 namespace driftless::detail {
 namespace {

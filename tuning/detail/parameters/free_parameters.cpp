@@ -5,7 +5,7 @@
 #include <driftless/files/detail/text.hpp>
 #include <driftless/methods/detail/core/method_data.hpp>
 #include <driftless/methods/detail/reading/method_file.hpp>
-#include <driftless/tuning/detail/free_parameters.hpp>
+#include <driftless/tuning/detail/parameters/free_parameters.hpp>
 
 namespace driftless::detail {
 
