@@ -26,8 +26,9 @@ def _cell(value: Any) -> str:
 class Result(Mapping[str, Any]):
     """The JSON of a command. Each key is an attribute too, also in the objects within it."""
 
-    #: A table shows this many characters of a value.
+    #: A table shows this many characters of a value, and this many rows.
     _WIDEST = 100
+    _MOST_ROWS = 40
 
     def __init__(self, json: Mapping[str, Any], exhibits: Exhibits | None = None) -> None:
         self.json = json
@@ -55,21 +56,40 @@ class Result(Mapping[str, Any]):
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.json]
 
-    def _rows(self) -> list[tuple[str, str]]:
-        cells = ((key, _cell(value)) for key, value in self.json.items())
-        return [
-            (key, text if len(text) <= self._WIDEST else text[: self._WIDEST - 3] + "...")
-            for key, text in cells
-            if text
-        ]
+    def _tables(self) -> list[tuple[str, list[list[str]]]]:
+        """The plain values as one table, and each list of objects as a further one."""
+        plain = [["key", "value"]]
+        tables = [("", plain)]
+        for key, value in self.json.items():
+            if key.endswith("verdict") or not _cell(value):
+                continue
+            if isinstance(value, dict) and all(isinstance(each, dict) for each in value.values()):
+                value = [{"name": name, **each} for name, each in value.items()]
+            if isinstance(value, list) and value and isinstance(value[0], dict):
+                rows = [[self._short(each.get(name)) for name in value[0]] for each in value]
+                more = [["..."] * len(value[0])] if len(rows) > self._MOST_ROWS else []
+                tables.append((key, [[*value[0]], *rows[: self._MOST_ROWS], *more]))
+            else:
+                plain.append([key, self._short(value)])
+        return tables if len(plain) > 1 else tables[1:]
+
+    def _short(self, value: Any) -> str:
+        text = _cell(value)
+        return text if len(text) <= self._WIDEST else text[: self._WIDEST - 3] + "..."
 
     def __repr__(self) -> str:
-        return str(self.json["text"]) if "text" in self.json else text_table(self._rows())
+        if "text" in self.json:
+            return str(self.json["text"])
+        return "\n\n".join(
+            f"{title}:\n{text_table(rows)}" if title else text_table(rows[1:])
+            for title, rows in self._tables()
+        )
 
     def _repr_html_(self) -> str | None:
         if "text" in self.json:
             return None
-        return html_table(("key", "value"), self._rows()) + self._exhibits.html(with_tables=False)
+        tables = (html_table(rows[0], rows[1:], title) for title, rows in self._tables())
+        return "".join(tables) + self._exhibits.html(with_tables=False)
 
 
 class Series(Result):

@@ -146,8 +146,8 @@ class ProblemReader {
       if (graph.is_constant(node) && name != "network") data_->parameters[name] = node;
     }
     for (const Entry& entry : parameters) {
-      std::vector<NodeId> values;
-      if (names.values.contains(entry.key)) values.push_back(names.values.at(entry.key));
+      std::span<const NodeId> values;
+      if (names.values.contains(entry.key)) values = {&names.values.at(entry.key), 1};
       if (names.arrays.contains(entry.key)) values = names.arrays.at(entry.key).elements;
       if (!variables_in(graph, values).empty())
         entry.fail("a parameter must be constant; move this to [definitions]");
