@@ -3,9 +3,9 @@
 _driftless() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} command=${COMP_WORDS[1]} choices=
   if ((COMP_CWORD == 1)); then
-    choices="--help --version $("$1" --help | sed -n '/^Subcommands/,/^$/s/^  \([a-z]\+\) .*/\1/p')"
+    choices="--help --version $("$1" --help | sed -n '/^S[Uu][Bb][A-Za-z]*:/,/^$/s/^  \([a-z]\+\) .*/\1/p')"
   elif [[ $word == -* ]]; then
-    choices=$("$1" "$command" --help 2>/dev/null | sed -n 's/^  \(-h,\)\?\(--[a-z-]*\).*/\2/p')
+    choices=$("$1" "$command" --help 2>/dev/null | sed -n 's/^ \{2,10\}\(-h, *\)\?\(--[a-z-]*\).*/\2/p')
   elif [[ $before == --precision ]]; then
     choices="double quad 50 100 300"
   elif [[ $before == --out || $before == --baseline || $before == --trajectory ]]; then

@@ -13,7 +13,7 @@ namespace {
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread runs
 TEST(MachineCode, GivesTheDigitsAndTheWorkOfTheInterpreter) {
-  if (DRIFTLESS_HAS_ASMJIT == 0) GTEST_SKIP() << "this build compiles nothing";
+  if (DRIFTLESS_HAS_ASMJIT == 0) GTEST_SKIP() << "this build lacks AsmJit";
   const Problem forced = parse_problem(R"toml(
 variables = ["q", "p"]
 start = [1, 0]
@@ -65,7 +65,7 @@ TEST(MachineCode, ComputesRandomProgramsInPlace) {
     };
     detail::MachineCode code;
     for (int request = 0; request < 5000; ++request) code.is_ready(200, record);
-    if (DRIFTLESS_HAS_ASMJIT == 0) GTEST_SKIP() << "this build compiles nothing";
+    if (DRIFTLESS_HAS_ASMJIT == 0) GTEST_SKIP() << "this build lacks AsmJit";
     ASSERT_TRUE(code.is_ready(200, record));
     std::vector<double> wanted = x;
     stir(wanted, seed);
