@@ -6,6 +6,8 @@ export cache=${XDG_CACHE_HOME:-$HOME/.cache}/driftless-tidy
 mkdir -p "$cache"
 # Each source is linted alone, which also shows that it includes what it needs.
 cmake -S . -B build/lint -G Ninja -DDRIFTLESS_UNITY=OFF --log-level=ERROR >/dev/null
+# Clang does not know this option of GCC.
+sed -i 's/ -fvect-cost-model=dynamic//' build/lint/compile_commands.json
 
 tidy_file() {
   local inputs key options=()

@@ -66,8 +66,9 @@ void add_commands() {
         true);
   add("modified", {"modified", "explicit-midpoint", "--order", "8"});
   add("bare_run", {"run", "verlet", "henon-heiles:q2=1/10", "--h", "1/100", "--steps", "10000000"});
-  add("curve", {"study", DRIFTLESS_SOURCE_DIR "/benchmarks/curve.toml", "--fresh", "--out",
-                DRIFTLESS_SCRATCH "/curve"});
+  const std::string study = DRIFTLESS_SOURCE_DIR "/benchmarks/curve.toml";
+  const std::string report = DRIFTLESS_SCRATCH "/curve";
+  add("curve", {"study", study, "--fresh", "--out", report});
   add("n_body", {"run", "verlet", "n-body:n=500", "--h", "1/100", "--steps", "1"});
   add("dop853", {"verify", DRIFTLESS_SOURCE_DIR "/tests/cases/dop853.toml"});
   add("fehlberg8", {"verify", DRIFTLESS_SOURCE_DIR "/benchmarks/fehlberg8.toml"});

@@ -113,6 +113,17 @@ struct RiseRecord {
   }
 };
 
+void note_parasite(detail::History& history, Drift& drift) {
+  const auto parasite = history.parasite();
+  if (!parasite) return;
+  drift.parasite = detail::describe(*parasite);
+  for (InvariantDrift& each : drift.invariants) {
+    if (each.growth == Growth::rounding_level || each.growth == Growth::bounded) continue;
+    each.growth = Growth::parasitic;
+    each.note.clear();
+  }
+}
+
 /// Those of the invariants, and then that of H if it is none.
 std::vector<long double> first_values(const Problem& problem) {
   constexpr long bits = 128;
@@ -202,15 +213,7 @@ Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid
     drift.invariants.push_back(
         records[k].summary(names[k], drift.steps, precision, detail::solver_noise(scheme)));
   }
-  if (const auto parasite =
-          orbit->history() != nullptr ? orbit->history()->parasite() : std::nullopt) {
-    drift.parasite = detail::describe(*parasite);
-    for (InvariantDrift& each : drift.invariants) {
-      if (each.growth == Growth::rounding_level || each.growth == Growth::bounded) continue;
-      each.growth = Growth::parasitic;
-      each.note.clear();
-    }
-  }
+  if (orbit->history() != nullptr) note_parasite(*orbit->history(), drift);
   return drift;
 }
 

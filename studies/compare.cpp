@@ -95,6 +95,34 @@ Findings tabulate(const Scheme& scheme, const std::string& subject, const Figure
   return findings;
 }
 
+std::vector<Constant> checked_steps_of_equal_work(const std::vector<Scheme>& schemes,
+                                                  const Figure& run) {
+  if (std::ranges::any_of(schemes,
+                          [](const Scheme& each) { return each.facts().solver != nullptr; }))
+    throw InputError(
+        "equal work is for methods; a whole solver shows its work in the diagram of error "
+        "against evaluations");
+  return steps_of_equal_work(schemes, run.problem, run.t_end, run.steps.front(), run.precision);
+}
+
+std::string equal_work_sentence(const std::vector<Scheme>& schemes,
+                                const std::vector<Constant>& steps) {
+  std::vector<std::string> each;
+  each.reserve(schemes.size());
+  for (std::size_t i = 0; i < schemes.size(); ++i)
+    each.push_back(fmt::format("{:.4g} for {}", steps[i].to_double(), schemes[i].name()));
+  return fmt::format(" Equal work: h = {}.", joined(each));
+}
+
+void add_definition(const Scheme& scheme, Section& section) {
+  const std::optional<Method>& method = scheme.method();
+  if (!method) return;
+  std::vector<Table> own = section_on(*method, "", "").definition;
+  if (!own.empty())
+    own.front().title = std::string(trimmed(scheme.name() + " " + own.front().title));
+  std::ranges::move(own, std::back_inserter(section.definition));
+}
+
 /// One job draws all regions, since they share their window.
 void plan_stability(StudyPlan& plan, const std::vector<Scheme>& schemes,
                     const std::vector<std::string>& subjects) {
@@ -116,8 +144,14 @@ void plan_stability(StudyPlan& plan, const std::vector<Scheme>& schemes,
                   continue;  // Its row in the table says why it has no series.
                 }
               }
-              const std::optional<Plot> plot = stability_plot(functions);
-              return plot ? Findings{{}, {*plot}, {}} : Findings{};
+              std::optional<Plot> plot = stability_plot(functions);
+              if (!plot) return Findings{};
+              for (Curve& curve : plot->curves) {
+                const auto own = std::ranges::find(methods, curve.label,
+                                                   [](const auto& each) { return each.first; });
+                if (own != methods.end()) curve.method = own->second.name();
+              }
+              return Findings{{}, {*plot}, {}};
             }});
 }
 
@@ -146,17 +180,8 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
   if (options.tolerance) run.tolerances = {checked_tolerance_of_run(*options.tolerance)};
   std::vector<Constant> steps(schemes.size(), run.steps.front());
   if (options.equal_work) {
-    if (std::ranges::any_of(schemes,
-                            [](const Scheme& each) { return each.facts().solver != nullptr; }))
-      throw InputError(
-          "equal work is for methods; a whole solver shows its work in the diagram of error "
-          "against evaluations");
-    steps = steps_of_equal_work(schemes, problem, run.t_end, run.steps.front(), precision);
-    std::vector<std::string> each;
-    each.reserve(schemes.size());
-    for (std::size_t i = 0; i < schemes.size(); ++i)
-      each.push_back(fmt::format("{:.4g} for {}", steps[i].to_double(), schemes[i].name()));
-    on_runs = fmt::format(" Equal work: h = {}.", joined(each));
+    steps = checked_steps_of_equal_work(schemes, run);
+    on_runs = equal_work_sentence(schemes, steps);
   }
   const std::string on_diagrams =
       std::ranges::any_of(schemes, is_adaptive) ? " Its tolerances are 1e-3, 1e-4 and so on." : "";
@@ -171,12 +196,7 @@ void plan_compare(StudyPlan& plan, const std::vector<Scheme>& schemes, const Pro
     if (scheme.facts().memory.has_memory())
       require_whole_steps(TimeGrid::until(problem.t_start(), run.t_end, steps[subjects.size()]));
     plan.note_warnings(scheme);
-    if (const std::optional<Method>& method = scheme.method()) {
-      std::vector<Table> own = section_on(*method, "", "").definition;
-      if (!own.empty())
-        own.front().title = std::string(trimmed(scheme.name() + " " + own.front().title));
-      std::ranges::move(own, std::back_inserter(plan.outline.sections.back().definition));
-    }
+    add_definition(scheme, plan.outline.sections.back());
     run.steps = {steps[subjects.size()]};
     const std::string subject = subjects.emplace_back(plan.unique(scheme.name()));
     const std::string inputs = inputs_of(scheme) + inputs_of(problem) + inputs_of(run.t_end) +

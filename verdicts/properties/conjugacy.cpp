@@ -18,19 +18,19 @@ bool affords_secular_drift(const Subject& subject) {
 /// A change of coordinates that reaches an order shows that the best one does.
 void add_lower_bound(Subject& subject, Evidence& drift) {
   const std::optional<int> upper = drift.level.order();
-  std::optional<int> lower = subject.symplecticity().order();
-  if (!upper || !lower) return;
+  const std::optional<int> before = subject.symplecticity().order();
+  if (!upper || !before) return;
   // Each step of a processed method takes all the elementary differentials of chi, so this waits
   // for a run that spares no effort, unless the trees are small.
   constexpr int cheap_order = 4;
   const bool is_affordable = *upper <= cheap_order || subject.options().effort == Effort::full;
   const std::optional<Scheme> processed =
-      lower < upper && is_affordable ? subject.processed(ProcessingAim::symplectic) : std::nullopt;
+      before < upper && is_affordable ? subject.processed(ProcessingAim::symplectic) : std::nullopt;
   const std::optional<int> after =
       processed ? measure_symplecticity(*processed, subject.measure()).order() : std::nullopt;
-  lower = std::max(lower, after);
+  const int lower = std::max(*before, after.value_or(0));
   if (lower > upper) drift.level = Level::unknown();
-  drift.reasons.emplace_back(reason::LowerBoundOnConjugacy{*lower, after == lower, lower == upper});
+  drift.reasons.emplace_back(reason::LowerBoundOnConjugacy{lower, after == lower, lower == upper});
 }
 
 std::optional<Evidence> measured_conjugacy(Subject& subject) {

@@ -263,7 +263,7 @@ Convergence fit_global_error(const Scheme& scheme, const Problem& problem, const
     const bool is_stiff = is_stiff_at(problem, steps);
     follow_trend_of_slopes(result, local_order, is_stiff);
     if (const auto own = is_stiff && result.order > 0 ? local_order() : std::nullopt;
-        result.order < own) {
+        own && result.order < own) {
       result.note = fmt::format(
           "this is order reduction: the problem is stiff at these steps, and the order is {} only "
           "as h tends to 0",

@@ -61,6 +61,7 @@ Outcome follow(const Scheme& scheme, Orbit& orbit, const Attempt& attempt) {
   const ProblemData& data = attempt.problem.data();
   const long bits = orbit.precision().bits;
   std::vector<BigFloat> point;
+  point.reserve(data.dimension() + 1);
   for (std::size_t i = 0; i < data.dimension(); ++i)
     point.push_back(attempt.start.empty() ? data.start[i].approximate(bits)
                                           : BigFloat(attempt.start[i], bits));

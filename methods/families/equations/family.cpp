@@ -92,12 +92,12 @@ std::vector<NodeId> roots_of(const EquationsText& text, Equations::Formulas whic
 /// that the scheme defines itself stays its own.
 void bind_arrays(const ProblemData& data, const EquationsText& text, const std::string& suffix,
                  std::size_t first, Scope& scope, Graph& graph) {
-  for (const auto& [name, offset, range] : data.declarations) {
-    if (!range || text.defines(name + suffix)) continue;
-    Array array{*range, {}};
-    for (std::size_t k = 0; k < range->size(); ++k)
-      array.elements.push_back(graph.variable(first + offset + k));
-    scope.rebind(name + suffix, std::move(array));
+  for (const Declaration& declared : data.declarations) {
+    if (!declared.range || text.defines(declared.name + suffix)) continue;
+    Array array{*declared.range, {}};
+    for (std::size_t k = 0; k < declared.size(); ++k)
+      array.elements.push_back(graph.variable(first + declared.offset + k));
+    scope.rebind(declared.name + suffix, std::move(array));
   }
 }
 

@@ -107,10 +107,12 @@ class ProblemReader {
     if (n == 0) list.fail("expected at least one name");
     Graph& graph = data_->graph;
     scope_.bind("t", graph.variable(n), list);
-    for (std::size_t k = 0; const auto& [name, offset, range] : data_->declarations) {
+    for (std::size_t k = 0; const Declaration& declared : data_->declarations) {
       const Entry& place = list.array()[k++];
+      const std::string& name = declared.name;
+      const std::optional<IndexRange> range = declared.range;
       if (!range) {
-        scope_.bind(name, graph.variable(offset), place);
+        scope_.bind(name, graph.variable(declared.offset), place);
         data_->variables.push_back(name);
         continue;
       }
@@ -279,7 +281,7 @@ class ProblemReader {
 
 Problem load_problem(std::string_view specification, const Surroundings& surroundings) {
   Specification options(specification, "problem", catalogue_problems(), surroundings);
-  return ProblemReader(options.document(catalogue_folder).value(), &options, nullptr)
+  return ProblemReader(options.document(catalogue_folder).value_or(Entry{}), &options, nullptr)
       .read(options.default_name());
 }
 
@@ -287,7 +289,7 @@ bool names_a_problem(std::string_view specification, const Surroundings& surroun
   try {
     const Entry root = Specification(specification, "problem", catalogue_problems(), surroundings)
                            .document(catalogue_folder)
-                           .value();
+                           .value_or(Entry{});
     return root.find("variables") != nullptr && root.find("family") == nullptr;
   } catch (const InputError&) {
     return false;

@@ -45,7 +45,7 @@ Entry start_by_declaration(const Entry& root, const std::vector<Declaration>& de
 void write_element(const Entry& option, const Declaration& array, long index, Entry& entry) {
   if (entry.kind == Entry::Kind::array) {
     static_cast<void>(entry.array(array.size(), "one for each element of " + array.name));
-    entry.children[array.range->position(index)] = option;
+    entry.children[array.range.value_or(IndexRange{}).position(index)] = option;
     return;
   }
   const std::string others = entry.text();
@@ -78,14 +78,15 @@ bool write_start(Specification& options, const std::vector<Declaration>& declara
                                                  option->content.find(';') != std::string::npos);
       start.children[k] = is_list ? as_list(*option) : *option;
     }
-    for (const std::string& key :
-         declaration.range ? options.keys_left() : std::vector<std::string>{}) {
+    if (!declaration.range) continue;
+    const IndexRange range = *declaration.range;
+    for (const std::string& key : options.keys_left()) {
       // q[3] is q3.
       std::string name = key;
       std::erase_if(name, [](char c) { return c == '[' || c == ']'; });
-      if (const std::optional<long> index =
-              index_in_name(name, declaration.name, *declaration.range))
-        write_element(*options.take(key), declaration, *index, start.children[k]);
+      const std::optional<long> index = index_in_name(name, declaration.name, range);
+      const std::optional<Entry> option = index ? options.take(key) : std::nullopt;
+      if (index && option) write_element(*option, declaration, *index, start.children[k]);
     }
   }
   options.finish();

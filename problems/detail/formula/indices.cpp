@@ -54,6 +54,7 @@ NodeId Scope::build_element(const std::string& name, long index) {
   if (found == names_.indexed.end()) {
     if (names_.has(name)) throw InputError(fmt::format("{} is no array, and takes no index", name));
     std::vector<std::string> known;
+    known.reserve(names_.arrays.size() + names_.indexed.size());
     for (const auto& [each, array] : names_.arrays) known.push_back(each);
     for (const auto& [each, definition] : names_.indexed) known.push_back(each);
     throw InputError(

@@ -82,8 +82,8 @@ class Script {
     for (const std::string& label : labels) longest = std::max(longest, label.size());
     const double fitting = (width_ / character() - 4) / (0.9 * static_cast<double>(longest) + 6);
     key_columns_ = static_cast<std::size_t>(std::clamp(fitting, 1.0, 5.0));
-    key_rows_ =
-        shares_key_ ? static_cast<double>((labels.size() + key_columns_ - 1) / key_columns_) : 0;
+    const std::size_t rows_of_key = (labels.size() + key_columns_ - 1) / key_columns_;
+    key_rows_ = shares_key_ ? static_cast<double>(rows_of_key) : 0;
 
     const std::size_t count = panels_.size();
     const bool is_square =

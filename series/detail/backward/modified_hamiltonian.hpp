@@ -10,7 +10,7 @@
 
 namespace driftless::detail {
 
-struct TreeTerm {
+struct TreeTerm {  // NOLINT(bugprone-exception-escape): as for Number
   TreeId tree;
   /// The factor of F(t) or of H(t), which includes 1/sigma(t).
   Number coefficient;

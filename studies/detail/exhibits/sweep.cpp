@@ -144,7 +144,8 @@ Plot with_curves_of(Plot plot, const Sweep& sweep, const Sweep::Series& series, 
 
 template <class Work>
 void plan_each_series(StudyPlan& plan, Settings& settings,
-                      const std::shared_ptr<const Sweep>& sweep, const std::string& id, Work work) {
+                      const std::shared_ptr<const Sweep>& sweep, const std::string& id,
+                      const Work& work) {
   const std::string task = task_of(settings);
   for (const Sweep::Series& series : sweep->series) {
     plan.add({series.label.empty() ? sweep->parameter : series.label, task,

@@ -153,6 +153,7 @@ std::string modified_problem_file(const ModifiedProblem& modified, const std::st
                                        data.name, modified.field.size() - 1)}});
   root.set(list_entry("variables", data.variables));
   std::vector<std::string> texts;
+  texts.reserve(data.dimension());
   for (const Constant& value : data.start) texts.push_back(writer.write(value));
   root.set(list_entry("start", texts));
   if (!data.t_start.is_zero()) root.set(Entry::given("", "t_start", writer.write(data.t_start)));
