@@ -113,6 +113,14 @@ struct RiseRecord {
   }
 };
 
+std::vector<std::string> names_to_follow(const Problem& problem, bool has_conserved) {
+  std::vector<std::string> names = problem.invariants();
+  if (has_conserved) names.emplace_back("conserved");
+  if (names.empty() && !problem.is_dissipative())
+    throw InputError(problem.name() + " declares no invariant whose drift to follow");
+  return names;
+}
+
 void note_parasite(detail::History& history, Drift& drift) {
   const auto parasite = history.parasite();
   if (!parasite) return;
@@ -147,12 +155,9 @@ std::string to_string(Growth growth) {
 Drift measure_drift(const Scheme& scheme, const Problem& problem, const TimeGrid& grid,
                     Precision precision, const Progress& progress) {
   const auto orbit = scheme.orbit(problem, precision);
-  std::vector<std::string> names = problem.invariants();
-  const std::size_t declared = names.size();
   const bool has_conserved = scheme.facts().memory.has_conserved(problem);
-  if (has_conserved) names.emplace_back("conserved");
-  if (names.empty() && !problem.is_dissipative())
-    throw InputError(problem.name() + " declares no invariant whose drift to follow");
+  const std::vector<std::string> names = names_to_follow(problem, has_conserved);
+  const std::size_t declared = problem.invariants().size();
 
   const long window_count = std::min(grid.steps, most_windows);
   std::vector<long double> values = first_values(problem);
