@@ -146,10 +146,14 @@ TEST(Thinning, KeepsOrderEndsAndExtremes) {
     detail::Thinning thinning(
         trial % 2 == 0 ? detail::Thinning::Keep::envelope : detail::Thinning::Keep::sample, 40);
     Points all(1 + random() % 3000);
+    std::vector<double> rows;
     for (std::size_t k = 0; k < all.size(); ++k) {
       all[k] = {static_cast<double>(k), static_cast<double>(random() >> 11U)};
-      thinning.add(all[k].first, all[k].second);
+      rows.insert(rows.end(), {all[k].first, all[k].second});
     }
+    rows.insert(rows.end(), {0, std::nan("")});
+    thinning.add_rows(rows, 2, 1);
+    EXPECT_EQ(thinning.count(), all.size());
     const Points kept = thinning.points();
     EXPECT_LE(kept.size(), 46);
     EXPECT_TRUE(std::ranges::includes(all, kept) && std::ranges::is_sorted(kept));

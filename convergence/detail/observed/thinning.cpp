@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <driftless/convergence/detail/observed/thinning.hpp>
 
@@ -62,7 +63,27 @@ void Thinning::add(double x, double y) {
 }
 
 void Thinning::add_rows(std::span<const double> rows, std::size_t width, std::size_t column) {
-  for (std::size_t k = 0; k < rows.size(); k += width) add(rows[k], rows[k + column]);
+  for (std::size_t k = 0; k < rows.size(); k += width) {
+    add(rows[k], rows[k + column]);
+    if (count_ == 0) continue;
+    // Most points of a long run lie within the bounds so far, and are only counted. One without a
+    // finite
+    // successor here is always added, since it may be the last.
+    const bool is_envelope = keep_ == Keep::envelope;
+    const double left = is_envelope ? std::numeric_limits<double>::lowest() : extremes_[0].x;
+    const double right = is_envelope ? std::numeric_limits<double>::max() : extremes_[1].x;
+    const double bottom = is_envelope ? windows_.back().low.y : extremes_[2].y;
+    const double top = is_envelope ? windows_.back().high.y : extremes_[3].y;
+    const long next_kept = !is_envelope && sample_ >= count_ ? sample_ : next_window_;
+    long count = count_;
+    for (; count < next_kept && k + 2 * width < rows.size(); k += width, ++count) {
+      const double x = rows[k + width];
+      const double y = rows[k + width + column];
+      const double after = rows[k + 2 * width] + rows[k + 2 * width + column];
+      if (!(x >= left && x <= right && y >= bottom && y <= top && std::isfinite(after))) break;
+    }
+    count_ = count;
+  }
 }
 
 std::vector<PlanePoint> Thinning::points() const {
