@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <chrono>
+#include <cmath>
+#include <limits>
 
 #include <fmt/format.h>
 
@@ -36,6 +38,10 @@ TimeGrid TimeGrid::until(const Constant& t_start, const Constant& t_end, const C
 
 void detail::require_whole_steps(const TimeGrid& grid) {
   if (!grid.last_step) return;
+  // A step size and an end time that were computed in double miss each other by this much.
+  const double rounding =
+      4 * std::numeric_limits<double>::epsilon() * static_cast<double>(grid.steps);
+  if (std::abs((*grid.last_step / grid.h - 1).to_double()) <= rounding) return;
   throw InputError(
       fmt::format("a method with memory cannot take a shorter last step, and h = {} does not "
                   "divide the interval; give a number of steps, or another h",
@@ -64,10 +70,10 @@ StepResult detail::integrate_by(Orbit& orbit, const Problem& problem, const Time
                                 const std::function<StepResult(long steps)>& take,
                                 const Progress& progress) {
   using Clock = std::chrono::steady_clock;
-  if (orbit.history() != nullptr && orbit.history()->has_memory())
-    detail::require_whole_steps(grid);
+  const bool has_memory = orbit.history() != nullptr && orbit.history()->has_memory();
+  if (has_memory) detail::require_whole_steps(grid);
   orbit.start(problem, grid.h);
-  const long whole = grid.steps - (grid.last_step ? 1 : 0);
+  const long whole = grid.steps - (grid.last_step && !has_memory ? 1 : 0);
   for (long batch = 1; orbit.steps_taken() < whole;) {
     const auto before = Clock::now();
     if (const StepResult result = take(std::min(batch, whole - orbit.steps_taken())); !result) {
@@ -77,7 +83,7 @@ StepResult detail::integrate_by(Orbit& orbit, const Problem& problem, const Time
     if (progress)
       progress(static_cast<double>(orbit.steps_taken()) / static_cast<double>(grid.steps));
   }
-  if (!grid.last_step) return {};
+  if (!grid.last_step || has_memory) return {};
   const long bits = orbit.precision().bits;
   orbit.resize_step((problem.t_start() + whole * grid.h).approximate(bits),
                     grid.last_step->approximate(bits));

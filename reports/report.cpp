@@ -32,20 +32,32 @@ std::string whole_file(const fs::path& path, std::string_view ending) {
   return trimmed(content).ends_with(ending) ? content : "";
 }
 
+void add_sentence(std::string& text, const std::string& sentence) {
+  text += (text.empty() ? "" : ". ") + sentence;
+}
+
 std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
                        std::map<std::string, std::string>& drawings, std::set<std::string>& pdfs) {
   const Pens pens = pens_for(sections);
   std::vector<std::string> ids;
+  std::string warning;
   for (SectionLayout& layout : sections) {
     for (Plot& plot : layout.plots) {
+      const bool has_values = std::ranges::any_of(plot.curves, [](const Curve& curve) {
+        return !curve.method.empty() && !curve.points.empty();
+      });
       plot = drawable(std::move(plot));
+      if (plot.curves.empty() && has_values)
+        add_sentence(warning,
+                     "The figure " + plot.id +
+                         " is left out, since a logarithmic axis can show none of its values");
       if (plot.curves.empty()) continue;
       staging.write("plots/" + plot.id + ".dat", plot_data(plot));
       staging.write("plots/" + plot.id + ".gp", plot_script(plot, pens));
       ids.push_back(plot.id);
     }
   }
-  if (ids.empty()) return "";
+  if (ids.empty()) return warning;
   const fs::path folder = staging.folder() / "plots";
   const DrawingFaults faults = run_gnuplot(folder, ids);
   for (const std::string& id : ids) {
@@ -59,8 +71,12 @@ std::string draw_plots(Staging& staging, std::vector<SectionLayout>& sections,
     staging.write("plots/" + id + ".pdf", pdf);
     pdfs.insert(id);
   }
-  if (!faults.svg.empty()) return "Plots are missing, because " + faults.svg;
-  return faults.pdf.empty() ? "" : "The plots are not there as PDF, because " + faults.pdf;
+  if (!faults.svg.empty()) {
+    add_sentence(warning, "Plots are missing, because " + faults.svg);
+  } else if (!faults.pdf.empty()) {
+    add_sentence(warning, "The plots are not there as PDF, because " + faults.pdf);
+  }
+  return warning;
 }
 
 void write_table_files(Staging& staging, const Results& results,
@@ -136,8 +152,8 @@ std::string detail::write_report(const Results& results, const fs::path& folder,
   if (staging.may_write("report.tex")) {
     staging.write("report.tex", latex_report(results, sections, pdfs));
   } else {
-    warning += fmt::format("{}{} is left as it is, since driftless did not write it as it is now",
-                           warning.empty() ? "" : ". ", (folder / "report.tex").string());
+    add_sentence(warning, (folder / "report.tex").string() +
+                              " is left as it is, since driftless did not write it as it is now");
   }
   for (const auto& [name, content] : options.files) staging.write(name, content);
   staging.commit();

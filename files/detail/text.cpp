@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <charconv>
 #include <numeric>
 
 #include <fmt/format.h>
@@ -106,7 +107,14 @@ std::size_t choose(std::string_view kind, std::string_view name,
 }
 
 std::string scientific(long double value, int digits) {
-  return value == 0 ? "0" : fmt::format("{:.{}e}", value, digits - 1);
+  if (value == 0) return "0";
+  // fmt 9 loses a digit of a long double that rounds up to a power of ten.
+  constexpr int sign_point_and_exponent = 12;
+  std::string text(static_cast<std::size_t>(digits + sign_point_and_exponent), ' ');
+  const auto written = std::to_chars(text.data(), text.data() + text.size(), value,
+                                     std::chars_format::scientific, digits - 1);
+  text.resize(static_cast<std::size_t>(written.ptr - text.data()));
+  return text;
 }
 
 }  // namespace driftless::detail

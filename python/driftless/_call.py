@@ -88,13 +88,13 @@ class Call:
         if isinstance(value, Definition):
             return self.place(value)
         if isinstance(value, os.PathLike):
-            path: str = os.fspath(value)
-            return os.path.join(".", path) if path.startswith("-") else path
+            return str(os.fspath(value))
         items = entries(value)
         return formula(value) if items is None else ",".join(map(formula, items))
 
     def _words(self, positionals: Sequence[Any], flags: Mapping[str, Any]) -> list[str]:
-        words = [self._word(value) for value in positionals if value is not None]
+        given = (self._word(value) for value in positionals if value is not None)
+        words = [os.path.join(".", word) if word.startswith("-") else word for word in given]
         for keyword, value in flags.items():
             flag = "--" + keyword.rstrip("_").replace("_", "-")
             if isinstance(value, Mapping):

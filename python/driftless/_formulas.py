@@ -42,7 +42,11 @@ def _sympy_printer() -> Any:
         )
         return str(call.func) if is_variable else str(base._print_Function(printer, call))
 
+    def refusal(_: Any, expression: Any) -> str:
+        raise TypeError(f"{expression} is not smooth, and so is no formula here")
+
     rules = {
+        "_print_Piecewise": refusal,
         "_print_Float": lambda printer, x: _binary_float(x._mpf_, x._prec),
         "_print_Exp1": lambda printer, x: "exp(1)",
         "_print_Equality": lambda printer, x: f"{printer._print(x.lhs)} = {printer._print(x.rhs)}",

@@ -96,6 +96,10 @@ def test_trajectories_are_arrays():
     assert exact.x[:, 0] == pytest.approx(np.cos(orbit.t), abs=2e-16)
 
 
+def test_a_float_step_size_suits_a_method_with_memory():
+    assert driftless.run("bdf:k=2", SPRING, h=1 / 3, t_end=1).steps == 3
+
+
 def test_digits_beyond_double_are_kept():
     cosine = Decimal("0.5403023058681397174009366074429766037323")
     exact = driftless.reference(SPRING, times=[Fraction(1)], digits=40)

@@ -93,6 +93,17 @@ std::string latex_character(char32_t code, const std::string& bytes) {
                                                        {0x2019, "'"},
                                                        {0x201C, "``"},
                                                        {0x201D, "''"},
+                                                       {0x2016, "$\\|$"},
+                                                       {0x2032, "$'$"},
+                                                       {0x210F, "$\\hbar$"},
+                                                       {0x1E8B, "\\.{x}"},
+                                                       {0x1E8F, "\\.{y}"},
+                                                       {0xB9, "$^1$"},
+                                                       {0x2070, "$^0$"},
+                                                       {0x207A, "$^+$"},
+                                                       {0x207B, "$^-$"},
+                                                       {0x2099, "$_n$"},
+                                                       {0x1D62, "$_i$"},
                                                        {0x2020, "$\\dagger$"},
                                                        {0x2026, "\\ldots{}"},
                                                        {0xB0, "$^\\circ$"},
@@ -126,6 +137,8 @@ std::string latex_character(char32_t code, const std::string& bytes) {
     const std::string& capital = capitals[code - 0x391];
     return capital.size() == 1 ? capital : "$" + capital + "$";
   }
+  if (code >= 0x2074 && code <= 0x2079)
+    return fmt::format("$^{}$", static_cast<unsigned>(code - 0x2070));
   if (code >= 0x2080 && code <= 0x2089)
     return fmt::format("$_{}$", static_cast<unsigned>(code - 0x2080));
   if (code >= 0x100 && code < 0x17F) return accented_letter(code);

@@ -139,6 +139,29 @@ TEST(Curve, IsSignedAndKeepsTheExtremesOfALongRun) {
   EXPECT_THAT(plot.caption, HasSubstr("with h = 1/100, from t = 0 to 1000, in double precision"));
 }
 
+TEST(Curve, BridgesNoGapAndNeverVanishesWithoutAWord) {
+  const Workspace work;
+  const std::string head =
+      "[[figure]]\nkind = 'curve'\nmethods = 'rk4'\nproblem = 'pendulum'\nh = '1/10'\nlog_y = "
+      "true\n";
+  work.write("s.toml", head + "name = 'gaps'\ny = 'q'\n" + head + "name = 'none'\ny = 'q - 9'\n");
+  EXPECT_THAT(work.run("study s.toml").err, HasSubstr("The figure none is left out"));
+  EXPECT_THAT(work.read("report/plots/gaps.gp"), HasSubstr("with points"));
+  EXPECT_THAT(work.read("report/report.tex"),
+              HasSubstr("a logarithmic axis cannot show are left out"));
+}
+
+TEST(Sweep, DoesNotBlameTheMethodForAMissingReference) {
+  const Table table = exhibits_of(
+                          "[problems.pole]\nvariables = ['y']\nstart = [1]\nfield = "
+                          "['y^2']\n[[table]]\nkind = 'sweep'\nquantity = 'error'\n"
+                          "method = 'euler'\nproblem = 'pole:y={0.1,1}'\nh = 0.4\nt_end = 1.5\n")
+                          .tables.at(0);
+  EXPECT_EQ(table.rows.at(1).at(1), "no reference");
+  EXPECT_THAT(table.printed.value_or(PrintedTable{}).caption,
+              AllOf(HasSubstr("last step is shortened"), Not(HasSubstr("failed"))));
+}
+
 TEST(Thinning, KeepsOrderEndsAndExtremes) {
   std::mt19937_64 random(
       29);  // NOLINT(bugprone-random-generator-seed): the test is to be repeatable

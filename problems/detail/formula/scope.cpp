@@ -156,6 +156,9 @@ NodeId Scope::build_call(const Formula& formula) {
       throw InputError(
           fmt::format("'{0}' is no function; write a product as {0}*(...)", formula.name));
     }
+    if (lower_case(formula.name) == "abs" || lower_case(formula.name) == "sign")
+      throw InputError(formula.name +
+                       " is not smooth, and so is no function here; sqrt(x^2) is |x| away from 0");
     known.emplace_back("sqrt");
     known.insert(known.end(), function_names().begin(), function_names().end());
     throw InputError(unknown_name("function", formula.name, known));

@@ -84,14 +84,14 @@ std::string legend_of(const ModifiedEquation& equation) {
 std::string end_of_hamiltonian(const ModifiedResult& result, std::size_t length) {
   if (length == result.equation.field.size()) return "";
   if (length == 0 && result.on_problem)
-    return "There is no modified Hamiltonian: that takes an autonomous Hamiltonian problem.";
+    return "There is no modified Hamiltonian: that takes an autonomous problem with the key "
+           "`hamiltonian`.";
   const bool is_open = result.equation.colours == Colours::partitioned ||
                        (result.on_problem && result.equation.hamiltonian[length].has_value());
   return is_open
              ? fmt::format("No Hamiltonian is worked out for the term in h^{} on such a problem.",
                            length)
-             : fmt::format("The term in h^{} is not Hamiltonian{}.", length,
-                           result.on_problem ? "" : " in general");
+             : fmt::format("The term in h^{} is not Hamiltonian in general.", length);
 }
 
 /// The lines of both listings: a heading, or a label with a formula.

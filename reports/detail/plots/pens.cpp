@@ -48,11 +48,7 @@ Stroke stroke_of(const Curve& curve, const Pen& pen) {
       return {colour, points(count > 1500 ? 0.12 : 0.25), points(0.6)};
     case Curve::Style::line_with_points:
       return {colour, fmt::format("linespoints lc rgb '{}' lw 1.4 {}pt {} ps 0.7", colour,
-                                  pen.dash == pen.marker
-                                      ? ""
-                                      : fmt::format("dt {} ", dashes.at((pen.dash - pen.marker) %
-                                                                        dashes.size())),
-                                  marker)};
+                                  pen.is_told_by_dash ? "" : fmt::format("dt {} ", dash), marker)};
     case Curve::Style::contour:
     case Curve::Style::region:
       return {colour, fmt::format("lines lc rgb '{}' lw 1.5 dt {}", colour, dash)};
@@ -116,9 +112,11 @@ std::vector<Stroke> strokes_for(const std::vector<const Curve*>& curves, const P
       const std::size_t variant = drawn[curve->method]++;
       // Panels of several curves share one key, which names the curves and not the method.
       number = has_variants && !curve->panel.empty() ? 0 : pens.at(curve->method);
-      const bool needs_own_marker = totals.size() == 1 || curve->style == Curve::Style::points;
-      pen = {number + (totals.size() == 1 ? variant : 0), number + variant,
-             number + (needs_own_marker ? variant : 0), totals.size() == 1 || !has_variants};
+      const bool is_alone = totals.size() == 1;
+      const bool needs_own_marker = is_alone || curve->style == Curve::Style::points;
+      // Among several methods, the same curve of each has the same dash.
+      pen = {number + (is_alone ? variant : 0), (is_alone || !has_variants ? number : 0) + variant,
+             number + (needs_own_marker ? variant : 0), is_alone || !has_variants};
     }
     strokes.push_back(stroke_of(*curve, pen));
   }

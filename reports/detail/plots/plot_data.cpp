@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -47,11 +48,20 @@ Plot drawable(Plot plot) {
   const auto shown = [](double value, bool logarithmic) {
     return std::abs(value) < 1e300 && (!logarithmic || value > 1e-307);
   };
+  bool has_omissions = false;
   for (Curve& curve : plot.curves) {
     const bool had_points = !curve.points.empty();
-    std::erase_if(curve.points, [&](const Point& p) {
-      return !shown(p.first, plot.log_x) || !shown(p.second, plot.log_y);
-    });
+    const auto is_shown = [&](const Point& p) {
+      return shown(p.first, plot.log_x) && shown(p.second, plot.log_y);
+    };
+    const auto gap = std::find_if_not(std::ranges::find_if(curve.points, is_shown),
+                                      curve.points.end(), is_shown);
+    // A line would bridge the gap with values that the curve does not have.
+    if (curve.style == Curve::Style::line && std::any_of(gap, curve.points.end(), is_shown))
+      curve.style = Curve::Style::points;
+    if (std::erase_if(curve.points, std::not_fn(is_shown)) > 0 && !curve.method.empty() &&
+        !curve.points.empty())
+      has_omissions = true;
     if (!had_points && curve.style == Curve::Style::line)
       plot.caption +=
           fmt::format(" Nothing is drawn for {}: it has no value but zero.", curve.label);
@@ -61,6 +71,10 @@ Plot drawable(Plot plot) {
           " Nothing is drawn for {}: it has no value that the axes can show.", curve.label);
     }
   }
+  if (has_omissions)
+    plot.caption += plot.log_x || plot.log_y
+                        ? " Values that a logarithmic axis cannot show are left out."
+                        : " Values beyond 1e300 are left out.";
   std::erase_if(plot.curves, [](const Curve& curve) { return curve.points.empty(); });
   return plot;
 }

@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <driftless/files/detail/text.hpp>
+#include <driftless/methods/detail/core/scheme_facts.hpp>
 #include <driftless/numerics/error.hpp>
+#include <driftless/problems/detail/formula/scope.hpp>
 #include <driftless/studies/detail/exhibits/kinds.hpp>
 #include <driftless/studies/detail/quantities/quantity.hpp>
 
@@ -21,8 +24,10 @@ Table with_errors_and_orders(Table table, const std::string& label, const std::v
   for (std::size_t i = 0; i < runs.size(); ++i) {
     try {
       const FinalErrors::Error error = reference.of(runs[i]);
-      if (!std::isfinite(error.size))
-        throw NumericalError("the run has failed, since its error is not finite");
+      if (!std::isfinite(error.size)) {
+        errors[i] = {"", "not finite", label + ": the error is not finite"};
+        continue;
+      }
       errors[i] = {full_digits(error.size), scientific(error.size, digits)};
       if (error.is_at_rounding_level) errors[i].mark_rounding_level(table, label);
       clear[i] = error.is_at_rounding_level ? 0 : error.size;
@@ -30,10 +35,9 @@ Table with_errors_and_orders(Table table, const std::string& label, const std::v
       errors[i] = TableCell::failed(table, label, failure.what());
     }
     if (i == 0 || clear[i] == 0 || clear[i - 1] == 0) continue;
-    const long double order =
-        std::log(clear[i - 1] / clear[i]) /
-        std::log((runs[i - 1].grid.h / runs[i].grid.h).approximate(64).to_long_double());
-    orders[i] = {fmt::format("{}", static_cast<double>(order)), fmt::format("{:.2f}", order)};
+    const double order = static_cast<double>(std::log(clear[i - 1] / clear[i])) /
+                         std::log((runs[i - 1].grid.h / runs[i].grid.h).to_double());
+    orders[i] = {fmt::format("{}", order), fmt::format("{:.2f}", order)};
   }
   add_column(table, label, "error", errors);
   add_column(table, label, "order", orders);
@@ -52,10 +56,13 @@ void plan_convergence_table(StudyPlan& plan, Settings& settings) {
   std::vector<TimeGrid> grids;
   std::vector<std::string> full;
   std::vector<std::string> shown;
-  for (const Constant& h : settings.constants("h")) {
+  for (const Entry& typed : settings.list("h")) {
+    const Constant h = read_constant(typed);
     grids.push_back(steps.locate([&] { return TimeGrid::until(problem.t_start(), t_end, h); }));
     full.push_back(fmt::format("{}", h.to_double()));
-    shown.push_back(short_text(h));
+    shown.push_back(as_typed(typed.text(), h));
+    if (std::abs(h.to_double()) > (1 + 1e-9) * std::abs((t_end - problem.t_start()).to_double()))
+      steps.fail("the step size " + shown.back() + " is longer than the interval");
     if (std::ranges::count(full, full.back()) > 1)
       steps.fail("the step size " + shown.back() + " stands twice");
   }
@@ -80,8 +87,12 @@ void plan_convergence_table(StudyPlan& plan, Settings& settings) {
   labels = read_labels(settings, labels, "method");
   for (std::size_t k = 0; k < schemes.size(); ++k) {
     std::vector<Run> runs;
-    for (const TimeGrid& grid : grids)
+    for (const TimeGrid& grid : grids) {
       require_fit(runs.emplace_back(Run{schemes[k], problem, grid, precision}));
+      if (std::cmp_less(grid.steps, schemes[k].facts().memory.states))
+        steps.fail(fmt::format("with h = {}, {} takes no step beyond those of its start",
+                               short_text(grid.h), labels[k]));
+    }
     plan.add(
         {labels[k], task_of(settings), frame.id + settings.inputs,
          [=, label = labels[k]](const Progress& progress) {

@@ -58,9 +58,11 @@ void draw_curves(const Part& part, const Observables& formulas,
   }
   for (std::size_t k = 0; k < curves.size(); ++k) {
     const bool is_thinned = curves[k].has_dropped_points();
-    plot.curves.push_back(part.curve(
-        names.size() > 1 ? names[k] : "",
-        is_path && is_thinned ? Curve::Style::points : Curve::Style::line, curves[k].points()));
+    plot.curves.push_back(part.curve(names.size() > 1 ? names[k] : "",
+                                     (is_path && is_thinned) || curves[k].not_finite() > 0
+                                         ? Curve::Style::points
+                                         : Curve::Style::line,
+                                     curves[k].points()));
     if (is_thinned)
       plot.remarks.emplace_back(
           is_path
@@ -137,9 +139,11 @@ void plan_curve_figure(StudyPlan& plan, Settings& settings) {
 void plan_section_figure(StudyPlan& plan, Settings& settings) {
   RunFigure figure(plan, settings, false);
   const std::array keys{settings.at("where"), settings.at("x"), settings.at("y")};
-  complete_frame(figure.frame, settings, keys[1].text(), keys[2].text(),
-                 fmt::format("The Poincar\u00E9 section where {} passes zero upwards{}",
-                             keys[0].text(), figure.caption_end()));
+  complete_frame(
+      figure.frame, settings, keys[1].text(), keys[2].text(),
+      fmt::format("The Poincar\u00E9 section where {} passes zero upwards{}{}", keys[0].text(),
+                  figure.parts().front().run.grid.h.sign() < 0 ? " as t falls" : "",
+                  figure.caption_end()));
   const auto read = [&](Observables& formulas) {
     for (const Entry& key : keys) formulas.add(key);
   };

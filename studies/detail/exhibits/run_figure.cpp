@@ -62,9 +62,15 @@ RunFigure::RunFigure(StudyPlan& plan, Settings& settings, bool takes_reference,
                       has_panels});
     require_fit(parts_.back().run);
   }
-  for (std::size_t k = 0; has_reference && k < problems.size(); ++k)
-    parts_.push_back({parts_[k * steps.size()].run, "reference",
-                      problems.size() > 1 ? problems[k].text() : "", true, has_panels});
+  for (std::size_t k = 0; has_reference && k < problems.size(); ++k) {
+    const auto length = [](const Part& part) {
+      return std::abs((part.run.t_end() - part.run.problem.t_start()).to_double());
+    };
+    const Run longest =
+        std::ranges::max(std::span(parts_).subspan(k * steps.size(), steps.size()), {}, length).run;
+    parts_.push_back(
+        {longest, "reference", problems.size() > 1 ? problems[k].text() : "", true, has_panels});
+  }
 }
 
 std::string RunFigure::caption_end() const {
@@ -72,11 +78,7 @@ std::string RunFigure::caption_end() const {
   runs.reserve(parts_.size());
   for (const Part& part : parts_)
     runs.push_back({part.run.problem, part.run.grid.h, part.run.t_end(), part.run.precision});
-  return fmt::format(
-      ", by {}{}.{}", listing(labels_), words_for(runs),
-      parts_.back().is_reference
-          ? " The curve named reference is " + reference_name(parts_.back().run.problem) + "."
-          : "");
+  return fmt::format(", by {}{}.", listing(labels_), words_for(runs));
 }
 
 void RunFigure::plan(const std::function<void(Observables&)>& read, const Draw& draw) {
@@ -96,6 +98,9 @@ void RunFigure::plan(const std::function<void(Observables&)>& read, const Draw& 
          [=, plot = frame, formulas = known.at(part.run.problem.name())](const Progress& progress) {
            Findings findings{{}, {plot}, {}};
            draw(part, *formulas, findings.plots.front(), progress);
+           if (part.is_reference)
+             findings.plots.front().remarks.push_back("The curve named reference is " +
+                                                      reference_name(part.run.problem) + ".");
            return findings;
          }});
   }

@@ -34,7 +34,7 @@ class RunFigure {
             const std::optional<Constant>& t_end = {});
 
   [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
-  /// ", by rk4 on kepler, with h = 1/10, ...", with a full stop, and a sentence on the reference.
+  /// ", by rk4 on kepler, with h = 1/10, ...", with a full stop.
   [[nodiscard]] std::string caption_end() const;
 
   /// Adds a job for each part. `read` gives the formulas, once for each problem.

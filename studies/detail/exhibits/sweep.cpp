@@ -68,7 +68,9 @@ std::function<std::string(long double)> format_for(const std::vector<SweptValue>
   if (is_error || low < 0.01L || high >= 1e4L || high == 0 || high > 100 * low)
     return [digits](long double x) { return scientific(x, digits); };
   const int decimals = std::max(digits - 1 - static_cast<int>(std::floor(std::log10(low))), 0);
-  return [decimals](long double x) { return fmt::format("{:.{}f}", x, decimals); };
+  return [decimals](long double x) {
+    return fmt::format("{:.{}f}", static_cast<double>(x), decimals);
+  };
 }
 
 std::string all_digits(const Quantity& quantity, std::size_t k,
@@ -134,6 +136,7 @@ Plot with_curves_of(Plot plot, const Sweep& sweep, const Sweep::Series& series, 
                 : fmt::format("The run of {} failed at {}.", label, place_in(sweep, i)));
       }
     }
+    std::ranges::sort(curve.points, std::greater());
     const std::vector<Curve> guides = guides_beside(curve, slopes);
     plot.curves.push_back(std::move(curve));
     plot.curves.insert(plot.curves.end(), guides.begin(), guides.end());
@@ -165,9 +168,7 @@ void plan_sweep_table(StudyPlan& plan, Settings& settings) {
   std::vector<std::string> shown;
   for (const auto& [text, number] : sweep->values) {
     full.push_back(number ? fmt::format("{}", number->to_double()) : text);
-    shown.push_back(number && text.find_first_not_of("0123456789./-e") != std::string::npos
-                        ? short_text(*number)
-                        : text);
+    shown.push_back(number ? as_typed(text, *number) : text);
   }
   Table frame = read_table_frame(plan, settings, sweep->parameter, full, shown);
   if (frame.printed) frame.printed->caption = settings.text("caption", sweep->caption);

@@ -58,10 +58,18 @@ std::string short_text(const Constant& value) {
   }
   const std::string fraction = value.rational() != nullptr ? value.text() : "";
   const std::string decimal = fmt::format("{:.6g}", value.to_double());
-  const bool is_short = !fraction.empty() && fraction.size() <= 9 &&
-                        (fraction.starts_with("1/") || fraction.size() < decimal.size() ||
-                         fraction.find('/') == std::string::npos);
+  const bool is_short =
+      !fraction.empty() && fraction.size() <= 9 &&
+      (fraction.starts_with("1/") || fraction.starts_with("-1/") ||
+       fraction.size() < decimal.size() || fraction.find('/') == std::string::npos);
   return is_short ? fraction : decimal;
+}
+
+std::string as_typed(const std::string& text, const Constant& value) {
+  constexpr std::size_t longest = 12;
+  return text.size() <= longest && text.find_first_not_of("0123456789./-e") == std::string::npos
+             ? text
+             : short_text(value);
 }
 
 std::string listing(const std::vector<std::string>& items) {
@@ -86,6 +94,11 @@ std::string words_for(const std::vector<RunFacts>& runs) {
   std::string text = problems.empty() ? "" : " on " + listing(problems);
   if (!steps.empty()) text += ", with h = " + listing(steps);
   if (!intervals.empty()) text += ", from t = " + listing(intervals);
+  const auto ends_short = [](const RunFacts& run) {
+    return run.problem && run.h && run.t_end &&
+           TimeGrid::until(run.problem->t_start(), *run.t_end, *run.h).last_step;
+  };
+  if (std::ranges::any_of(runs, ends_short)) text += " (the last step is shortened to end there)";
   if (!precisions.empty()) text += ", in " + listing(precisions) + " precision";
   return text;
 }

@@ -19,6 +19,9 @@ struct RunFacts {
 /// A short fraction, such a multiple of pi, or else six digits.
 std::string short_text(const Constant& value);
 
+/// A plain number as it was typed, and short_text() of a formula.
+std::string as_typed(const std::string& text, const Constant& value);
+
 /// "a", "a and b", "a, b and c"; or "a, b, ..., z" if there are many.
 std::string listing(const std::vector<std::string>& items);
 

@@ -152,7 +152,7 @@ std::string caption_for(const std::vector<Figure>& figures, const std::vector<Sc
       continue;
     }
     runs.push_back({figure.problem, std::nullopt, figure.t_end, figure.precision});
-    for (const Constant& h : figure.steps) runs.push_back({.h = h});
+    for (const Constant& h : figure.steps) runs.push_back({figure.problem, h, figure.t_end});
   }
   const std::string where = words_for(runs);
   const std::string solvers =

@@ -36,9 +36,16 @@ Computation error(Settings& settings, const Scheme& scheme) {
   const Run run = read_run(settings, scheme);
   return [run, measure = read_error_measure(settings, run.problem),
           marks = settings.marks_rounding](const Progress& progress) {
-    const FinalErrors errors(run, measure, progress);
+    std::optional<FinalErrors> errors;
+    try {
+      errors.emplace(run, measure, progress);
+    } catch (const NumericalError&) {
+      // A sweep would take this for a failure of the method.
+      if (marks) return Quantity{.word = "no reference"};
+      throw;
+    }
     const FinalErrors::Error error =
-        marks ? errors.of(run) : FinalErrors::Error{errors.size_of(run)};
+        marks ? errors->of(run) : FinalErrors::Error{errors->size_of(run)};
     Quantity size = Quantity::of(error.size);
     size.is_at_rounding_level = error.is_at_rounding_level;
     return size;

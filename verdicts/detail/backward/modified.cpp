@@ -171,11 +171,12 @@ Problem with_modified_energy(const Scheme& scheme, const Problem& problem, int o
   ModifiedProblem modified = modified_on(modified_equation_of(scheme, order, problem), problem);
   if (modified.hamiltonian.empty())
     throw InputError(problem.name() +
-                     " is no autonomous Hamiltonian problem, so there is no modified energy");
+                     " has no modified energy: that takes an autonomous problem with the key "
+                     "`hamiltonian`, and no dissipation");
   if (std::ssize(modified.hamiltonian) <= order)
     note = fmt::format(
-        "the term in h^{} of the modified field is not Hamiltonian, so the modified energy ends "
-        "before it",
+        "the term in h^{} of the modified field is not Hamiltonian in general, so the modified "
+        "energy ends before it",
         modified.hamiltonian.size());
   Graph& graph = modified.graph;
   NodeId energy = graph.constant(0);
