@@ -44,20 +44,7 @@ find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-set(DRIFTLESS_HAS_ASMJIT 0)
-if(DRIFTLESS_MACHINE_CODE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|amd64")
-  find_package(asmjit QUIET GLOBAL)
-  if(asmjit_FOUND)
-    # AsmJit has no releases, and its interface changes.
-    set(CMAKE_REQUIRED_LIBRARIES asmjit::asmjit)
-    check_cxx_source_compiles("#include <asmjit/x86.h>
-      int main() { asmjit::x86::Compiler c; c.addFunc(asmjit::FuncSignatureT<void>()); asmjit::x86::Xmm x = c.newXmmSd(); }"
-      DRIFTLESS_ASMJIT_FITS)
-  endif()
-  if(asmjit_FOUND AND DRIFTLESS_ASMJIT_FITS)
-    set(DRIFTLESS_HAS_ASMJIT 1)
-  endif()
-endif()
+include(cmake/machine_code.cmake)
 
 set(CMAKE_REQUIRED_LIBRARIES quadmath)
 check_cxx_source_compiles("#include <quadmath.h>\nint main() { return sqrtq(4) != 2; }"
@@ -86,6 +73,7 @@ foreach(folder IN LISTS folders)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS "${folder}/*.cpp")
   list(APPEND sources ${found})
 endforeach()
+list(FILTER sources EXCLUDE REGEX "/x86_code\\.cpp$")
 
 # The steppers are compiled once for each scalar. They take longest, so they go first.
 math(EXPR last_scalar "${scalar_count} - 1")
@@ -137,7 +125,7 @@ if(DRIFTLESS_POSIX_ONLY)
   target_compile_definitions(driftless PRIVATE DRIFTLESS_POSIX_ONLY)
 endif()
 if(DRIFTLESS_HAS_ASMJIT)
-  target_link_libraries(driftless PRIVATE asmjit::asmjit)
+  driftless_add_machine_code(driftless "${include_root}")
 endif()
 if(DRIFTLESS_HAS_QUAD)
   target_link_libraries(driftless PUBLIC quadmath)

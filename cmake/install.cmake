@@ -11,6 +11,9 @@ target_include_directories(driftless_protocol INTERFACE $<BUILD_INTERFACE:${PROJ
 install(FILES c/driftless.h c/driftless.f90 DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 
 install(TARGETS driftless driftless_program driftless_protocol EXPORT driftless-targets)
+if(DRIFTLESS_HAS_ASMJIT)
+  install(TARGETS driftless_machine_code EXPORT driftless-targets OBJECTS DESTINATION "${CMAKE_INSTALL_LIBDIR}/driftless")
+endif()
 install(EXPORT driftless-targets NAMESPACE driftless:: DESTINATION "${package_folder}")
 install(DIRECTORY ${folders} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/driftless"
         FILES_MATCHING PATTERN "*.hpp" PATTERN catalogue EXCLUDE PATTERN papers EXCLUDE)

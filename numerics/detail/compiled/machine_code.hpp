@@ -10,7 +10,8 @@ class Recording;
 
 /// A piece of arithmetic in double, which is compiled for the processor once it has been asked for
 /// often. Its owner does the work itself until then, and wherever that cannot be done: on another
-/// processor than x86-64, without AsmJit, or if the variable DRIFTLESS_INTERPRET is set.
+/// processor than x86-64, without AsmJit, in a shared object, or if the variable
+/// DRIFTLESS_INTERPRET is set.
 class MachineCode {
  public:
   /// Call this before each run. `record` is given a Recording to fill, of about `operations`.
